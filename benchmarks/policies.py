@@ -64,7 +64,7 @@ def print_table(flags: list[Any], columns: dict[str, list[str]], seeds: list[int
 
 CASES: dict[str, tuple[list[Any], dict[str, list[str]]]] = {
     "day": (REFERENCE_DAY, SEQUENCED | BLIND),
-    "dead-gauge": (["--duration", "4h", "--fault", "dead-gauge"], WHEELS),
+    "dead-gauge": (["--duration", "24h", "--fault", "dead-gauge"], WHEELS),
     "unsequenced": (["himalaya", "--duration", "4h"], BLIND),
     "dead-run": ([*ON_DEAD_RUN, *FLOOD_AND_LOW], {"reserve": []}),
 }
