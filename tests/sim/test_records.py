@@ -220,6 +220,18 @@ def test_bad_rating_is_refused(write, text, message):
         read_rating(write(text), "discharge")
 
 
+@pytest.mark.parametrize(
+    ("discharge", "velocity", "note"),
+    [(250, 0.5, "2 values below that"), (2000, 2, "2 values above that")],
+)
+def test_an_extended_rating_errs_low_and_says_so(write, discharge, velocity, note):
+    rating = read_rating(write("D,V\n500,1\n900,2\n"), "discharge")
+    record = read(write(f"time [s],discharge [m3/s]\n0,700\n1,{discharge}\n2,{discharge}\n"))
+    rated = rating.apply(record, extend=True)
+    assert rated.values == pytest.approx([1.5, velocity, velocity])
+    assert [note in line for line in rated.notes] == [True]
+
+
 def test_tanana_gives_its_velocity_and_is_never_extrapolated(data):
     record = read(data / "river" / "usgs_csv_tanana_daily.csv")
     rating = read_rating(data / "river" / "tanana_DV_curve.csv", record.quantity)

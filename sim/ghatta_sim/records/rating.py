@@ -42,13 +42,15 @@ class Rating:
         values = np.interp(record.values, self.inputs, self.outputs)
         below, above = record.values < low, record.values > high
         values[below] *= np.clip(record.values[below] / low, 0, 1) if low > 0 else 0
-        notes = record.notes
-        if below.any() or above.any():
-            notes += (
-                f"{self.path}: covers {self.inputs[0]:g} to {self.inputs[-1]:g} {unit}. For the "
-                f"{below.sum()} values below that it is taken to fall in proportion, and for "
-                f"the {above.sum()} above it to stay level",
+        notes = record.notes + tuple(
+            f"{self.path}: covers {self.inputs[0]:g} to {self.inputs[-1]:g} {unit}. For the "
+            f"{outside.sum()} values {side} that, it is taken to {course}"
+            for outside, side, course in (
+                (below, "below", "fall in proportion"),
+                (above, "above", "stay level"),
             )
+            if outside.any()
+        )
         return replace(record, quantity=self.gives, values=values, notes=notes)
 
 
