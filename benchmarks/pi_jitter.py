@@ -27,12 +27,14 @@ WIRING = [
 
 
 def measure(label: str) -> None:
-    gpiozero.Device.pin_factory = MockFactory(pin_class=MockPWMPin)
+    gpiozero.Device.pin_factory = factory = MockFactory(pin_class=MockPWMPin)
     with PiRunner(load_site("undershot", WIRING), PiHardware()) as runner:
         client = Client(runner.open)
         for _ in range(SECONDS):
             time.sleep(1)
             status = client.status()
+            for pin in list(factory.pins.values()):
+                pin.clear_states()  # a mock keeps every change, which a real pin does not
     p50, p99, worst = np.percentile(runner.lateness_us, [50, 99, 100]) / 1000
     print(f"| {label} | {p50:.2f} | {p99:.2f} | {worst:.2f} | {status['overruns']} |")
 

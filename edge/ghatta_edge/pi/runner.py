@@ -1,5 +1,6 @@
 """Ticks the station in a thread of its own, and offers the same link as a Pico does."""
 
+import gc
 import os
 import random
 import sys
@@ -66,12 +67,14 @@ class PiRunner:
 
     def __enter__(self) -> Self:
         sys.setswitchinterval(0.001)  # how long another thread can keep a tick waiting
+        gc.freeze()  # a full collection over all that is imported takes longer than a tick
         self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stopped.set()
         self._thread.join()
+        gc.unfreeze()
 
     def open(self) -> DirectTransport:
         return DirectTransport(self._live_service, self._lock)
