@@ -76,6 +76,14 @@ def command_line_run(duration: str) -> tuple[float, float]:
     return megabytes, summary["simulated_s"] / summary["wall_s"]
 
 
+def campaigns() -> None:
+    flags = ["sabah", "--runs", "4", "--duration", "6h", "--policy", "reserve", "--workers"]
+    for workers in (1, 2):
+        summary = ghatta("campaign", [*flags, workers])
+        speed = summary["simulated_s"] / summary["wall_s"]
+        print(f"campaign, {workers} workers: {speed:5.0f} times real time")
+
+
 def main() -> None:
     # These go first: a child's peak memory starts from its parent's size.
     command_line_run("1s")  # compiles the twin
@@ -90,10 +98,7 @@ def main() -> None:
     for site in ("himalaya", "undershot", "steff", "penstock"):
         loop_s = statistics.median(closed_loop_s(site) for _ in range(ROUNDS))
         print(f"{site + ':':<20} {SECONDS / loop_s:5.0f} times real time")
-    flags = ["sabah", "--runs", "8", "--duration", "6h", "--policy", "reserve", "--workers", "2"]
-    began = time.perf_counter()
-    speed = ghatta("campaign", flags)["simulated_s"] / (time.perf_counter() - began)
-    print(f"campaign, two cores: {speed:5.0f} times real time, with its start-up")
+    campaigns()
 
 
 if __name__ == "__main__":
