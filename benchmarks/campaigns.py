@@ -10,12 +10,12 @@ from typing import Any
 from policies import ON_DEAD_RUN, REFERENCE_DAY, SABAH_RECORDS, ghatta
 
 OUT = Path(__file__).resolve().parents[1] / "build" / "campaigns"
-# Flags, and a seed for each day at a mismatch of 0.1 and of 0.2.
-SITES: dict[str, tuple[list[Any], range, range]] = {
-    "sabah-tanana": (SABAH_RECORDS, range(8), range(8, 14)),
-    "himalaya-dead-run": (ON_DEAD_RUN, range(2), range(2, 4)),
-    "penstock": (["penstock"], range(2), range(2, 4)),
-    **{name: ([name], range(5), range(5, 7)) for name in ("himalaya", "undershot", "steff")},
+# Flags, and days at a mismatch of 0.1 and of 0.2.
+SITES: dict[str, tuple[list[Any], int, int]] = {
+    "sabah-tanana": (SABAH_RECORDS, 8, 6),
+    "himalaya-dead-run": (ON_DEAD_RUN, 2, 2),
+    "penstock": (["penstock"], 2, 2),
+    **{name: ([name], 5, 2) for name in ("himalaya", "undershot", "steff")},
 }
 COLUMNS = {
     "brownouts": "d",
@@ -32,9 +32,8 @@ COLUMNS = {
 
 def sites() -> None:
     print(f"| Site | Mismatch | Days | {' | '.join(COLUMNS)} |")
-    for name, (flags, *seed_ranges) in SITES.items():
-        for mismatch, seeds in zip((0.1, 0.2), seed_ranges, strict=True):
-            runs, seed = len(seeds), seeds[0]
+    for name, (flags, *days) in SITES.items():
+        for mismatch, runs, seed in zip((0.1, 0.2), days, (0, days[0]), strict=True):
             own = ["--runs", runs, "--seed", seed, "--mismatch", mismatch, "--policy", "reserve"]
             own += ["--capacity-runs", 0, "--out", OUT / f"{name}-{mismatch}"]
             found = ghatta("campaign", [*flags, *own])["policies"]["reserve"]
