@@ -6,10 +6,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.optimize import least_squares
 
-from ..compiled import Record as State
-from ..compiled import compiled, new_record
 from ..description import Appliance
-from ..physics.cabinet import CABINET, advance_cabinet, set_up_cabinet
+from ..physics.thermostat_cycle import twin_cycle_s
 from ..records import Floats, Record
 from .calibration import Calibration
 
@@ -18,7 +16,6 @@ _BRIEFEST_S = 90.0  # a shorter run or rest is a lamp, a door or a lost reading
 _LONGEST_GAP_S = 300.0
 _LONGEST_TRACE_S = 62 * 86400
 _LEAST_CYCLES = 3
-_TWIN_CYCLES, _TWIN_STEP_S, _TWIN_LONGEST_S = 40, 0.5, 2e6
 
 
 class Cycles(NamedTuple):
@@ -57,31 +54,6 @@ def find_cycles(trace: Record) -> Cycles:
         float(smooth_w[on].mean()),
         float(smooth_w[~on].mean()),
     )
-
-
-@compiled
-def _settled_cycle_s(cabinet: State) -> tuple[float, float]:
-    """The means of the later cycles, with the door shut."""
-    run_s = rest_s = time_s = 0.0
-    starts = 0
-    while starts <= _TWIN_CYCLES and time_s < _TWIN_LONGEST_S:
-        running = cabinet.calling
-        advance_cabinet(cabinet, running, _TWIN_STEP_S)
-        time_s += _TWIN_STEP_S
-        run_s, rest_s = run_s + running * _TWIN_STEP_S, rest_s + (1 - running) * _TWIN_STEP_S
-        if cabinet.calling and not running:
-            starts += 1
-            if starts == _TWIN_CYCLES // 2 + 1:
-                run_s = rest_s = 0.0
-    cycles = starts - _TWIN_CYCLES // 2 - 1 if starts > _TWIN_CYCLES // 2 else starts
-    return run_s / max(cycles, 1), rest_s / max(cycles, 1)
-
-
-def twin_cycle_s(make: Appliance, ambient_c: float) -> Floats:
-    """Its run and its rest."""
-    cabinet = new_record(CABINET)
-    set_up_cabinet(cabinet, make, ambient_c, make.set_point_c)
-    return np.array(_settled_cycle_s(cabinet))
 
 
 def calibrate_appliance(make: Appliance, trace: Record, ambient_c: float) -> Calibration:
