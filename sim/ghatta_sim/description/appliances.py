@@ -7,6 +7,8 @@ from pydantic import model_validator
 from .checks import SHARE, WATTS, KeyProblem, Priority, Section, between, known_kind
 
 MAX_APPLIANCES = 32
+VACCINE_BAND_C = (2.0, 8.0)
+_LEAST_INRUSH = 2  # times the running power
 
 # Powers, set point and cop are the river-turbine study's. The rest is assumed.
 _TYPICAL: dict[str, dict[str, float]] = {
@@ -32,13 +34,26 @@ _TYPICAL: dict[str, dict[str, float]] = {
         "door_openings_per_day": 30,
         "warm_food_kg": 2,
     },
+    "vaccine": {
+        "priority": 1,
+        "running_power_w": 100,
+        "start_power_w": 1500,
+        "set_point_c": 5,
+        "hysteresis_k": 3,
+        "cop": 2.5,
+        "heat_leak_w_k": 3,
+        "cabinet_heat_capacity_j_k": 45000,
+        "food_kg": 30,
+        "door_openings_per_day": 6,
+        "warm_food_kg": 0,
+    },
 }
 
 
 class Appliance(Section):
     """`count` appliances of one make. Keys that are left out are typical for the `kind`."""
 
-    kind: Literal["fridge", "freezer"]
+    kind: Literal["fridge", "freezer", "vaccine"]
     count: Annotated[int, between(0, MAX_APPLIANCES)] = 1
     priority: Priority = 2
     running_power_w: Annotated[float, between(10, 5000, WATTS)]
@@ -46,6 +61,16 @@ class Appliance(Section):
     start_time_s: Annotated[float, between(0.1, 3, "seconds, not milliseconds?")] = 0.5
     start_power_factor: Annotated[float, between(0.3, 1)] = 0.95
     running_power_factor: Annotated[float, between(0.3, 1)] = 0.7
+    start_shape: Literal["flat", "drooping", "two-step"] = "flat"
+    start_scatter: Annotated[float, between(0, 0.3, SHARE)] = 0.0
+    running_surge: Annotated[float, between(0, 1, SHARE)] = 0.0
+    cycle_scatter: Annotated[float, between(0, 0.6, SHARE)] = 0.0
+    standby_w: Annotated[float, between(0, 100, WATTS)] = 0.0
+    power_on_delay_s: Annotated[float, between(0, 900, "seconds, not milliseconds?")] = 0.0
+    defrost_power_w: Annotated[float, between(0, 2000, WATTS)] = 0.0
+    defrost_time_s: Annotated[float, between(20, 3600, "seconds, not minutes?")] = 780.0
+    defrost_interval_s: Annotated[float, between(30, 345600, "seconds, not hours?")] = 27000.0
+    inverter: bool = False
     min_off_s: Annotated[float, between(10, 3600, "seconds, not minutes?")] = 300.0
     min_run_s: Annotated[float, between(0, 900)] = 120.0
     stall_voltage: Annotated[float, between(0.3, 0.95, SHARE)] = 0.7
@@ -72,11 +97,22 @@ class Appliance(Section):
 
     @model_validator(mode="after")
     def _inrush_can_be_told_from_running(self) -> Self:
-        if self.start_power_w < 4 * self.running_power_w:
+        if self.start_power_w < _LEAST_INRUSH * self.running_power_w and not self.inverter:
             raise KeyProblem(
                 "start_power_w",
-                f"is {self.start_power_w:g}; expected at least 4 times running_power_w, "
-                "since the controller knows a start by its inrush",
+                f"is {self.start_power_w:g}; expected at least {_LEAST_INRUSH} times "
+                "running_power_w; for a compressor with no inrush, set inverter = true",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _vaccines_are_kept_within_their_band(self) -> Self:
+        coldest_c, warmest_c = VACCINE_BAND_C
+        if self.kind == "vaccine" and not coldest_c + 1 <= self.set_point_c <= warmest_c - 1:
+            raise KeyProblem(
+                "set_point_c",
+                f"is {self.set_point_c:g}; expected {coldest_c + 1:g} to {warmest_c - 1:g}, "
+                f"since vaccines need {coldest_c:g} to {warmest_c:g} °C",
             )
         return self
 
@@ -89,4 +125,6 @@ class Appliance(Section):
         return self.leak_w(ambient_c) / (self.cop * self.running_power_w)
 
     def mean_power_w(self, ambient_c: float) -> float:
-        return self.running_power_w * min(self.duty(ambient_c), 1.0)
+        duty = min(self.duty(ambient_c), 1.0)
+        heater_w = self.defrost_power_w * self.defrost_time_s / self.defrost_interval_s
+        return (self.running_power_w + heater_w) * duty + self.standby_w

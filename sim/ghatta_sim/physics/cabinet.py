@@ -3,9 +3,12 @@
 Food is treated as water. Its state is enthalpy, which carries it through freezing and thawing.
 """
 
+import math
+
 from ..compiled import Record, compiled, layout
 from ..description import Appliance
 from .constants import FREEZING_HEAT_J_KG, ICE_HEAT_J_KG_K, WATER_HEAT_J_KG_K
+from .scatter import scattered
 
 _DOOR_J_K = 650.0  # one exchange of humid air; assumed
 _WARM_FOOD_W_K = 2.0  # for one kilogram; grows with the surface; assumed
@@ -13,8 +16,8 @@ _JOINS_STORE_K = 1.0
 
 CABINET = layout(
     "ambient_c set_point_c hysteresis_k cooling_w leak_w_k air_j_k food_kg food_w_k "
-    "air_c food_j_kg warm_kg warm_j_kg warm_w_k",
-    "calling",
+    "air_c food_j_kg warm_kg warm_j_kg warm_w_k scatter late_k heater_w",
+    "calling dice",
 )
 
 
@@ -28,6 +31,7 @@ def set_up_cabinet(cabinet: Record, figures: Appliance, ambient_c: float, air_c:
     cabinet.food_kg = figures.food_kg
     cabinet.food_w_k = figures.food_conductance_w_k
     cabinet.air_c = air_c
+    cabinet.scatter = figures.cycle_scatter
     cabinet.food_j_kg = enthalpy_j_kg(figures.set_point_c)
 
 
@@ -68,7 +72,8 @@ def add_warm_food(cabinet: Record, mass_kg: float) -> None:
 
 
 @compiled
-def advance_cabinet(cabinet: Record, running: bool, step_s: float) -> None:
+def advance_cabinet(cabinet: Record, running: float, step_s: float) -> None:
+    """`running` is the compressor's share of its full cooling."""
     food_c = temperature_c(cabinet.food_j_kg)
     from_food_w = cabinet.food_w_k * (food_c - cabinet.air_c)
     cabinet.food_j_kg -= from_food_w * step_s / cabinet.food_kg
@@ -83,8 +88,16 @@ def advance_cabinet(cabinet: Record, running: bool, step_s: float) -> None:
             share = cabinet.warm_kg / (cabinet.warm_kg + cabinet.food_kg)
             cabinet.food_j_kg += share * (cabinet.warm_j_kg - cabinet.food_j_kg)
             cabinet.warm_kg = 0.0
-    if running:
-        gain_w -= cabinet.cooling_w
+    gain_w += cabinet.heater_w - running * cabinet.cooling_w
     cabinet.air_c += gain_w * step_s / cabinet.air_j_k
-    if abs(cabinet.air_c - cabinet.set_point_c) >= cabinet.hysteresis_k / 2:
-        cabinet.calling = cabinet.air_c > cabinet.set_point_c
+    _switch_thermostat(cabinet)
+
+
+@compiled
+def _switch_thermostat(cabinet: Record) -> None:
+    """It switches a little early or late. A run or rest lies between two such errors."""
+    above_k = cabinet.air_c - cabinet.set_point_c
+    if (-above_k if cabinet.calling else above_k) >= cabinet.hysteresis_k / 2 + cabinet.late_k:
+        cabinet.calling = 1 - cabinet.calling
+        factor = scattered(cabinet, math.sqrt(2) * cabinet.scatter)
+        cabinet.late_k = (factor - 1) * cabinet.hysteresis_k / 2

@@ -8,6 +8,7 @@ import math
 
 from ..compiled import Record, compiled, layout
 from ..description import Appliance
+from .scatter import scattered
 
 OFF, STARTING, RUNNING, STALLED = range(4)
 # What `advance_compressor` reports.
@@ -18,11 +19,17 @@ _RUNNING_STALL_SHARE = 0.85  # of the stall voltage: a turning motor pulls out l
 _RUNNING_STALL_S = 0.2
 _PROTECTOR_RESET_HEAT = 0.4
 _LONG_AGO_S = 1e9
+_SHAPES = FLAT, DROOPING, TWO_STEP = range(3)
+_SHAPE_NAMES = dict(zip(("flat", "drooping", "two-step"), _SHAPES, strict=True))
+# Assumed, as shares of the first power and of the start's time.
+_DROOP = 0.2
+_SECOND_STEP, _SECOND_STEP_FROM = 0.6, 0.7
+_SURGE_S = 60.0
 
 COMPRESSOR = layout(
     "running_w running_var start_w start_var start_s stall_voltage equalise_s trip_s cooling_s "
-    "off_s pressure_age_s state_s progress held_s heat",
-    "state protector_open",
+    "off_s pressure_age_s state_s progress held_s heat scatter power_share time_share surge",
+    "state protector_open shape dice",
 )
 
 
@@ -36,6 +43,9 @@ def set_up_compressor(compressor: Record, figures: Appliance) -> None:
     compressor.running_var = figures.running_power_w * var_per_w(figures.running_power_factor)
     compressor.start_var = figures.start_power_w * var_per_w(figures.start_power_factor)
     compressor.start_s = figures.start_time_s
+    compressor.shape = _SHAPE_NAMES[figures.start_shape]
+    compressor.scatter = figures.start_scatter
+    compressor.surge = figures.running_surge
     compressor.stall_voltage = figures.stall_voltage
     compressor.equalise_s = figures.equalise_s
     compressor.trip_s = figures.protector_trip_s
@@ -49,6 +59,23 @@ def breakaway_torque(compressor: Record) -> float:
     stall = compressor.stall_voltage**2
     pressure = math.exp(3 * (1 - compressor.pressure_age_s / compressor.equalise_s))
     return float(stall + (1 - stall) * pressure)
+
+
+@compiled
+def inrush_share(compressor: Record) -> float:
+    """Of its stated start power, just now. A stalled motor draws what it began with."""
+    share, progress = float(compressor.power_share), float(compressor.progress)
+    if compressor.shape == DROOPING:
+        return share * (1 - _DROOP * progress)
+    if compressor.shape == TWO_STEP and progress > _SECOND_STEP_FROM:
+        return share * _SECOND_STEP
+    return share
+
+
+@compiled
+def running_share(compressor: Record) -> float:
+    """Of its running power. It takes more until the pressures have settled."""
+    return float(1 + compressor.surge * min(max(2 - compressor.state_s / _SURGE_S, 0.0), 1.0))
 
 
 @compiled
@@ -78,6 +105,8 @@ def advance_compressor(compressor: Record, powered: bool, voltage: float, step_s
         if not powered:
             return NOTHING
         _enter(compressor, STARTING)
+        compressor.power_share = scattered(compressor, compressor.scatter)
+        compressor.time_share = scattered(compressor, compressor.scatter)
         return INRUSH
     if not powered:
         # A start that was cut while the motor stood still has failed all the same.
@@ -88,14 +117,15 @@ def advance_compressor(compressor: Record, powered: bool, voltage: float, step_s
             return START_STALLED if was_held else ABORTED
         return STOPPED
     if state == STARTING:
+        start_s = compressor.start_s * compressor.time_share
         if voltage**2 >= breakaway_torque(compressor):
-            compressor.progress += voltage**2 * step_s / compressor.start_s
+            compressor.progress += voltage**2 * step_s / start_s
         else:
             compressor.held_s += step_s
         if compressor.progress >= 1 - 1e-9:
             _enter(compressor, RUNNING)
             return STARTED
-        if compressor.state_s > _STARTER_HOLDS * compressor.start_s:
+        if compressor.state_s > _STARTER_HOLDS * start_s:
             _enter(compressor, STALLED)
             return START_STALLED
     elif state == RUNNING:

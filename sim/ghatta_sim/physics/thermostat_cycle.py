@@ -17,7 +17,7 @@ def _settled_cycle_s(cabinet: Record) -> tuple[float, float]:
     starts = 0
     while starts <= _TWIN_CYCLES and time_s < _TWIN_LONGEST_S:
         running = cabinet.calling
-        advance_cabinet(cabinet, running, _TWIN_STEP_S)
+        advance_cabinet(cabinet, float(running), _TWIN_STEP_S)
         time_s += _TWIN_STEP_S
         run_s, rest_s = run_s + running * _TWIN_STEP_S, rest_s + (1 - running) * _TWIN_STEP_S
         if cabinet.calling and not running:
@@ -29,7 +29,8 @@ def _settled_cycle_s(cabinet: Record) -> tuple[float, float]:
 
 
 def twin_cycle_s(make: Appliance, ambient_c: float) -> Floats:
-    """Its run and its rest."""
+    """Its run and its rest, without scatter."""
     cabinet = new_record(CABINET)
     set_up_cabinet(cabinet, make, ambient_c, make.set_point_c)
+    cabinet.scatter = 0.0
     return np.array(_settled_cycle_s(cabinet))

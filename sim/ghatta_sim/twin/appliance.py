@@ -1,27 +1,67 @@
-"""One appliance on its relay: thermostat, compressor, cabinet and probe."""
+"""One appliance on its relay: timers, thermostat, compressor, cabinet and probe."""
+
+import numpy as np
 
 from ..compiled import Record, compiled, layout
+from ..description import Appliance
+from ..description.appliances import VACCINE_BAND_C
 from ..physics import compressor as motor
+from ..physics.appliance_timers import TIMERS, advance_defrost, advance_delay, set_up_timers
 from ..physics.cabinet import (
     CABINET,
     add_warm_food,
     advance_cabinet,
     food_temperature_c,
     open_door,
+    set_up_cabinet,
 )
 from ..physics.constants import TICK_S
+from ..physics.inverter import INVERTER, advance_inverter
+from ..physics.scatter import SEEDS
 from . import scoring
 from .scoring import log_event
 
 _PROBE_LAG_S = 20.0
+_PROTECTOR_SPREAD = 0.3
+_HEAT_INTO_CABINET = 0.25  # of a defrost heater's; the rest melts frost and drains away; assumed
+_COLDEST_VACCINE_C, _WARMEST_VACCINE_C = VACCINE_BAND_C
 WELDED, NEVER_CLOSES = 1, 2
 
+# It draws `steady_w` at any voltage, and `resistive_w` at the nominal one.
 APPLIANCE = layout(
-    "min_off_s warm_food_kg probe_c probe_offset_k probe_noise_k food_c",
-    "relay relay_fault probe_dead probe_stuck door_tick warm_food_tick warm_ticks",
+    "min_off_s warm_food_kg probe_c probe_offset_k probe_noise_k food_c standby_w "
+    "steady_w resistive_w var",
+    "relay relay_fault probe_dead probe_stuck door_tick warm_food_tick warm_ticks "
+    "holds_vaccines spoiling_ticks inrush_tick heating",
     compressor=motor.COMPRESSOR,
     cabinet=CABINET,
+    timers=TIMERS,
+    inverter=INVERTER,
 )
+
+
+def set_up_appliance(
+    appliance: Record, figures: Appliance, ambient_c: float, random: np.random.Generator
+) -> None:
+    # At rest somewhere in its cycle, so that the thermostats call one after another.
+    air_c = figures.set_point_c + figures.hysteresis_k * random.uniform(-0.5, 0.5)
+    set_up_cabinet(appliance.cabinet, figures, ambient_c, air_c)
+    motor.set_up_compressor(appliance.compressor, figures)
+    set_up_timers(appliance.timers, figures)
+    # No two protectors are alike; identical ones would reset in step for ever.
+    appliance.compressor.trip_s *= 1 + random.uniform(-1, 1) * _PROTECTOR_SPREAD
+    appliance.compressor.cooling_s *= 1 + random.uniform(-1, 1) * _PROTECTOR_SPREAD
+    appliance.inverter.fitted = figures.inverter
+    appliance.inverter.usual_share = min(figures.duty(ambient_c), 1.0)
+    appliance.min_off_s = figures.min_off_s
+    appliance.warm_food_kg = figures.warm_food_kg
+    appliance.standby_w = figures.standby_w
+    appliance.holds_vaccines = figures.kind == "vaccine"
+    appliance.probe_c = air_c
+    own = random.spawn(1)[0]
+    appliance.timers.compressor_s = own.uniform(0, figures.defrost_interval_s)
+    for part in (appliance.compressor, appliance.cabinet, appliance.timers):
+        part.dice = own.integers(*SEEDS)
 
 
 @compiled
@@ -42,6 +82,10 @@ def _event_for(change: int, appliance: Record, live: bool) -> int:
         return scoring.STOP_PROTECTOR
     if not live:
         return scoring.STOP_BUS
+    if appliance.heating:
+        return scoring.STOP_DEFROST
+    if appliance.relay and appliance.cabinet.calling:
+        return scoring.STOP_DELAY
     return scoring.STOP_THERMOSTAT if appliance.relay else scoring.STOP_RELAY
 
 
@@ -49,20 +93,71 @@ def _event_for(change: int, appliance: Record, live: bool) -> int:
 def advance_appliance(
     appliance: Record, index: int, live: bool, voltage: float, score: Record
 ) -> None:
-    cabinet, compressor = appliance.cabinet, appliance.compressor
+    cabinet, compressor, timers = appliance.cabinet, appliance.compressor, appliance.timers
+    running = 1.0 if compressor.state == motor.RUNNING else appliance.inverter.share
+    _advance_contents(appliance, index, running, score)
+
+    plugged = live and appliance.relay != 0
+    powered = advance_delay(timers, plugged, voltage, TICK_S)
+    heating = advance_defrost(timers, powered, running > 0, TICK_S)
+    if heating != appliance.heating:
+        paused = scoring.DEFROST_PAUSED if timers.defrosting else scoring.DEFROST_OVER
+        log_event(score, index, scoring.DEFROST if heating else paused)
+        appliance.heating = heating
+        cabinet.heater_w = heating * _HEAT_INTO_CABINET * timers.heater_w
+    powered = powered and not heating
+    appliance.steady_w = appliance.var = 0.0
+    appliance.resistive_w = plugged * appliance.standby_w + heating * timers.heater_w
+    if appliance.inverter.fitted:
+        warm_bands = (cabinet.air_c - cabinet.set_point_c) / cabinet.hysteresis_k
+        share = advance_inverter(appliance.inverter, powered, warm_bands, TICK_S)
+        appliance.steady_w = share * compressor.running_w
+        appliance.var = share * compressor.running_var
+        return
+
+    change = motor.advance_compressor(compressor, powered and cabinet.calling != 0, voltage, TICK_S)
+    if change != motor.NOTHING:
+        log_event(score, index, _event_for(change, appliance, live))
+        if change == motor.INRUSH:
+            appliance.inrush_tick = score.inrush_tick = score.tick
+    if compressor.state == motor.RUNNING:
+        appliance.steady_w = compressor.running_w * motor.running_share(compressor)
+        appliance.var = compressor.running_var
+    elif compressor.state != motor.OFF:
+        share = motor.inrush_share(compressor)
+        appliance.resistive_w += share * compressor.start_w
+        appliance.var = share * compressor.start_var
+
+
+@compiled
+def _advance_contents(appliance: Record, index: int, running: float, score: Record) -> None:
+    cabinet = appliance.cabinet
     if score.tick == appliance.door_tick:
         open_door(cabinet)
     if score.tick == appliance.warm_food_tick and appliance.warm_food_kg > 0:
         add_warm_food(cabinet, appliance.warm_food_kg)
         log_event(score, index, scoring.WARM_FOOD)
-    advance_cabinet(cabinet, compressor.state == motor.RUNNING, TICK_S)
+    advance_cabinet(cabinet, running, TICK_S)
     if not appliance.probe_stuck:
         appliance.probe_c += (cabinet.air_c - appliance.probe_c) * TICK_S / _PROBE_LAG_S
     appliance.food_c = food_temperature_c(cabinet)
     if appliance.food_c > cabinet.set_point_c + scoring.IN_BAND_K:
         appliance.warm_ticks += 1
+    if appliance.holds_vaccines:
+        appliance.spoiling_ticks += not _COLDEST_VACCINE_C <= appliance.food_c <= _WARMEST_VACCINE_C
 
-    powered = live and appliance.relay != 0 and cabinet.calling != 0
-    change = motor.advance_compressor(compressor, powered, voltage, TICK_S)
-    if change != motor.NOTHING:
-        log_event(score, index, _event_for(change, appliance, live))
+
+@compiled
+def move_relay(appliance: Record, index: int, commanded: int, score: Record) -> None:
+    """A start is healthy unless its motor could not turn even at the nominal voltage."""
+    relay = appliance.relay_fault == WELDED if appliance.relay_fault else commanded != 0
+    if relay == appliance.relay:
+        return
+    appliance.relay, compressor = relay, appliance.compressor
+    if relay:
+        score.closings += score.tick > 0
+    elif score.tick - appliance.inrush_tick < scoring.CUT_WITHIN_TICKS and (
+        compressor.state == motor.RUNNING
+        or (compressor.state == motor.STARTING and motor.breakaway_torque(compressor) <= 1)
+    ):
+        log_event(score, index, scoring.CUT)

@@ -12,6 +12,8 @@ APPLIANCE_FAULTS = (
     "welded-relay",
     "open-relay",
     "stalled-compressor",
+    "leaking-door",
+    "lost-refrigerant",
     *(f"{mode}-probe" for mode in MODES),
 )
 DEFAULT_GAIN = 1.25
@@ -19,6 +21,8 @@ _NOISE = {"tachometer": 1500.0, "frequency": 1500.0, "voltage": 0.08, "gauge": 0
 _LATE_SHARE = 0.05
 _PROBE_NOISE_K = 3.0
 _PROBE_LIE_K = -15.0
+_LEAKING_DOOR = 2.0  # times the heat leak
+_COOLING_LEFT = 0.15
 
 
 def fault_names(site: SiteDescription) -> tuple[str, ...]:
@@ -70,10 +74,13 @@ class Faults:
 
 
 def _appliance_change(fault: str, appliance: Record) -> Change:
+    cabinet = appliance.cabinet
     changes: dict[str, Change] = {
         "welded-relay": (appliance, "relay_fault", WELDED),
         "open-relay": (appliance, "relay_fault", NEVER_CLOSES),
         "stalled-compressor": (appliance.compressor, "stall_voltage", 2.0),
+        "leaking-door": (cabinet, "leak_w_k", _LEAKING_DOOR * cabinet.leak_w_k),
+        "lost-refrigerant": (cabinet, "cooling_w", _COOLING_LEFT * cabinet.cooling_w),
         "dead-probe": (appliance, "probe_dead", 1),
         "stuck-probe": (appliance, "probe_stuck", 1),
         "noisy-probe": (appliance, "probe_noise_k", _PROBE_NOISE_K),

@@ -6,14 +6,13 @@ import numpy as np
 
 from ..compiled import Record, Records, compiled, layout
 from ..description.village import MAX_FEEDERS
-from ..physics.compressor import OFF, RUNNING
 from ..physics.constants import TICK_S
 from ..physics.river_plant import advance_plant
 from ..physics.weirs import WEIR, level_m
 from ..physics.wheel_plant import advance_wheel_plant, dump_demand_w
 from ..waterway.penstock import TURBINE, advance_penstock
 from ..waterway.stepping import Arrays
-from .appliance import WELDED, advance_appliance
+from .appliance import advance_appliance, move_relay
 from .scoring import SCORE, watch_bus
 from .sensors import SENSORS, TICK_US, WRAP, sense
 from .surroundings import BLOCK_TICKS
@@ -52,16 +51,9 @@ def _draw_loads(
     for index in range(len(appliances)):
         appliance = appliances[index]
         advance_appliance(appliance, index, live and not site.breaker_open, voltage, site.score)
-        appliance.relay = appliance_relays[index]  # a relay takes a tick to move
-        if appliance.relay_fault:
-            appliance.relay = appliance.relay_fault == WELDED
-        compressor = appliance.compressor
-        if compressor.state == RUNNING:
-            site.appliances_w += compressor.running_w * as_resistance
-            site.demand_var += compressor.running_var
-        elif compressor.state != OFF:
-            site.appliances_w += compressor.start_w
-            site.demand_var += compressor.start_var
+        move_relay(appliance, index, appliance_relays[index], site.score)  # it takes a tick
+        site.appliances_w += appliance.steady_w * as_resistance + appliance.resistive_w
+        site.demand_var += appliance.var
 
     for index in range(len(feeder_relays)):
         site.wanted_w += moment.feeder_w[index]

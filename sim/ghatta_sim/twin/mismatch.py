@@ -1,15 +1,24 @@
 """How the real plant differs from its site file."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..compiled import Record
 from ..description import Appliance, Grid, RiverPlant, SiteDescription, WheelPlant
 from ..physics.wheel_plant import new_wheel_plant
+from .as_built import draw_appliance
 
 DEFAULT_MISMATCH = 0.1
 MAX_MISMATCH = 0.5
+
+
+@dataclass(frozen=True)
+class AsBuilt:
+    """Draw the appliances from the field's ranges, but for the keys `kept` of each make."""
+
+    kept: Mapping[str, frozenset[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -38,7 +47,10 @@ class TruePlant:
 
 
 def draw_true_plant(
-    site: SiteDescription, mismatch: float, random: np.random.Generator
+    site: SiteDescription,
+    mismatch: float,
+    random: np.random.Generator,
+    as_built: AsBuilt | None = None,
 ) -> TruePlant:
     """Each figure is off by a share drawn evenly from its range."""
 
@@ -54,7 +66,7 @@ def draw_true_plant(
         plant = plant.model_copy(update={"rotor": plant.rotor.model_copy(update=changes)})
     else:
         inertia_factor, friction_factor = factor(), factor()
-    return TruePlant(
+    truth = TruePlant(
         plant=plant,
         inertia_factor=inertia_factor,
         friction_factor=friction_factor,
@@ -66,3 +78,11 @@ def draw_true_plant(
             for _, make in site.each_appliance()
         ],
     )
+    if as_built is None:
+        return truth
+    names = [name for name, make in site.appliances.items() for _ in range(make.count)]
+    drawn = [
+        draw_appliance(site.appliances[name], site.ambient_c, own, as_built.kept.get(name, ()))
+        for name, own in zip(names, random.spawn(len(names)), strict=True)
+    ]
+    return replace(truth, appliances=drawn)

@@ -11,6 +11,8 @@ WINDOW_TICKS = round(10 / TICK_S)  # the frequency is judged on 10 s means
 IN_BAND_K = 3.0
 _BROWNOUT_TICKS = round(0.1 / TICK_S)
 _RECOVERY_TICKS = round(5 / TICK_S)
+CUT_WITHIN_TICKS = round(10 / TICK_S)
+BLAMED_WITHIN_S = 3.0  # a brownout that begins this soon after an inrush is put down to it
 EVENT_CAPACITY = 1024
 
 EVENTS = (
@@ -28,6 +30,12 @@ EVENTS = (
     ("warm_food", "food at ambient temperature put in"),
     ("brownout", "voltage below 80 %, or frequency off by 15 %, for 0.1 s"),
     ("recovery", "bus within limits for 5 s"),
+    ("cut", "relay opened within 10 s of a healthy inrush"),
+    ("stop", "defrost begins"),
+    ("stop", "a sag set its delay going again"),
+    ("defrost", "heater on"),
+    ("defrost_end", "heater's time is over"),
+    ("defrost_pause", "power removed while the heater was on"),
 )
 (
     INRUSH,
@@ -44,16 +52,32 @@ EVENTS = (
     WARM_FOOD,
     BROWNOUT,
     RECOVERY,
+    CUT,
+    STOP_DEFROST,
+    STOP_DELAY,
+    DEFROST,
+    DEFROST_OVER,
+    DEFROST_PAUSED,
 ) = range(len(EVENTS))
 
 SCORE = layout(
     "demanded_j served_j least_voltage top_speed_rad_s frequency_sum",
-    "tick low_ticks good_ticks in_brownout brownout_ticks good_windows events",
+    "tick low_ticks good_ticks in_brownout brownout_ticks good_windows events "
+    "first_tick inrush_tick start_brownouts closings",
     tally=("i8", len(EVENTS)),
     event_tick=("i8", EVENT_CAPACITY),
     event_subject=("i8", EVENT_CAPACITY),
     event_kind=("i8", EVENT_CAPACITY),
 )
+
+
+def restart_score(score: Record) -> None:
+    """Count from now on. A brownout that is under way counts as one more."""
+    score.first_tick = score.tick
+    score.tally[:] = 0
+    score.tally[BROWNOUT] = score.in_brownout
+    score.demanded_j = score.served_j = score.top_speed_rad_s = 0.0
+    score.brownout_ticks = score.good_windows = score.start_brownouts = score.closings = 0
 
 
 @compiled
@@ -80,6 +104,8 @@ def watch_bus(score: Record, voltage: float, frequency: float) -> None:
         if score.low_ticks >= _BROWNOUT_TICKS and not score.in_brownout:
             score.in_brownout = 1
             log_event(score, BUS, BROWNOUT)
+            since_s = (score.tick - score.low_ticks + 1 - score.inrush_tick) * TICK_S
+            score.start_brownouts += since_s <= BLAMED_WITHIN_S
     else:
         score.low_ticks = 0
         score.good_ticks += 1

@@ -8,20 +8,20 @@ import numba
 import numpy as np
 
 from ..compiled import new_records
-from ..description import SiteDescription
-from ..physics.cabinet import add_warm_food, set_up_cabinet
-from ..physics.compressor import set_up_compressor, var_per_w
+from ..description import Appliance, SiteDescription
+from ..physics.cabinet import add_warm_food
+from ..physics.compressor import var_per_w
 from ..physics.constants import RAD_S_PER_RPM, TICK_S
 from ..records import Floats
 from . import kernel, scoring
-from .appliance import APPLIANCE
+from .appliance import APPLIANCE, set_up_appliance
 from .faults import DEFAULT_GAIN, Faults
-from .mismatch import DEFAULT_MISMATCH, draw_true_plant
+from .mismatch import DEFAULT_MISMATCH, AsBuilt, draw_true_plant
 from .plants import plant_side
 from .surroundings import BLOCK_TICKS, Conditions, Surroundings
 
 TICKS_PER_S = round(1 / TICK_S)
-_PROTECTOR_SPREAD = 0.3
+_DAY_TICKS = 86400 * TICKS_PER_S
 _PROBE_STEPS_PER_K = 16
 _PROBE_OFFSET_K = 0.3
 _PROBE_NOISE_K = 0.03
@@ -51,6 +51,7 @@ class Twin:
         conditions: Conditions | None = None,
         seed: int = 0,
         mismatch: float = DEFAULT_MISMATCH,
+        as_built: AsBuilt | None = None,
     ) -> None:
         conditions = conditions or Conditions()
         plant_random, world_random, self._random = np.random.default_rng(seed).spawn(3)
@@ -58,7 +59,7 @@ class Twin:
         self.seed = seed
         self.flow_share = 1.0  # of the drawn river, from the next second on
         self.mismatch = mismatch
-        self.truth = draw_true_plant(site, mismatch, plant_random)
+        self.truth = draw_true_plant(site, mismatch, plant_random, as_built)
         self._side = side = plant_side(site, self.truth)
         self.surroundings = Surroundings(
             site, conditions, world_random, side.most_flow, side.smoothing_s
@@ -73,6 +74,7 @@ class Twin:
         for index, feeder in enumerate(site.village.feeders.values()):
             self._site.always_on[index] = not feeder.sheddable
         self.score = self._site.score
+        self.score.inrush_tick = -_DAY_TICKS
         self.appliances = new_records(APPLIANCE, len(self.truth.appliances))
         self._set_up_appliances()
         self._faults = Faults(site, side, self.appliances)
@@ -94,17 +96,22 @@ class Twin:
 
     def _set_up_appliances(self) -> None:
         for appliance, figures in zip(self.appliances, self.truth.appliances, strict=True):
-            # At rest somewhere in its cycle, so that the thermostats call one after another.
-            air_c = figures.set_point_c + figures.hysteresis_k * self._random.uniform(-0.5, 0.5)
-            set_up_cabinet(appliance.cabinet, figures, self.description.ambient_c, air_c)
-            set_up_compressor(appliance.compressor, figures)
-            # No two protectors are alike; identical ones would reset in step for ever.
-            appliance.compressor.trip_s *= 1 + self._random.uniform(-1, 1) * _PROTECTOR_SPREAD
-            appliance.compressor.cooling_s *= 1 + self._random.uniform(-1, 1) * _PROTECTOR_SPREAD
-            appliance.min_off_s = figures.min_off_s
-            appliance.warm_food_kg = figures.warm_food_kg
-            appliance.probe_c, appliance.probe_noise_k = air_c, _PROBE_NOISE_K
+            set_up_appliance(appliance, figures, self.description.ambient_c, self._random)
+            appliance.probe_noise_k = _PROBE_NOISE_K
             appliance.probe_offset_k = self._random.uniform(-_PROBE_OFFSET_K, _PROBE_OFFSET_K)
+
+    def replace_appliance(self, index: int, figures: Appliance) -> None:
+        """A household plugs in another one, with its food as cold as it should be."""
+        self.truth.appliances[index] = figures
+        appliance = self.appliances[index]
+        appliance.compressor.state = appliance.cabinet.calling = appliance.heating = 0
+        appliance.cabinet.heater_w = appliance.inverter.share = 0.0
+        set_up_appliance(appliance, figures, self.description.ambient_c, self._random)
+
+    def restart_score(self) -> None:
+        """`results` count from now on, but for the energy balance and the pipe's top head."""
+        scoring.restart_score(self.score)
+        self.appliances.warm_ticks = self.appliances.spoiling_ticks = 0
 
     def stepper(
         self, appliance_relays: bytearray, feeder_relays: bytearray
@@ -154,7 +161,8 @@ class Twin:
         """Warm the air in these cabinets until their thermostats close."""
         for index in indices:
             cabinet, make = self.appliances[index].cabinet, self.truth.appliances[index]
-            cabinet.air_c = max(cabinet.air_c, make.set_point_c + 0.6 * make.hysteresis_k)
+            cut_in_k = 0.6 * make.hysteresis_k + max(cabinet.late_k, 0.0)
+            cabinet.air_c = max(cabinet.air_c, make.set_point_c + cut_in_k)
 
     def read_probes(self) -> list[int | None]:
         """Air temperatures in sixteenths of a degree, as a DS18B20 gives them."""
@@ -209,20 +217,29 @@ class Twin:
         tally = score.tally.tolist()
         ledger = self.energy_ledger_j()
         supplied_j = ledger.pop("from_river")
-        windows = int(score.tick) // scoring.WINDOW_TICKS
-        warm_ticks = int(self.appliances.warm_ticks.max(initial=0))
+        first, last = int(score.first_tick), int(score.tick)
+        windows = last // scoring.WINDOW_TICKS - first // scoring.WINDOW_TICKS
+        ticks, appliances = max(last - first, 1), self.appliances
+        relay_days = max(len(appliances), 1) * ticks / _DAY_TICKS
+        spoiling_ticks = int(appliances.spoiling_ticks.max(initial=0))
+        vaccines = {"vaccines_in_band": 1 - spoiling_ticks / ticks}
         return {
             "brownouts": tally[scoring.BROWNOUT],
+            "start_brownouts": int(score.start_brownouts),
             "starts": tally[scoring.START],
+            "cut_starts": tally[scoring.CUT],
             "failed_starts": tally[scoring.STALL_VOLTAGE] + tally[scoring.STALL_PRESSURE],
             "min_off_violations": tally[scoring.EARLY_INRUSH],
-            "cabinet_in_band": 1 - warm_ticks / max(int(score.tick), 1),
+            "cabinet_in_band": 1 - int(appliances.warm_ticks.max(initial=0)) / ticks,
+            **(vaccines if appliances.holds_vaccines.any() else {}),
+            "relay_closings_per_day": int(score.closings) / relay_days,
             "base_load_served": (
                 float(score.served_j / score.demanded_j) if score.demanded_j > 0 else 1.0
             ),
             "frequency_in_band": int(score.good_windows) / windows if windows else 1.0,
             "aborted_starts": tally[scoring.ABORT],
             "running_stalls": tally[scoring.RUN_STALL],
+            "protector_trips": tally[scoring.STOP_PROTECTOR],
             "brownout_s": round(int(score.brownout_ticks) * TICK_S, 2),
             "top_speed_rpm": float(score.top_speed_rad_s) / RAD_S_PER_RPM,
             "energy_balance_error": (
