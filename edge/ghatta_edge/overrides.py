@@ -7,16 +7,16 @@ from typing import Any
 from ghatta_sim.errors import InputError
 
 
-def apply_override(table: dict[str, Any], override: str) -> str:
+def apply_override(table: dict[str, Any], override: str, flag: str = "--set") -> str:
     """Change `table` in place and return the dotted key. Key and value are written as in TOML."""
     key, equals, text = override.partition("=")
     parts = _key_parts(key)
     if not equals or not parts:
-        raise InputError(f"--set {override}: expected dotted.key=value")
+        raise InputError(f"{flag} {override}: expected dotted.key=value")
     for depth, part in enumerate(parts[:-1], start=1):
         table = table.setdefault(part, {})
         if not isinstance(table, dict):
-            raise InputError(f"--set {override}: {'.'.join(parts[:depth])} has no keys inside it")
+            raise InputError(f"{flag} {override}: {'.'.join(parts[:depth])} has no keys inside it")
     table[parts[-1]] = parse_value(text.strip())
     return ".".join(parts)
 

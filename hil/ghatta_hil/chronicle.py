@@ -30,11 +30,16 @@ class Chronicle:
             self._last_opening[subject] = reason
         return Event(round(tick * TICK_S, 2), self._names[subject], event, reason, "controller")
 
+    def alarms(self, standing: list[tuple[int, str]]) -> list[str]:
+        return [f"{self._names[subject]} {reason}".strip() for subject, reason in standing]
+
     def plant_events(self, twin: Twin) -> list[Event]:
         events = []
         for tick, subject, kind in twin.take_events():
             event, reason = scoring.EVENTS[kind]
-            if kind in (scoring.STOP_RELAY, scoring.ABORT) and subject in self._last_opening:
+            if kind in (scoring.STOP_RELAY, scoring.ABORT, scoring.CUT) and (
+                subject in self._last_opening
+            ):
                 reason += f": {self._last_opening[subject]}"
             name = "" if subject == scoring.BUS else self._names[subject]
             events.append(Event(round(tick * TICK_S, 2), name, event, reason, "plant"))

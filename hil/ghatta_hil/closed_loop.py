@@ -13,6 +13,7 @@ from ghatta_fw.controller import Controller
 from ghatta_sim.twin import DEFAULT_MISMATCH, Conditions, Twin
 
 from .chronicle import Chronicle, Event
+from .truth import Truth
 
 
 class Sample(NamedTuple):
@@ -36,7 +37,7 @@ class Sample(NamedTuple):
 
 
 class ClosedLoop:
-    """Runs a second at a time. `twin` may replace the one that the site describes."""
+    """Runs a second at a time. `twin` may replace the one that the site and `truth` describe."""
 
     def __init__(
         self,
@@ -47,10 +48,14 @@ class ClosedLoop:
         seed: int = 0,
         mismatch: float = DEFAULT_MISMATCH,
         twin: Twin | None = None,
+        truth: Truth | None = None,
+        score_from_s: int = 0,
     ) -> None:
         self.site = site
+        self.truth = truth or Truth()
+        self.score_from_s = score_from_s
         self.settings = board_settings(site, policy)
-        self.twin = twin or Twin(site, conditions, seed, mismatch)
+        self.twin = twin or self.truth.twin(site, conditions, seed, mismatch)
         self.time_s = 0
         self.faults: list[tuple[int, str]] = []  # the second at which each is injected
         self.flow = 0.0  # the true one, in the last tick
@@ -60,6 +65,7 @@ class ClosedLoop:
         self._inputs = Inputs(len(self.appliance_names))
         self._estimates = [0.0] * TICKS_PER_S
         self._squared_error = self._flow_sum = 0.0
+        self._alarms = 0
         self.reboot()
 
     def reboot(self) -> None:
@@ -73,6 +79,10 @@ class ClosedLoop:
 
     def run_second(self) -> list[Event]:
         decisions: list[Event] = []
+        if self.time_s == self.score_from_s > 0:
+            self.twin.restart_score()
+            self._squared_error = self._flow_sum = 0.0
+            self._alarms = 0
         for time_s, fault in self.faults:
             if time_s == self.time_s:
                 self.twin.inject(fault)
@@ -116,6 +126,8 @@ class ClosedLoop:
         self._flow_sum += float(flows.sum())
         self.flow = float(flows[-1])
         self.time_s += 1
+        for decision in decisions:
+            self._alarms += decision.event == "alarm"
         events = decisions + self._chronicle.plant_events(self.twin)
         return sorted(events, key=lambda event: event.time_s)
 
@@ -133,10 +145,14 @@ class ClosedLoop:
 
     def results(self) -> dict[str, Any]:
         """The summary's figures, measured on the twin's true state."""
-        ticks = max(self.time_s * TICKS_PER_S, 1)
+        scored_s = self.time_s - (self.score_from_s if self.time_s > self.score_from_s else 0)
+        ticks = max(scored_s * TICKS_PER_S, 1)
         # In still water a share of the mean has no meaning.
         mean = max(self._flow_sum / ticks, 0.1 * self.controller.observer.flow_unit)
         return self.twin.results() | {
             "flow_error": math.sqrt(self._squared_error / ticks) / mean,
+            "alarms": self._alarms,
+            "standing_alarms": self._chronicle.alarms(self.controller.journal.alarms),
             "simulated_s": self.time_s,
+            "scored_s": scored_s,
         }
