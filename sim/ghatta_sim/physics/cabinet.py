@@ -3,8 +3,6 @@
 Food is treated as water. Its state is enthalpy, which carries it through freezing and thawing.
 """
 
-import math
-
 from ..compiled import Record, compiled, layout
 from ..description import Appliance
 from .constants import FREEZING_HEAT_J_KG, ICE_HEAT_J_KG_K, WATER_HEAT_J_KG_K
@@ -16,7 +14,7 @@ _JOINS_STORE_K = 1.0
 
 CABINET = layout(
     "ambient_c set_point_c hysteresis_k cooling_w leak_w_k air_j_k food_kg food_w_k "
-    "air_c food_j_kg warm_kg warm_j_kg warm_w_k scatter late_k heater_w",
+    "air_c food_j_kg warm_kg warm_j_kg warm_w_k scatter pace heater_w",
     "calling dice",
 )
 
@@ -31,7 +29,7 @@ def set_up_cabinet(cabinet: Record, figures: Appliance, ambient_c: float, air_c:
     cabinet.food_kg = figures.food_kg
     cabinet.food_w_k = figures.food_conductance_w_k
     cabinet.air_c = air_c
-    cabinet.scatter = figures.cycle_scatter
+    cabinet.scatter, cabinet.pace = figures.cycle_scatter, 1.0
     cabinet.food_j_kg = enthalpy_j_kg(figures.set_point_c)
 
 
@@ -89,15 +87,9 @@ def advance_cabinet(cabinet: Record, running: float, step_s: float) -> None:
             cabinet.food_j_kg += share * (cabinet.warm_j_kg - cabinet.food_j_kg)
             cabinet.warm_kg = 0.0
     gain_w += cabinet.heater_w - running * cabinet.cooling_w
-    cabinet.air_c += gain_w * step_s / cabinet.air_j_k
-    _switch_thermostat(cabinet)
-
-
-@compiled
-def _switch_thermostat(cabinet: Record) -> None:
-    """It switches a little early or late. A run or rest lies between two such errors."""
+    cabinet.air_c += cabinet.pace * gain_w * step_s / cabinet.air_j_k
     above_k = cabinet.air_c - cabinet.set_point_c
-    if (-above_k if cabinet.calling else above_k) >= cabinet.hysteresis_k / 2 + cabinet.late_k:
+    if (-above_k if cabinet.calling else above_k) >= cabinet.hysteresis_k / 2:
         cabinet.calling = 1 - cabinet.calling
-        factor = scattered(cabinet, math.sqrt(2) * cabinet.scatter)
-        cabinet.late_k = (factor - 1) * cabinet.hysteresis_k / 2
+        # Each run and rest has its own pace, as frost and what lies near the bulb change it.
+        cabinet.pace = 1 / scattered(cabinet, cabinet.scatter)

@@ -70,6 +70,7 @@ def _finish_tick(site: Record, demand_w: float) -> Signals:
     delivered = plant.bus_w / demand_w if demand_w > 0 else 0.0
     site.base_load_w = min(site.village_w * delivered, site.connected_w)
     score.demanded_j += site.wanted_w * TICK_S
+    score.shed_j += (site.wanted_w - site.connected_w) * TICK_S
     score.served_j += site.base_load_w * TICK_S
     score.least_voltage = min(score.least_voltage, plant.least_voltage)
     score.top_speed_rad_s = max(score.top_speed_rad_s, plant.speed_rad_s)

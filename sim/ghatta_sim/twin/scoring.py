@@ -61,7 +61,7 @@ EVENTS = (
 ) = range(len(EVENTS))
 
 SCORE = layout(
-    "demanded_j served_j least_voltage top_speed_rad_s frequency_sum",
+    "demanded_j served_j shed_j least_voltage top_speed_rad_s frequency_sum",
     "tick low_ticks good_ticks in_brownout brownout_ticks good_windows events "
     "first_tick inrush_tick start_brownouts closings",
     tally=("i8", len(EVENTS)),
@@ -76,7 +76,7 @@ def restart_score(score: Record) -> None:
     score.first_tick = score.tick
     score.tally[:] = 0
     score.tally[BROWNOUT] = score.in_brownout
-    score.demanded_j = score.served_j = score.top_speed_rad_s = 0.0
+    score.demanded_j = score.served_j = score.shed_j = score.top_speed_rad_s = 0.0
     score.brownout_ticks = score.good_windows = score.start_brownouts = score.closings = 0
 
 

@@ -161,8 +161,7 @@ class Twin:
         """Warm the air in these cabinets until their thermostats close."""
         for index in indices:
             cabinet, make = self.appliances[index].cabinet, self.truth.appliances[index]
-            cut_in_k = 0.6 * make.hysteresis_k + max(cabinet.late_k, 0.0)
-            cabinet.air_c = max(cabinet.air_c, make.set_point_c + cut_in_k)
+            cabinet.air_c = max(cabinet.air_c, make.set_point_c + 0.6 * make.hysteresis_k)
 
     def read_probes(self) -> list[int | None]:
         """Air temperatures in sixteenths of a degree, as a DS18B20 gives them."""
@@ -236,6 +235,7 @@ class Twin:
             "base_load_served": (
                 float(score.served_j / score.demanded_j) if score.demanded_j > 0 else 1.0
             ),
+            "base_load_shed": float(score.shed_j / max(score.demanded_j, 1e-9)),
             "frequency_in_band": int(score.good_windows) / windows if windows else 1.0,
             "aborted_starts": tally[scoring.ABORT],
             "running_stalls": tally[scoring.RUN_STALL],
