@@ -7,6 +7,7 @@ from pydantic import model_validator
 from .checks import SHARE, WATTS, KeyProblem, Priority, Section, between, known_kind
 
 MAX_APPLIANCES = 32
+MAX_CYCLE_SCATTER = 0.8
 VACCINE_BAND_C = (2.0, 8.0)
 _LEAST_INRUSH = 2  # times the running power
 
@@ -64,7 +65,7 @@ class Appliance(Section):
     start_shape: Literal["flat", "drooping", "two-step"] = "flat"
     start_scatter: Annotated[float, between(0, 0.3, SHARE)] = 0.0
     running_surge: Annotated[float, between(0, 1, SHARE)] = 0.0
-    cycle_scatter: Annotated[float, between(0, 0.6, SHARE)] = 0.0
+    cycle_scatter: Annotated[float, between(0, MAX_CYCLE_SCATTER, SHARE)] = 0.0
     standby_w: Annotated[float, between(0, 100, WATTS)] = 0.0
     power_on_delay_s: Annotated[float, between(0, 900, "seconds, not milliseconds?")] = 0.0
     defrost_power_w: Annotated[float, between(0, 2000, WATTS)] = 0.0

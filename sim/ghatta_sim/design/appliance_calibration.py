@@ -7,6 +7,7 @@ from scipy.ndimage import median_filter
 from scipy.optimize import least_squares
 
 from ..description import Appliance
+from ..description.appliances import MAX_CYCLE_SCATTER
 from ..physics.thermostat_cycle import twin_cycle_s
 from ..records import Floats, Record
 from .calibration import Calibration
@@ -16,6 +17,8 @@ _BRIEFEST_S = 90.0  # a shorter run or rest is a lamp, a door or a lost reading
 _LONGEST_GAP_S = 300.0
 _LONGEST_TRACE_S = 62 * 86400
 _LEAST_CYCLES = 3
+_LEAST_RUNNING_W = 20
+_INRUSH_STEPS = 2
 
 
 class Cycles(NamedTuple):
@@ -25,6 +28,12 @@ class Cycles(NamedTuple):
     rest_s: Floats
     running_w: float
     standby_w: float
+    surge: float = 0.0  # the share by which it takes more in its first minute
+
+    def scatter(self) -> float:
+        """Of its runs and its rests, as a share of their means."""
+        spreads = [each.std(ddof=1) / each.mean() for each in (self.run_s, self.rest_s)]
+        return float(np.mean(spreads))
 
 
 def find_cycles(trace: Record) -> Cycles:
@@ -37,6 +46,13 @@ def find_cycles(trace: Record) -> Cycles:
     rows = np.searchsorted(times_s, grid_s, "right") - 1
     smooth_w = median_filter(powers_w[rows], 2 * round(_BRIEFEST_S / _STEP_S) + 1)
     low_w, high_w = np.percentile(smooth_w, (2, 95))
+    if low_w > _LEAST_RUNNING_W and high_w < 2 * low_w:
+        raise trace.fail(
+            -1,
+            f"the trace has 0 whole cycles: the compressor never stops, but draws {low_w:.0f} to "
+            f"{high_w:.0f} W throughout. It is an inverter (set inverter = true and "
+            f"running_power_w = {high_w:.0f} or more), or it cannot keep its cabinet cold",
+        )
     on = smooth_w > low_w + 0.4 * (high_w - low_w)
     edges = np.flatnonzero(np.diff(on))[int(on[0]) :] + 1
     unseen = np.append(0, np.diff(times_s)[rows] > _LONGEST_GAP_S).cumsum()
@@ -48,11 +64,14 @@ def find_cycles(trace: Record) -> Cycles:
             f"the trace has {whole.sum() * (high_w >= 2 * low_w)} whole cycles of a compressor, "
             f"with a reading at least every {_LONGEST_GAP_S:g} s; {_LEAST_CYCLES} are needed",
         )
+    running_w = float(smooth_w[on].mean())
+    first_minute = starts[whole, None] + np.arange(_INRUSH_STEPS, round(60 / _STEP_S))
     return Cycles(
         _STEP_S * (stops - starts)[whole],
         _STEP_S * (ends - stops)[whole],
-        float(smooth_w[on].mean()),
+        running_w,
         float(smooth_w[~on].mean()),
+        max(float(np.median(powers_w[rows][first_minute])) / running_w - 1, 0.0),
     )
 
 
@@ -60,7 +79,12 @@ def calibrate_appliance(make: Appliance, trace: Record, ambient_c: float) -> Cal
     """The leak sets the share of time that it runs, and the heat capacity the cycle's length."""
     cycles = find_cycles(trace)
     measured_s = np.array([cycles.run_s.mean(), cycles.rest_s.mean()])
-    power = {"running_power_w": round(cycles.running_w, 1)}
+    power = {
+        "running_power_w": round(cycles.running_w, 1),
+        "running_surge": round(min(cycles.surge, 1.0), 2),
+        "standby_w": round(min(max(cycles.standby_w, 0.0), 100.0), 1),
+        "cycle_scatter": round(min(cycles.scatter(), MAX_CYCLE_SCATTER), 2),
+    }
     leak_w = make.cop * cycles.running_w * measured_s[0] / measured_s.sum()
     guess = np.array(
         [leak_w / (ambient_c - make.set_point_c), leak_w * measured_s[1] / make.hysteresis_k]
