@@ -51,6 +51,10 @@ class Reserve:
         return self.spare_w * self.horizon_s
 
     def update(self) -> None:
+        self.spare_w = self.spare_for(self.horizon_s)
+
+    def spare_for(self, duration_s: float) -> float:
+        """The same for a start of any length."""
         raise NotImplementedError
 
 

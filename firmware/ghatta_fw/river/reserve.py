@@ -26,40 +26,38 @@ class RiverReserve(Reserve):
         self._energies_j = [0.0] * _BANDS
         self._powers_w = [0.0] * _BANDS
 
-    def update(self) -> None:
+    def spare_for(self, duration_s: float) -> float:
         observer = self._observer
         if not observer.valid:
-            self.spare_w = 0.0
-            return
+            return 0.0
         rotor, generator, speed = observer.rotor, observer.generator, observer.shaft.speed_rad_s
-        water = self._doubted_water()
+        water = self._doubted_water(duration_s)
         peak_speed = rotor.peak_speed_ratio * water
         most_w = rotor.torque_nm(water, peak_speed) * peak_speed
-        most_w += 0.5 * rotor.inertia_kg_m2 * speed * speed / self.horizon_s
+        most_w += 0.5 * rotor.inertia_kg_m2 * speed * speed / duration_s
         floor = generator.lowest_speed(min(most_w, 1.1 * generator.max_power_w))
         floor = min(max(floor, rotor.low_speed_ratio * water), speed)
         if floor <= 0.0:
-            self.spare_w = 0.0
-            return
-        shaft_w = self._shaft_power_w(water, speed, floor)
+            return 0.0
+        shaft_w = self._shaft_power_w(water, speed, floor, duration_s)
         # Copper loss is worst at the lowest speed, so take the whole start there.
         bus_w = min(generator.output_w(floor, shaft_w / floor), generator.max_power_w)
-        self.spare_w = max(bus_w - observer.load_w, 0.0)
+        return max(bus_w - observer.load_w, 0.0)
 
-    def _doubted_water(self) -> float:
+    def _doubted_water(self, duration_s: float) -> float:
         """The water late in a start, less a margin that grows with the filter's uncertainty."""
         observer = self._observer
         rotor, estimate = observer.rotor, observer.filter
         water = estimate.water - _DEVIATIONS * sqrt(estimate.ww)
         flow = estimate.flow - _DEVIATIONS * sqrt(estimate.ff)
         drained = rotor.advance_water(
-            flow, water, rotor.peak_speed_ratio * water, _DRAIN_SHARE * self.horizon_s
+            flow, water, rotor.peak_speed_ratio * water, _DRAIN_SHARE * duration_s
         )
         if observer.degraded:
             drained -= _DEGRADED_DOUBT * estimate.flow
         return max(drained, 0.0)
 
-    def _shaft_power_w(self, water: float, speed: float, floor: float) -> float:
+    def _shaft_power_w(self, water: float, speed: float, floor: float, duration_s: float) -> float:
         rotor, energies, powers = self._observer.rotor, self._energies_j, self._powers_w
         width = (speed - floor) / _BANDS
         if width <= 0.001 * speed:
@@ -73,9 +71,9 @@ class RiverReserve(Reserve):
             if powers[band] > powers[best]:
                 best = band
             middle += width
-        # The best band alone fills the horizon at this power. Newton's steps on 1/time rise
+        # The best band alone fills the time at this power. Newton's steps on 1/time rise
         # towards the answer from there without passing it, so stopping early is safe.
-        power_w = powers[best] + energies[best] / self.horizon_s
+        power_w = powers[best] + energies[best] / duration_s
         for _ in range(_NEWTON_STEPS):
             time_s = slope = 0.0
             for band in range(_BANDS):
@@ -83,5 +81,5 @@ class RiverReserve(Reserve):
                 band_s = energies[band] / shortfall_w
                 time_s += band_s
                 slope += band_s / shortfall_w
-            power_w += (time_s / self.horizon_s - 1.0) * time_s / slope
+            power_w += (time_s / duration_s - 1.0) * time_s / slope
         return power_w

@@ -29,12 +29,11 @@ class WheelReserve(Reserve):
         self._kinetic_j: float = settings["kinetic_j"]
         self._power_exponent: float = settings["wheel"]["power_exponent"]
 
-    def update(self) -> None:
+    def spare_for(self, duration_s: float) -> float:
         observer, figures = self._observer, self._figures
-        self.spare_w = 0.0
         voltage = observer.machine.sure_voltage(observer.voltage)
         if not observer.valid or voltage < _LEAST_VOLTAGE:
-            return
+            return 0.0
         estimate = observer.filter
         doubt = _DEVIATIONS * self._power_exponent * sqrt(estimate.ff) / estimate.flow
         doubt += _DEGRADED_DOUBT if observer.degraded else 0.0
@@ -45,12 +44,12 @@ class WheelReserve(Reserve):
         # What stays the same through the start, in the balance of magnetising susceptance.
         standing = needed(figures, voltage, observer.frequency, power_w)
         standing -= offered(figures, squared, power_w)
-        slowing_per_w = self.horizon_s / self._kinetic_j + 2.0 * figures["slip_per_w"]
+        slowing_per_w = duration_s / self._kinetic_j + 2.0 * figures["slip_per_w"]
 
-        step_w = figures["rated_w"]
+        spare_w, step_w = 0.0, figures["rated_w"]
         for _ in range(_HALVINGS):
             step_w *= 0.5
-            extra_w = self.spare_w + step_w
+            extra_w = spare_w + step_w
             deficit_w = max(extra_w - surplus_w, 0.0)
             slowed = squared - deficit_w * slowing_per_w
             if slowed < _LEAST_FREQUENCY * _LEAST_FREQUENCY:
@@ -58,4 +57,5 @@ class WheelReserve(Reserve):
             loaded_w = power_w + deficit_w
             left = standing + offered(figures, slowed, loaded_w) - figures["inrush_per_w"] * extra_w
             if left >= needed(figures, _LEAST_VOLTAGE, sqrt(slowed), loaded_w):
-                self.spare_w = extra_w
+                spare_w = extra_w
+        return spare_w
