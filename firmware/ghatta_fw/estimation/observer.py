@@ -28,8 +28,10 @@ class Observer:
         self.slow_to_see = False  # an inrush shows only once the shaft slows
         self.starved = False  # the generator cannot hold the bus
         self.recovering = False  # but it is on its way back
+        self.sagging = False  # the bus has dipped within this very tick
         self.runaway = False
         self.speed_rad_s = 0.0
+        self.voltage = 1.0  # of the bus, as a share of nominal, where that can be seen
         self.load_w = 0.0  # on the bus, without the dump load, over about 0.3 s
         self.mean_load_w = 0.0  # over about 3 s
         self._mover = mover

@@ -104,13 +104,13 @@ class Machine:
         expected = self._voltage_check.per_frequency_squared * self.frequency * self.frequency
         return min(mean_voltage, expected * (1.04 if self.voltage_measured else 0.98))
 
-    def judge_voltage(self, power_w: float, load_w: float) -> None:
+    def judge_voltage(self, power_w: float, load_w: float, inrush: bool = False) -> None:
         """Call ten times a second."""
         if self.excited and self.speed_known and self.frequency > _TURNING:
             # With a speed sensor out, the load is too uncertain to accuse another.
             judged = self._voltage_usable and not self.faulty and self.slip_valid
             self._voltage_check.judge(
-                self._voltmeter.volts, judged, self.frequency, power_w, load_w
+                self._voltmeter.volts, judged, self.frequency, power_w, load_w, inrush
             )
 
     def _read_voltage(self, frequency: float, crossing: bool) -> float:

@@ -10,6 +10,7 @@ from .machine import Machine
 from .wheels import Wheel
 
 _STARVED_VOLTAGE = 0.82
+_SUDDEN_SAG = 0.02
 _OVERVOLTAGE, _OVERVOLTAGE_TICKS = 1.3, 150
 WINDOW_STEPS = 5  # a flywheel's change of speed needs half a second to stand out of the noise
 _TORQUE_NOISE = 0.015  # of the torque at full flow; it includes the cells' ripple
@@ -27,7 +28,8 @@ class WheelObserver(Observer):
         self.wheel = wheel
         super().__init__(settings, self.wheel, journal)
         self.machine = Machine(settings, journal)
-        self.voltage = self.frequency = 0.0  # shares of nominal, over about 0.1 s
+        self.voltage = 0.0
+        self.frequency = 0.0  # both are shares of nominal, over about 0.1 s
         self._outputs = outputs
         self._figures: Settings = settings["generator"]
         self._synchronous_rad_s: float = settings["synchronous_rad_s"]
@@ -56,6 +58,7 @@ class WheelObserver(Observer):
         self.speed_rad_s = machine.speed * self._synchronous_rad_s
         self.starved = voltage < _STARVED_VOLTAGE
         self.recovering = voltage > self.voltage + 0.002 and machine.excited
+        self.sagging = voltage < self.voltage - _SUDDEN_SAG
         self.voltage += 0.25 * (voltage - self.voltage)
         self.frequency += 0.25 * (frequency - self.frequency)
         self._overvoltage_ticks = self._overvoltage_ticks + 1 if voltage > _OVERVOLTAGE else 0
@@ -110,7 +113,8 @@ class WheelObserver(Observer):
         # The slip is no guide here, since its scale rests on the voltage.
         power_w = self._driving_nm * self._synchronous_rad_s * self._efficiency
         if not self._seeding_steps:
-            self.machine.judge_voltage(power_w, min(max(self.load_w, 0.0), 2.0 * power_w))
+            load_w = min(max(self.load_w, 0.0), 2.0 * power_w)
+            self.machine.judge_voltage(power_w, load_w, load_w > self.mean_load_w + 0.1 * power_w)
         self._ticks, self._slip_valid = 0, True
         self._torque_sum = self._load_sum = 0.0
         step = -self._gate_step if braking else self._gate_step

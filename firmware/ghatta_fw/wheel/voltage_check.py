@@ -29,12 +29,20 @@ class VoltageCheck:
         return 0.0 < self._ceiling * frequency * max(frequency, 1.0) < measured
 
     def judge(
-        self, measured: float, judged: bool, frequency: float, power_w: float, load_w: float
+        self,
+        measured: float,
+        judged: bool,
+        frequency: float,
+        power_w: float,
+        load_w: float,
+        inrush: bool = False,
     ) -> None:
         """Unless `judged`, only the expected voltage is brought up to date."""
         modelled = steady_voltage(self._figures, frequency, power_w, load_w)
-        # A true sag comes with a falling voltage or frequency; the model does not hold in one.
+        # A true sag comes with a falling voltage or frequency, or with the reactive power of an
+        # inrush; the model does not hold in one.
         steady = abs(measured - self._last) < _STEADY * measured
+        steady = steady and not (inrush and measured < modelled * self._scale)
         self._last = measured
         if modelled < 0.85:
             self._strikes = 0
