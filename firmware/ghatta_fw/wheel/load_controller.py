@@ -14,6 +14,8 @@ _MOST_TRIM = 0.012
 _TRIM_PER_TICK = 0.05 * TICK_S
 _SAG, _SURGE = 0.92, 1.15  # beyond these the voltage overrules the frequency
 _VOLTAGE_WEIGHT = 0.3
+_LIGHT_S = 0.15  # a light rotor holds less than this much of the dump's power
+_RACING, _MOST_GAINED = 1.04, 0.1  # shares of the frequency; the second, in one tick
 _STEP_HEADROOM = 0.1  # of the PWM load, which is left for control when a step comes on
 _STEP_DELAY_TICKS = 5 * TICKS_PER_S
 
@@ -40,6 +42,9 @@ class LoadController(Governor):
         self._gain_w: float = dump["gain_w"]
         self._integral_w_per_tick: float = dump["integral_gain_w"] * TICK_S
         self._integral_w = self._error = self._stepped_w = self._applied_w = 0.0
+        self._kinetic_j: float = settings["kinetic_j"]
+        self._light = self._kinetic_j < _LIGHT_S * self._all_w
+        self._frequency = 1.0
         self._steps_on = self._room_ticks = 0
 
     def capacity_w(self) -> float:
@@ -59,6 +64,8 @@ class LoadController(Governor):
             error += _VOLTAGE_WEIGHT * (voltage - _SAG)
         elif voltage > _SURGE:
             error += _VOLTAGE_WEIGHT * (voltage - _SURGE)
+        if self._light:
+            self._catch_race(machine.frequency)
         if not inrush_w:
             integral_w = self._integral_w + self._integral_w_per_tick * error
             self._integral_w = min(max(integral_w, 0.0), self._all_w)
@@ -66,6 +73,13 @@ class LoadController(Governor):
             self.aim = min(max(aim, 1.0 - _MOST_TRIM), 1.0 + _MOST_TRIM)
         wanted_w = max(self._integral_w + self._gain_w * error - inrush_w, 0.0)
         self._share_out(wanted_w, inrush_w > 0.0)
+
+    def _catch_race(self, frequency: float) -> None:
+        """A light rotor outruns the loop, and its acceleration tells the surplus."""
+        gained, self._frequency = frequency - self._frequency, frequency
+        if frequency > _RACING and 0.0 < gained < _MOST_GAINED:
+            surplus_w = 2.0 * self._kinetic_j * gained / TICK_S
+            self._integral_w = max(self._integral_w, self.dump_w + surplus_w)
 
     def _share_out(self, wanted_w: float, upset: bool) -> None:
         steps_w, on, machine = self._steps_w, self._steps_on, self._observer.machine
