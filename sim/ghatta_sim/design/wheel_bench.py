@@ -26,14 +26,15 @@ def _holds(
     extra: complex,
     pulse_s: float,
 ) -> bool:
-    """`load` and `extra` are watts and vars. The load controller drops its dump at once."""
-    for _ in range(int((2 * pulse_s + RECOVERY_S) / TICK_S)):
+    """`load` and `extra` are watts and vars. The dump load gives way a tick late, as it must."""
+    for tick in range(int((2 * pulse_s + RECOVERY_S) / TICK_S)):
         squared = plant.mean_voltage**2
         # A motor is an impedance, and needs its energy whatever the voltage.
         share = min(max(pulse_s / (squared * TICK_S), 0.0), 1.0)
         pulse_s -= share * squared * TICK_S
         drawn = complex(load.real / squared, load.imag) + share * extra
         dumped_w = max(dump_w - share * extra.real, 0.0) if plant.frequency >= 1 else 0.0
+        dumped_w = dumped_w if tick else dump_w
         advance_wheel_plant(plant, flow_m3_s, drawn.real, drawn.imag, dumped_w, False)
         if plant.least_voltage < LEAST_VOLTAGE or plant.frequency < LEAST_FREQUENCY:
             return False
