@@ -1,0 +1,1 @@
+"""What each appliance is really like, from the load that the four sensors show."""

@@ -1,0 +1,118 @@
+"""Finds inrushes in the load estimate, whoever drew them, and measures each."""
+
+# What `tick` reports. A START has come and gone. A STEP has outlasted its patience.
+NOTHING, ONSET, START, STEP, NOISE = 0, 1, 2, 3, 4
+_SMOOTHING = 0.35
+_FOLLOWING = 0.03
+_NOISE_WEIGHT = 0.004
+_LEAST_W = 150.0
+_OVER_NOISE = 5.0  # times the mean deviation: four standard ones
+_KEEN = 0.7  # of the threshold, when a relay has just closed
+_OVER_BELOW = 0.45  # of the peak: above what a compressor runs on, and below a second step
+_STAYS_ABOVE = 0.55  # of its mean
+_QUIET_TICKS = 3
+_TAIL_TICKS, _SKIPPED_TICKS, _AFTER_TICKS = 3, 15, 50
+_BRIEFEST_TICKS = 6
+
+
+class InrushWatch:
+    """After a START, `watts` for `start_ticks` is the same energy, at the nominal voltage."""
+
+    def __init__(self) -> None:
+        self.ticks = 0  # since the onset; zero while all is quiet
+        self.high = False  # the rise has not ended yet
+        self.patience_ticks = 0  # a rise that outlasts this is a STEP; set it at the ONSET
+        self.threshold_w = 500.0
+        self.excess_w = self.base_w = 0.0
+        self.watts = self.start_ticks = 0
+        self.after_w = 0  # what has stayed of it
+        self._smooth_w = self._peak_w = self._sum_w = self._after_sum_w = 0.0
+        self._noise_w = self.threshold_w / _OVER_NOISE
+        self._voltage = 1.0
+        self._low_ticks = self._deaf_ticks = 0
+
+    def each_second(self) -> None:
+        self.threshold_w = max(_OVER_NOISE * self._noise_w, _LEAST_W)
+
+    def ignore(self, ticks: int) -> None:
+        """The load is about to jump for a known reason, or cannot be trusted."""
+        self._deaf_ticks = ticks
+        self.ticks, self.high = 0, False
+
+    def mean_w(self) -> int:
+        """Of the rise so far."""
+        return int(self._sum_w / self.ticks)
+
+    def tick(self, load_w: float, voltage: float, keen: bool) -> int:
+        self._smooth_w = load_w = self._smooth_w + _SMOOTHING * (load_w - self._smooth_w)
+        if self.ticks:
+            # A sag takes the other loads down too: half of them as resistors.
+            excess_w = load_w - self.base_w * voltage / self._voltage
+            self.excess_w = excess_w / (voltage * voltage) if voltage > 0.5 else self._peak_w
+            self.ticks += 1
+            return self._follow_rise() if self.high else self._follow_fall()
+        excess_w = load_w - self.base_w
+        if self._deaf_ticks:
+            self._deaf_ticks -= 1
+            self.base_w += 0.15 * excess_w
+        elif excess_w > (_KEEN * self.threshold_w if keen else self.threshold_w):
+            self.excess_w = excess_w
+            return self._begin()
+        else:
+            self.base_w += _FOLLOWING * excess_w
+            excess_w = abs(excess_w)
+            if excess_w < self.threshold_w:
+                self._noise_w += _NOISE_WEIGHT * (excess_w - self._noise_w)
+        if voltage != self._voltage and voltage > 0.5:
+            self._voltage += 0.1 * (voltage - self._voltage)
+        return NOTHING
+
+    def _begin(self) -> int:
+        self.ticks, self.high, self._low_ticks = 1, True, 0
+        self._peak_w = self._sum_w = self.excess_w
+        return ONSET
+
+    def _follow_rise(self) -> int:
+        excess_w = self.excess_w
+        if self.ticks > 15 and excess_w > 1.5 * self._peak_w + self.threshold_w:
+            # What came first was somebody's switch, and this is the inrush.
+            step_w = self.mean_w()
+            self.base_w += step_w
+            self.excess_w -= step_w
+            return self._begin()
+        self._sum_w += excess_w
+        if excess_w > self._peak_w:
+            self._peak_w = excess_w
+        self._low_ticks = self._low_ticks + 1 if excess_w < _OVER_BELOW * self._peak_w else 0
+        if self.ticks >= self.patience_ticks and not self._low_ticks:
+            self.watts = self.after_w = self.mean_w()
+            return self._end(STEP)
+        if self._low_ticks >= _QUIET_TICKS:
+            self.high, self._low_ticks, self._after_sum_w = False, 0, 0.0
+        return NOTHING
+
+    def _follow_fall(self) -> int:
+        self._low_ticks += 1
+        counted = self._low_ticks - _SKIPPED_TICKS
+        another = self.excess_w > 0.6 * self._peak_w + self.threshold_w
+        if self._low_ticks <= _TAIL_TICKS:
+            self._sum_w += self.excess_w
+        elif counted > 0 and not another:
+            self._after_sum_w += self.excess_w
+        if self._low_ticks < _AFTER_TICKS and not another:
+            return NOTHING
+        self.after_w = after_w = int(self._after_sum_w / counted) if counted > 0 else 0
+        if after_w * (self.ticks - self._low_ticks) > _STAYS_ABOVE * self._sum_w:
+            # It never ended: noise had taken it down for a moment.
+            self._sum_w += after_w * (self._low_ticks - _TAIL_TICKS)
+            self.high, self._low_ticks, self._peak_w = True, 0, float(after_w)
+            return NOTHING
+        self.watts = watts = max(int(self._peak_w - self._noise_w), 1)
+        self.start_ticks = int(self._sum_w / watts)
+        clear = self._sum_w > 10.0 * self.threshold_w and self.start_ticks >= _BRIEFEST_TICKS
+        return self._end(START if clear else NOISE)
+
+    def _end(self, outcome: int) -> int:
+        self.base_w += self.after_w
+        self.ticks, self.high = 0, False
+        return outcome

@@ -1,0 +1,94 @@
+"""Measures steps in the load: that of a relay which has just moved, and those of heaters."""
+
+_SKIPPED, _AVERAGED = 6, 15  # samples: the estimate settles, and then its noise is averaged out
+_BLOCK = 5
+_BLOCKS, _SIDE = 8, 3
+_LEAST_RISE_W = 170
+_RISES = 6
+_FORGOTTEN_S = 1320
+
+
+class StepMeter:
+    """Call `sample` ten times a second."""
+
+    def __init__(self) -> None:
+        self.busy = False
+        self.step_w = 0  # of the last measurement
+        self.spoilt = False  # something else happened in it
+        self.rise_w = 0  # a lasting rise that no relay made, for the one sample that finds it
+        self.noise_w = 30  # of a measurement, as a mean deviation
+        self._blocks = [0] * _BLOCKS
+        self._calm = self._left = self._sum_w = self._block_w = self._count = 0
+        self._before_w = self._peak_w = 0
+        self._noise = self.noise_w << 6
+        self._rises_w, self._rise_ages_s = [0] * _RISES, [_FORGOTTEN_S] * _RISES
+
+    def calm(self) -> bool:
+        """Whether the present level is known well enough to measure from."""
+        return self._calm > _BLOCK * (_SIDE + 1) + _SKIPPED
+
+    def disturb(self) -> None:
+        self._calm = self._peak_w = 0
+        self.spoilt = True
+
+    def begin(self, rough_w: float) -> None:
+        """`rough_w` stands in for the level if it has not been calm."""
+        self._before_w = sum(self._blocks[-_SIDE:]) // _SIDE if self.calm() else int(rough_w)
+        self.disturb()
+        self.busy, self.spoilt = True, False
+        self._left, self._sum_w = _SKIPPED + _AVERAGED, 0
+
+    def sample(self, load_w: int) -> bool:
+        """Returns whether a measurement has just ended."""
+        self._calm = min(self._calm + 1, 100)
+        self.rise_w = 0
+        self._block_w += load_w
+        self._count += 1
+        if self._count == _BLOCK:
+            self._end_block()
+        if not self.busy:
+            return False
+        self._left -= 1
+        if self._left < _AVERAGED:
+            self._sum_w += load_w
+        if self._left:
+            return False
+        self.step_w, self.busy = self._sum_w // _AVERAGED - self._before_w, False
+        return True
+
+    def _end_block(self) -> None:
+        blocks = self._blocks
+        blocks.pop(0)
+        blocks.append(self._block_w // _BLOCK)
+        self._block_w = self._count = 0
+        if self._calm <= _BLOCK * _BLOCKS + _SKIPPED:
+            return
+        rise_w = (blocks[-1] + blocks[-2] + blocks[-3] - blocks[0] - blocks[1] - blocks[2]) // _SIDE
+        self._noise += min(abs(rise_w), 2 * self.noise_w + 2) - self.noise_w
+        self.noise_w = self._noise >> 6
+        if rise_w > self._peak_w:
+            self._peak_w = rise_w
+        elif 2 * rise_w < self._peak_w:
+            if self._peak_w >= _LEAST_RISE_W:
+                self.note_rise(self._peak_w)
+            self._peak_w = 0
+
+    def note_rise(self, rise_w: int) -> None:
+        self.rise_w = rise_w
+        oldest = self._rise_ages_s.index(max(self._rise_ages_s))
+        self._rises_w[oldest], self._rise_ages_s[oldest] = rise_w, 0
+
+    def each_second(self) -> None:
+        ages_s = self._rise_ages_s
+        for index in range(_RISES):
+            if ages_s[index] < _FORGOTTEN_S:
+                ages_s[index] += 1
+
+    def age_of_rise_s(self, rise_w: int, least_s: int, most_s: int) -> int:
+        """Of the recent rise that is most like this one. Zero if none is within a fifth."""
+        found_s, least_w = 0, rise_w // 5
+        for index in range(_RISES):
+            apart_w = abs(self._rises_w[index] - rise_w)
+            if least_s < self._rise_ages_s[index] < min(most_s, _FORGOTTEN_S) and apart_w < least_w:
+                found_s, least_w = self._rise_ages_s[index], apart_w
+        return found_s
