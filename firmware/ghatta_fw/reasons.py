@@ -2,8 +2,11 @@
 
 # Closing an appliance's relay
 COVERED = "the reserve covers a start"
+BEST_TO_BE_HAD = "no reserve will cover it, and this is the best that can be had"
+BLIND = "the sensors tell nothing, so it gets its power"
 TIMER_DUE = "the timer allows a start"
 STARTED = "the inrush has come and gone"
+HEATER_ON = "its defrost heater is on, and runs to its end"
 
 # Opening it
 NO_CALL = "the thermostat is not calling"
@@ -12,12 +15,26 @@ SATISFIED = "the probe shows that the compressor has stopped"
 NEVER_SETTLED = "the inrush did not end; the compressor may have stalled"
 RELAY_LOST = "its relay module dropped out"
 START_CUT = "the plant could not carry the start"
+NO_ROOM = "the reserve no longer allows a start at any time"
+RESERVE_GONE = "the reserve fell before its delay was over"
+FOR_A_CHECK = "to check how it runs"
+FOR_A_START = "making room for another cabinet's start"
 
 # Waiting
 RESERVE_SHORT = "the reserve does not cover a start"
 NO_HEADROOM = "the river cannot carry another compressor"
 YIELDING = "a more urgent cabinet goes first"
 NO_ESTIMATE = "the sensors give no trustworthy estimate"
+RESERVE_KEPT = "the reserve is kept for a start that is due"
+
+# Learning
+ANSWERS_AT_ONCE = "it starts as soon as it has power"
+ANSWERS_LATE = "it starts after a delay"
+HAS_NO_INRUSH = "it has no inrush to be seen: an inverter"
+HAS_HEATER = "it has a defrost heater"
+REPLACED = "it is not the appliance that it was; learning it anew"
+MEMORY_LOST = "what was learnt cannot be read; learning it anew"
+MEMORY_UNWRITTEN = "what was learnt cannot be stored"
 
 # Shedding and restoring
 OVERLOAD = "the load is more than the river gives"
@@ -47,11 +64,16 @@ GAUGE_UNFIT = "gauge: stuck or noisy"
 GAUGE_LOW = "gauge: shows less water than the wheel's power needs"
 GAUGE_DISAGREES = "gauge: at odds with the torque"
 PROBE_FAULT = "probe: silent, stuck, noisy or out of range"
-OBSERVER_INVALID = "observer: no trustworthy estimate, so no compressor starts"
+OBSERVER_INVALID = "observer: no trustworthy estimate, so no start can be planned"
 COMPRESSOR_STALLS = "compressor: stalls at every start"
 COMPRESSOR_SILENT = "compressor: does not start; check its plug, relay, thermostat and probe"
 STRAY_START = "relay: a motor started that no relay allowed; one may be welded"
 CABINET_STARVED = "the food is warming and its compressor cannot be started"
+UNEXPLAINED = "appliance: its starts follow no rule that is known, so it is left powered"
+NEVER_STOPS = "compressor: never stops; check its door, its gas and its thermostat"
+RUNS_LONGER = "compressor: runs ever longer; check its door's seal, and clean its condenser"
+VACCINES_WARM = "vaccines: above 8 C, or not being cooled"
+VACCINES_COLD = "vaccines: below 2 C; freezing spoils them"
 
 # The board
 RELAYS_SILENT = "relay module: no answer, or not in the state that was set"

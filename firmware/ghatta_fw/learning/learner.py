@@ -1,0 +1,205 @@
+"""Draws conclusions about one appliance from what its relay and the load have shown."""
+
+from .. import reasons
+from ..dispatch.make import Make
+from ..journal import Journal
+from .cycle import Cycle
+from .defrost import Defrost
+from .enquiry import Enquiry
+from .profile import AT_ONCE, MOST, ODD, SOFT, UNKNOWN, Profile, blend
+
+FIRST_LESSONS = 3
+_KNOWN_STARTS = 2
+_LONGEST_REST_S, _SILENT_S = 5400, 7200
+_NEWS = (
+    "",
+    reasons.ANSWERS_AT_ONCE,
+    reasons.ANSWERS_LATE,
+    reasons.HAS_NO_INRUSH,
+    reasons.UNEXPLAINED,
+)
+
+
+class Learner:
+    """While it has `lessons`, its relay is switched for each cycle even with room to spare."""
+
+    def __init__(self, index: int, make: Make, journal: Journal) -> None:
+        self.profile = profile = Profile(make)
+        self.cycle = Cycle(profile)
+        self.enquiry = Enquiry()
+        self.defrost = Defrost(profile)
+        self.lessons = 0 if profile.answer == SOFT else FIRST_LESSONS
+        self.silent = False
+        self.open_s = 0  # for how long its relay was open before it last closed
+        self._index = index
+        self._make = make
+        self._journal = journal
+        self._misfit_w = 0
+        self._answered_early = False
+
+    def recall(self, row: "tuple[int, ...] | list[int]") -> None:
+        """Take up what was learnt before a restart."""
+        profile = self.profile
+        profile.recall(row)
+        self.lessons = 0 if self.is_left_alone() else max(FIRST_LESSONS - profile.cycles, 0)
+
+    def is_left_alone(self) -> bool:
+        """Whether switching it can do no good, so that it gets its power whatever the reserve."""
+        return self.profile.answer >= SOFT or self.silent
+
+    def in_doubt(self) -> bool:
+        """About how it answers its relay."""
+        answer = self.profile.answer
+        if answer >= SOFT:
+            return self.lessons > 0
+        if answer == UNKNOWN or self.silent or self.enquiry.drew:
+            return True
+        if self.profile.starts < _KNOWN_STARTS:  # its one start may have been another's
+            return self.cycle.overdue()
+        # The first few cycles tell too little of its rest.
+        early = self.profile.cycles < FIRST_LESSONS and self.cycle.rested_s < _LONGEST_REST_S
+        return self.cycle.overdue() and not early
+
+    def needs_checks(self) -> bool:
+        return self.profile.answer != SOFT
+
+    def wants_power(self) -> bool:
+        """Whether closing its relay may start it, or teach something."""
+        if self.defrost.paused or (self.in_doubt() and self.enquiry.drew):
+            return True
+        return self.cycle.due(self.profile.delay_s)
+
+    def count_second(self, running: bool, heating: bool, left: bool, age_s: int) -> None:
+        if left:
+            if age_s % 100 == 0:
+                self.defrost.count_compressor(self.profile.duty() // 10)
+            return
+        self.cycle.count(running)
+        if running:
+            self.defrost.count_compressor(1)
+        elif heating:
+            self.defrost.heated_s += 1
+        elif self.enquiry.pause_s:
+            self.enquiry.pause_s -= 1
+
+    def read_opening(self, fall_w: "int | None", noise_w: int, heating: bool) -> "bool | None":
+        """Whether it drew power until its relay opened. None if that cannot be told."""
+        profile, defrost = self.profile, self.defrost
+        defrost.paused = heating if fall_w is None else defrost.is_heater(fall_w)
+        if fall_w is None or fall_w < -profile.running_w // 2 - 2 * noise_w:
+            return None  # somebody switched something on
+        if defrost.paused:
+            return True
+        # Taken for running it is soon asked again, so that is the lesser error.
+        least_w = profile.running_w // 3
+        if fall_w <= (least_w if profile.starts else max(least_w, 2 * noise_w)):
+            return False
+        profile.take_running(fall_w)
+        return True
+
+    def study(self, lessons: int) -> None:
+        self.lessons = max(self.lessons, lessons)
+        if self.is_left_alone():
+            self.enquiry.pause_s = 0
+
+    def note_at_once(self) -> bool:
+        """An inrush came as its relay closed. Returns whether to take it for its own.
+
+        Now and then it is another's, so what is known gives way only to two in a row.
+        """
+        if self.profile.answer > AT_ONCE and not self._answered_early:
+            self._answered_early = True
+            self.study(1)
+            return False
+        self.note_answer(AT_ONCE)
+        return True
+
+    def note_answer(self, answer: int, delay_s: int = 0) -> None:
+        profile = self.profile
+        apart_s = abs(delay_s - profile.delay_s)
+        if answer == profile.answer and apart_s <= profile.delay_s // 10 + 3:
+            delay_s = delay_s and blend(profile.delay_s, delay_s, min(profile.starts, 3))
+        elif profile.answer != UNKNOWN:
+            self._begin_anew(profile.starts >= _KNOWN_STARTS or profile.answer == SOFT)
+        if answer != profile.answer:
+            self._journal.add("learn", self._index, _NEWS[answer])
+            self.lessons = FIRST_LESSONS
+        if answer >= SOFT:
+            self.lessons = 0
+        profile.answer, profile.delay_s = answer, delay_s
+        self.silent = self._answered_early = False
+        self.enquiry.reset()
+
+    def resembles(self, watts: int, ticks: int) -> bool:
+        """Whether this inrush is like its own, or like that of what may have replaced it."""
+        profile = self.profile
+        return (
+            profile.starts < _KNOWN_STARTS
+            or profile.fits(watts, ticks)
+            or 3 * abs(watts - self._misfit_w) < self._misfit_w
+        )
+
+    def note_inrush(self, watts: int, ticks: int, after_w: int) -> None:
+        """One that is taken for its own, and was measured well."""
+        profile = self.profile
+        if profile.starts and not profile.fits(watts, ticks):
+            self.study(2)
+            # One alone may be two starts at once. But plan the next by the heavier figure.
+            if 3 * abs(watts - self._misfit_w) >= self._misfit_w:
+                self._misfit_w = watts
+                if watts * ticks > profile.start_w * profile.start_ticks:
+                    profile.failed_w = max(profile.failed_w, min(watts, MOST))
+                return
+            answer, delay_s = profile.answer, profile.delay_s
+            self._begin_anew(profile.starts >= _KNOWN_STARTS)
+            profile.answer, profile.delay_s = answer, delay_s
+        elif self._misfit_w:
+            profile.failed_w = 0 if profile.failed_w == self._misfit_w else profile.failed_w
+        self._misfit_w = 0
+        if not profile.starts and 0 < after_w < profile.running_w:
+            profile.take_running(after_w)
+        profile.take_start(watts, ticks)
+
+    def note_watch(
+        self, drew: "bool | None", fall_w: int, noise_w: int, whole: bool, surely_calls: bool
+    ) -> None:
+        """Its relay has opened after no start that could be laid at its door."""
+        enquiry = self.enquiry
+        answer = enquiry.end_watch(drew, fall_w, noise_w, whole)
+        if answer:
+            self.note_answer(answer)
+        elif whole and drew is False:
+            overdue = self.cycle.rested_s > max(_SILENT_S, 3 * self.profile.rest_s)
+            if (
+                self.silent
+                or (surely_calls and enquiry.fruitless >= 2)
+                or (overdue and enquiry.fruitless >= 4 and enquiry.draws_nothing())
+            ):
+                self.silent, self.lessons = True, 0
+
+    def note_stopped(self, seen: bool) -> None:
+        surprise = self.cycle.note_stopped(seen)
+        if self.lessons and seen and not surprise:
+            self.lessons -= 1
+
+    def note_defrost_end(self) -> None:
+        if not self.profile.defrosts:
+            self._journal.add("learn", self._index, reasons.HAS_HEATER)
+        self.defrost.end()
+
+    def trouble(self) -> str:
+        """The reason for an alarm, if it has one."""
+        if self.silent:
+            return reasons.COMPRESSOR_SILENT
+        if self.profile.answer == ODD:
+            return reasons.UNEXPLAINED
+        if self.cycle.never_stops():
+            return reasons.NEVER_STOPS
+        return reasons.RUNS_LONGER if self.cycle.runs_longer() else ""
+
+    def _begin_anew(self, was_known: bool) -> None:
+        if was_known:
+            self._journal.add("learn", self._index, reasons.REPLACED)
+        self.profile.forget(self._make)
+        self.cycle, self.defrost = Cycle(self.profile), Defrost(self.profile)
+        self.lessons, self._misfit_w = FIRST_LESSONS, 0
