@@ -4,9 +4,11 @@ These formulas are the controller's own. They take nothing from the twin's physi
 """
 
 import math
+from binascii import crc32
 
-from ghatta_fw.board import TICK_S
+from ghatta_fw.board import TICK_S, WRAP
 from ghatta_fw.dispatch.make import Make
+from ghatta_fw.learning.profile import LONGEST_S, SHORTEST_S
 from ghatta_fw.sensing.stuck import WINDOW_TICKS
 from ghatta_fw.settings import VERSION, Settings
 from ghatta_sim.description import Appliance, RiverPlant
@@ -18,14 +20,8 @@ from .wheel_settings import wheel_settings
 _ADC_TOP = 4095
 _FOOD_J_KG_K = 4000.0
 _FROZEN_FOOD_J_KG_K = 2000.0
-# Shares of a thermostat's usual rest and run that doors, warm food and wear can leave.
-_SHORTEST_REST = 0.4
-_SHORTEST_RUN = 0.7
-_LONGEST_S = 3600
 # Doors and warm food are not modelled, and an estimate that errs cold would let food spoil.
 _UNSEEN_HEAT = 1.3
-# In planned start times. At a wheel the voltage sags, so a good start takes longer.
-_STALL_AFTER = {"river-turbine": 1.4, "wheel": 1.8}
 _MOVED_OVER_STILL = 5
 _MOVED_PER_S = 0.3  # between two of its marks, a tachometer misses a change of speed
 _STUCK_GAUGE_READINGS = 40
@@ -49,6 +45,8 @@ def board_settings(site: Site, policy: str = "reserve") -> Settings:
         "plant": plant.kind,
         "policy": policy,
         "horizon_s": with_margin * max((make.start_time_s for make in makes), default=0.5),
+        "margin": site.controller.margin,
+        "longest_delay_s": math.ceil(site.controller.longest_delay_s),
         "start_watch_ticks": round(site.controller.start_watch_s / TICK_S),
         "peak_village_w": site.village.peak_load_w,
         "river": {"lull": lull(site)},
@@ -70,7 +68,13 @@ def board_settings(site: Site, policy: str = "reserve") -> Settings:
         ],
         "makes": [list(_make(make, site)) for make in makes],
         "appliances": [index for index, make in enumerate(makes) for _ in range(make.count)],
+        "appliance_ids": [appliance_id(name) for name, _ in site.each_appliance()],
     }
+
+
+def appliance_id(name: str) -> int:
+    """What a board knows it by, so that what it has learnt follows the name and not the place."""
+    return crc32(name.encode()) & WRAP
 
 
 def usual_rev_s(site: Site) -> float:
@@ -96,32 +100,32 @@ def lull(site: Site) -> float:
 
 
 def _make(make: Appliance, site: Site) -> Make:
-    ambient_c, with_margin = site.ambient_c, 1 + site.controller.margin
-    air_j_k = make.cabinet_heat_capacity_j_k
+    ambient_c, air_j_k = site.ambient_c, make.cabinet_heat_capacity_j_k
     food_j_k = make.food_kg * (_FROZEN_FOOD_J_KG_K if make.set_point_c < 0 else _FOOD_J_KG_K)
     leak_w, cooling_w = make.leak_w(ambient_c), make.cop * make.running_power_w
     rest_s = air_j_k * make.hysteresis_k / leak_w
-    run_per_rest = leak_w / max(cooling_w - leak_w, 0.1 * cooling_w)
+    run_s = rest_s * leak_w / max(cooling_w - leak_w, 0.1 * cooling_w)
+    frost_free = make.defrost_power_w > 0
     return Make(
         priority=make.priority,
-        running_w=make.running_power_w,
-        mean_w=make.mean_power_w(ambient_c),
-        start_w=make.start_power_w,
-        needs_w=make.start_power_w * with_margin,
-        stall_ticks=math.ceil(
-            _STALL_AFTER[site.plant.kind] * with_margin * make.start_time_s / TICK_S
-        ),
+        vaccine=make.kind == "vaccine",
         min_off_s=math.ceil(make.min_off_s),
         min_run_s=math.ceil(make.min_run_s),
-        usual_rest_s=min(round(rest_s), _LONGEST_S),
-        shortest_rest_s=min(math.ceil(_SHORTEST_REST * rest_s), _LONGEST_S),
-        shortest_run_s=min(round(_SHORTEST_RUN * run_per_rest * rest_s), _LONGEST_S),
-        run_per_rest=_SHORTEST_RUN * run_per_rest,
+        protector_ticks=round(make.protector_trip_s / TICK_S),
         set_point_c=make.set_point_c,
         half_band_k=make.hysteresis_k / 2,
         ambient_k=ambient_c - make.set_point_c,
         leak_per_s=_UNSEEN_HEAT * make.heat_leak_w_k / air_j_k,
         air_per_s=make.food_conductance_w_k / air_j_k,
         food_per_s=make.food_conductance_w_k / food_j_k,
-        cooling_k_s=cooling_w / air_j_k,
+        running_w=round(make.running_power_w),
+        start_w=round(make.start_power_w),
+        start_ticks=round(make.start_time_s / TICK_S),
+        run_s=min(max(round(run_s), SHORTEST_S), LONGEST_S),
+        rest_s=max(round(rest_s), 1),
+        delay_s=round(make.power_on_delay_s),
+        inverter=make.inverter,
+        defrost_w=round(make.defrost_power_w),
+        defrost_s=round(make.defrost_time_s) * frost_free,
+        defrost_every_s=round(make.defrost_interval_s) * frost_free,
     )

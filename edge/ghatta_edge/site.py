@@ -19,6 +19,7 @@ class ControllerOptions(Section):
 
     margin: Annotated[float, between(0, 1, SHARE)] = 0.15
     start_watch_s: Annotated[float, between(0.1, 1)] = 0.2
+    longest_delay_s: Annotated[float, between(5, 900, "seconds, not minutes?")] = 360.0
 
 
 class Site(SiteDescription):

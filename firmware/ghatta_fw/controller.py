@@ -2,7 +2,9 @@
 
 from . import reasons
 from .board import TICKS_PER_S, Inputs, Outputs
+from .dispatch.keeper import Keeper
 from .dispatch.loads import Loads
+from .dispatch.outlook import Outlook
 from .dispatch.sequencer import Sequencer
 from .dispatch.shedder import Shedder
 from .dispatch.starter import Starter
@@ -18,6 +20,9 @@ _TIMER_GAP_S = 10
 _CONTESTED_AFTER_S = 120
 # Slow work takes turns, to keep each tick's allocations low. Appliances have slots 0 to 31.
 _QUEUE_SLOT, _PLAN_SLOT, _FIRM_SLOT, _RESTORE_SLOT = 34, 39, 44, 49
+_OUTLOOK_SLOTS = (9, 29, 43)
+_RESERVE_SLOT = 48
+_BLIND_S = 900  # without an estimate for this long, relays are closed and left so
 
 
 def _plant_parts(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
@@ -38,18 +43,25 @@ class Controller:
         check_settings(settings)
         self.outputs = outputs = Outputs(len(settings["appliances"]), len(settings["feeders"]))
         self.journal = journal = journal or Journal()
+        self.appliance_ids: list[int] = settings["appliance_ids"]
         parts = _plant_parts(settings, outputs, journal)
         self.observer = observer = parts.observer
         self.supply = supply = parts.supply
         self.reserve = reserve = parts.reserve
         self.loads = loads = Loads(settings, outputs, journal)
-        self._starter = starter = Starter(settings["start_watch_ticks"], observer)
-        self._shedder = shedder = Shedder(settings, loads, observer, supply, reserve)
-        self._sequencer = Sequencer(loads, starter, shedder, observer, supply, reserve)
+        self._stray = StrayStarts(loads, journal)
+        self._starter = starter = Starter(
+            settings["start_watch_ticks"], observer, loads, self._stray
+        )
+        self._outlook = outlook = Outlook(reserve)
+        self._keeper = keeper = Keeper(settings, loads, starter, observer, outlook)
+        self._shedder = shedder = Shedder(settings, loads, starter, observer, supply, reserve)
+        self._sequencer = Sequencer(
+            settings, loads, starter, keeper, shedder, observer, supply, reserve, outlook
+        )
         self.governor = parts.governor
         self._overspeed = OverspeedTrip(observer, supply, outputs, journal)
         self.collapse = CollapseGuard(loads, starter, observer, supply, journal)
-        self._stray = StrayStarts(loads, observer, journal)
         self._by_reserve = settings["policy"] == "reserve"
         self._by_timer = settings["policy"] == "timer"
         self._switched = len(loads.appliances)
@@ -58,20 +70,20 @@ class Controller:
             for index in range(len(outputs.appliances)):
                 outputs.appliances[index] = 1
         self._boot_ticks = _BOOT_TICKS
-        self._slot = 0
+        self._slot = self._blind_s = 0
 
     def tick(self, inputs: Inputs) -> None:
         observer, governor = self.observer, self.governor
         dump_w = governor.dump_w
         observer.sense(inputs, dump_w)
+        if self._switched:
+            self._starter.tick(dump_w)
         governor.tick(self._starter.inrush_w)
         self._overspeed.tick()
         if self._boot_ticks:
             self._boot_ticks -= 1
         elif self._by_reserve:
             self.collapse.tick(self.outputs.brake)
-        if self._starter.busy:
-            self._starter.tick(dump_w)
         for index in inputs.lost_relays:
             # When the module is back, its compressors must not all start at once.
             self.loads.appliances[index].open(reasons.RELAY_LOST)
@@ -86,15 +98,23 @@ class Controller:
         elif turn == 1:
             observer.use_gauge(inputs)
             self.supply.update()
-            if self._may_dispatch() and not self._starter.busy:
+            if self._may_dispatch() and not self._starter.upset:
                 self._shedder.relieve()
         elif turn == 2:
-            self._start_next(slot)
+            if self.loads.queue and not self._starter.busy:
+                self._start_next()
         elif turn == 3:
-            if self._may_dispatch():
-                self._stray.step(self._starter.busy)
-        elif turn == 4 and slot >= _QUEUE_SLOT:
+            self._starter.sample()
+        elif slot >= _QUEUE_SLOT:
             self._each_second(slot)
+        if slot == _RESERVE_SLOT:
+            self.reserve.update()
+        elif slot in _OUTLOOK_SLOTS and self._may_dispatch() and not self._starter.upset:
+            self._outlook.update()
+
+    def is_quiet(self) -> bool:
+        """Whether no start is under way or due, so that a few ticks could be missed."""
+        return not (self._starter.busy or self._keeper.start_due)
 
     def _may_dispatch(self) -> bool:
         return self._by_reserve and self.observer.valid and not self.collapse.blackout
@@ -107,28 +127,34 @@ class Controller:
             and queue[0].rank > appliance.rank
         )
         appliance.visit(inputs, not contested)
+        self._keeper.review(appliance)
+        if appliance.ready:
+            self._sequencer.assess(appliance)
 
-    def _start_next(self, slot: int) -> None:
-        queue = self.loads.queue
-        wanted = len(queue) > 0 and not self._starter.busy
-        if wanted or slot == _RESTORE_SLOT - 2:
-            self.reserve.update()
-        if not wanted:
-            return
+    def _start_next(self) -> None:
+        starter, first = self._starter, self.loads.queue[0]
         if self._may_dispatch():
             self._sequencer.admit()
-        elif self._by_timer and self._starter.since_inrush_s > _TIMER_GAP_S and queue[0].ready:
-            self._starter.begin(queue[0], reasons.TIMER_DUE)
+        elif starter.since_inrush_s > _TIMER_GAP_S and first.ready:
+            if self._by_timer:
+                starter.begin(first, reasons.TIMER_DUE, 0, self._keeper.watch_s(first))
+            elif self._blind_s >= _BLIND_S:
+                starter.begin(first, reasons.BLIND)
+                starter.since_inrush_s = 0
 
     def _each_second(self, slot: int) -> None:
         if slot == _QUEUE_SLOT:
             self.loads.sort_queue()
             self._starter.each_second()
+            self._stray.step()
         elif slot == _FIRM_SLOT:
             self.supply.update_firm()
             self._overspeed.each_second()
+            blind = not (self.observer.valid or self.collapse.blackout)
+            self._blind_s = min(self._blind_s + 1, _BLIND_S) if blind else 0
         elif slot == _PLAN_SLOT:
             if self._by_reserve:
+                self._keeper.plan()
                 self._sequencer.plan()
-        elif self._may_dispatch() and self._shedder.restore(self._starter.appliance is not None):
+        elif self._may_dispatch() and self._shedder.restore(not self.is_quiet()):
             self._starter.settle()

@@ -8,14 +8,18 @@ if TYPE_CHECKING:
 else:
     Settings = dict
 
-VERSION = 1
+VERSION = 2
 MAX_APPLIANCES = 32
 MAX_FEEDERS = 8
 POLICIES = ("reserve", "timer", "none")
 
 
 def check_settings(settings: Settings) -> None:
-    """Refuse settings that this firmware was not built for."""
+    """Bring older settings up to date, and refuse those that this firmware was not built for."""
+    if settings.get("version") == 1:
+        from .settings_v1 import upgrade
+
+        upgrade(settings)
     if settings.get("version") != VERSION:
         raise ValueError(f"settings: version is {settings.get('version')}; expected {VERSION}")
     if settings["policy"] not in POLICIES:

@@ -1,27 +1,38 @@
-"""One appliance's relay, with its minimum times and its run window.
+"""One appliance's relay: its minimum times, and what a closed relay is waiting for.
 
 The appliance keeps its own thermostat, so a closed relay can start a compressor at any time.
-The window ends before the thermostat could have stopped the compressor and called again.
 """
 
 from .. import reasons
 from ..board import Inputs, Outputs
 from ..journal import Journal
+from ..learning.learner import Learner
+from ..learning.profile import DELAYED
+from ..protection.protector import Protector
+from ..protection.vaccines import VaccineWatch
 from ..sensing.probe import Probe
 from .cabinet import Cabinet
 from .make import Make
 
+# Phases, each of which is over at `until_s`.
+OPEN = 0
+TRIAL = 1  # just closed, to see whether it starts
+BOOKED = 2  # it will start when its known delay is over, if it calls
+WATCH = 3  # it may have a delay that is not known yet
+RUN = 4  # it has started, and cannot do so again for a while
+DEFROST = 5  # its heater is on, and a start will follow
+LEFT = 6  # closed for good: its thermostat decides
+
 DEFERRABLE = 10  # less important than any priority: the cabinet can wait on its own cold
-_URGENT_K = 2.0
-_CALM_K = 1.2
+UNCUT_S = 12  # a start is cut if its relay opens sooner than this
+_URGENT_K, _CALM_K = 2.0, 1.2
+_VACCINE_LEAD_K = 1.2  # vaccines are urgent this much sooner, and at the head of the queue
+_VACCINE_RANK = 1000.0
 _PRIORITY_K = 0.25  # one step of priority weighs as much as this in the queue...
 _WAITING_K_S = 0.001  # ...and so does a long enough wait, so that nobody starves
 _PROBE_LAG_S = 60
 _COLDER_THAN_ANY_THERMOSTAT_K = 8.0
-_LONGEST_WINDOW_S = 7200
-_LONGEST_OFF_S = 3600
-_OVERDUE_RESTS = 6
-_FAILURES_FOR_ALARM = 3
+_PROVING_S = 70  # no protector holds for so long
 _STARVED_S = 600
 _LONG_S = 1_000_000  # timers stop here, and so never leave the small integers
 
@@ -34,14 +45,21 @@ class Appliance:
     ) -> None:
         self.make = make
         self.index = index
-        self.priority: int = self.make.priority
-        self.running_w: float = self.make.running_w
-        self.needs_w: float = self.make.needs_w  # the inrush with its margin
-        self.cabinet = Cabinet(self.make)
+        self.priority: int = 0 if make.vaccine else make.priority
+        self.learner = Learner(index, make, journal)
+        self.profile = self.learner.profile
+        self.cabinet = Cabinet(make, self.profile)
+        self.protector = Protector(make)
         self.closed = False
-        self.ready = False  # rested, and its thermostat may be calling
+        self.phase = OPEN
+        self.age_s = 0  # since the relay last moved; a boot counts as an opening
+        self.until_s = 0
+        self.started_s = _LONG_S  # since its last start
+        self.ready = False  # rested, and worth closing
+        self.welcome = False  # its relay may be left closed
         self.urgent = False
         self.held = False  # by the host
+        self.needs_w = 0  # the reserve that it is waiting for
         self.rank = 0.0
         self.waited_s = 0
         self.waiting_reason = ""
@@ -49,65 +67,91 @@ class Appliance:
         self.alarm = ""
         coldest_c = make.set_point_c - make.half_band_k - _COLDER_THAN_ANY_THERMOSTAT_K
         self._probe = Probe(index, coldest_c, journal) if probed else None
+        self._vaccines = VaccineWatch(index, make, journal) if make.vaccine else None
         self._relays = outputs.appliances
         self._journal = journal
-        self._stalls = 0  # in a row
-        self._silences = 0  # trials in a row with no call from a cabinet that must be warm
-        self._age_s = 0  # since the relay last moved; a boot counts as an opening
-        self._rested_s = 0  # since the last run
-        self._window_s = 0  # zero until a start has been seen
 
     def importance(self) -> int:
-        return self.priority if self.urgent else DEFERRABLE
+        return self.priority if self.urgent or (self._vaccines and self.closed) else DEFERRABLE
 
     def has_run_enough(self) -> bool:
-        if not self._window_s:
-            return False  # it is starting just now
-        return self._age_s > self.make.min_run_s or not self.cabinet.cooling
+        if self.phase == TRIAL:
+            return False  # it may be starting just now
+        return bool(self.started_s > (self.make.min_run_s if self.cabinet.cooling else UNCUT_S))
+
+    def may_pause(self, since_unknown_s: int) -> bool:
+        """Whether opening its relay may lighten the load, and surely cuts no start."""
+        return self.phase >= RUN and min(self.started_s, since_unknown_s) >= UNCUT_S
+
+    def draw_w(self) -> int:
+        """What it will take once its relay is closed."""
+        defrost = self.learner.defrost
+        return defrost.watts if defrost.paused else self.profile.running_w
+
+    def may_start(self) -> bool:
+        """Whether an inrush just now could be its own."""
+        if self.phase == BOOKED:
+            return self.booked_in_s() <= 0
+        return self.closed and self.phase != RUN
+
+    def booked_in_s(self) -> int:
+        """Until the first moment at which its delay can be over."""
+        delay_s = self.profile.delay_s
+        return delay_s - delay_s // 25 - 2 - self.age_s
 
     def visit(self, inputs: Inputs, may_extend: bool) -> None:
-        cabinet = self.cabinet
-        cabinet.step(self._probe.read_c(inputs) if self._probe else None)
+        cabinet, learner, phase = self.cabinet, self.learner, self.phase
+        cabinet.step(self._probe.read_c(inputs) if self._probe else None, phase == LEFT)
         # One that seems warm but does not call must not take power from the village.
-        urgency_k = 0.0 if self._silences else cabinet.urgency_k()
-        self.urgent = urgency_k > (_CALM_K if self.urgent else _URGENT_K)
+        urgency_k = 0.0 if learner.silent else cabinet.urgency_k()
         self.rank = urgency_k - _PRIORITY_K * self.priority + _WAITING_K_S * self.waited_s
-        self._age_s = min(self._age_s + 1, _LONG_S)
+        if self._vaccines:
+            self._vaccines.check(cabinet, self.alarm)
+            urgency_k += _VACCINE_LEAD_K
+            self.rank += _VACCINE_RANK
+        self.urgent = urgency_k > (_CALM_K if self.urgent else _URGENT_K) and not learner.silent
+        if self.age_s < _LONG_S:
+            self.age_s += 1
+        if self.started_s < _LONG_S:
+            self.started_s += 1
         if self.passed_over_s:
             self.passed_over_s -= 1
-        if self._window_s:
-            self._watch_window(may_extend)
-        elif not self.closed:
+        if self.protector.heat:
+            self.protector.cool()
+        learner.count_second(phase == RUN, phase == DEFROST, phase == LEFT, self.age_s)
+        if phase == OPEN:
             self._rest()
+        elif phase == RUN:
+            self._follow_run(may_extend)
         self._update_alarm()
 
     def _rest(self) -> None:
-        cabinet, make = self.cabinet, self.make
-        self._rested_s = min(self._rested_s + 1, _LONG_S)
-        # A probe that reads too cold must not keep the cabinet off for ever.
-        due = not cabinet.probed or cabinet.looks_warm() or self._rested_s > make.usual_rest_s
-        due = due and not self.held
-        # Each stall doubles the time off, to let the motor and its protector cool.
-        self.ready = due and self._age_s > min(make.min_off_s << self._stalls, _LONGEST_OFF_S)
+        cabinet, learner = self.cabinet, self.learner
+        self.ready = (
+            self.age_s > self.protector.least_off_s() + learner.enquiry.stagger_s(self.index)
+            and not self.held
+            and (
+                self.welcome
+                or learner.wants_power()
+                or (cabinet.probed and cabinet.looks_warm())
+                or self.urgent
+            )
+        )
         self.waited_s = min(self.waited_s + 1, _LONG_S) if self.ready else 0
 
-    def _watch_window(self, may_extend: bool) -> None:
-        if self.cabinet.falling and may_extend:
-            proven_s = self._age_s - _PROBE_LAG_S + self.make.shortest_rest_s
-            self._window_s = min(max(self._window_s, proven_s), _LONGEST_WINDOW_S)
-        if self._age_s >= self._window_s:
-            self.open(reasons.WINDOW_OVER)
-        elif self.cabinet.looks_stopped() and self.has_run_enough():
-            self.open(reasons.SATISFIED)
+    def _follow_run(self, may_extend: bool) -> None:
+        cabinet, cycle = self.cabinet, self.learner.cycle
+        if cabinet.falling:
+            cycle.note_running()
+            if may_extend:
+                proven_s = self.age_s - _PROBE_LAG_S + 2 * self.profile.rest_s // 5
+                self.until_s = max(self.until_s, proven_s)
+        elif cabinet.looks_stopped() and self.has_run_enough():
+            self.until_s = self.age_s
 
     def _update_alarm(self) -> None:
-        """A good start clears all three."""
-        alarm = ""
-        if self._stalls >= _FAILURES_FOR_ALARM:
-            alarm = reasons.COMPRESSOR_STALLS
-        elif self._silences >= _FAILURES_FOR_ALARM:
-            alarm = reasons.COMPRESSOR_SILENT
-        elif self.urgent and self.waited_s >= _STARVED_S:
+        alarm = reasons.COMPRESSOR_STALLS if self.protector.seized() else self.learner.trouble()
+        if not alarm and self.urgent and self.waited_s >= _STARVED_S:
             alarm = reasons.CABINET_STARVED
         if alarm != self.alarm:
             if self.alarm:
@@ -120,40 +164,93 @@ class Appliance:
         if not self.ready:
             raise RuntimeError("a relay may close only after its minimum off time")
         self._relays[self.index] = 1
-        self.closed = True
-        self.ready = False
-        self._age_s = self.waited_s = self.passed_over_s = 0
+        self.closed, self.ready = True, False
+        self.learner.open_s = self.age_s
+        self.age_s = self.waited_s = self.passed_over_s = 0
+        self.enter(TRIAL, UNCUT_S)
         self.waiting_reason = ""
         self._journal.add("close", self.index, reason)
 
     def open(self, reason: str) -> None:
         """Every opening starts the minimum off time: an unseen start may just have begun."""
         if self.closed:
-            self._relays[self.index] = 0
-            self.closed = self.cabinet.cooling = False
-            self._age_s = self._window_s = 0
-            self._journal.add("open", self.index, reason)
+            self.conclude(*self.open_unjudged(reason), None, 0)
 
-    def note_start(self) -> None:
-        make = self.make
-        # It cannot stop before it has undone the warming since its last run.
-        run_s = min(make.shortest_run_s, int(self._rested_s * make.run_per_rest))
-        self._window_s = run_s + make.shortest_rest_s
-        self._rested_s = self._stalls = self._silences = 0
+    def open_unjudged(self, reason: str) -> tuple[int, bool]:
+        """Returns its phase, and whether that was over. Pass both to `conclude`."""
+        was = self.phase, self.age_s >= self.until_s
+        self._relays[self.index] = 0
+        self.closed = self.cabinet.cooling = False
+        self.phase, self.age_s = OPEN, 0
+        self._journal.add("open", self.index, reason)
+        return was
+
+    def enter(self, phase: int, lasting_s: int) -> None:
+        self.phase, self.until_s = phase, self.age_s + lasting_s
+        self.cabinet.cooling = phase == RUN
+
+    def book(self) -> None:
+        delay_s = self.profile.delay_s
+        self.enter(BOOKED, delay_s + delay_s // 25 + 3 - self.age_s)
+
+    def conclude(self, phase: int, over: bool, fall_w: "int | None", noise_w: int) -> None:
+        """From the fall of the load as its relay opened, if that could be measured."""
+        learner, cabinet = self.learner, self.cabinet
+        cycle, running = learner.cycle, learner.read_opening(fall_w, noise_w, phase == DEFROST)
+        if phase == DEFROST and self.protector.stalls and fall_w is not None:
+            self.protector.stalls = 0 if learner.defrost.paused else self.protector.stalls + 1
+        if learner.defrost.paused:
+            if phase == LEFT:
+                cycle.lose_track(True)
+            cycle.note_running()
+        elif phase == LEFT:
+            cycle.lose_track(running is not False)
+            learner.enquiry.drew = learner.is_left_alone() and bool(running)
+        elif phase >= RUN:
+            if running or (running is None and not over):
+                if over:
+                    cabinet.note_long_run()
+                cycle.note_running()
+            else:
+                learner.note_stopped(running is not None)
+                cabinet.note_stopped()
+        elif phase == WATCH:
+            learner.note_watch(running, fall_w or 0, noise_w, over, cabinet.must_be_calling())
+            if running is False and over:
+                self.note_no_call()
+        elif phase == BOOKED and running:
+            learner.enquiry.drew = True  # so it started at another time than was booked
+        elif over and phase == BOOKED:
+            self.note_no_call()
+        elif over and (self.profile.answer != DELAYED):
+            if learner.in_doubt():
+                cycle.note_no_call(learner.open_s)
+            else:
+                self.note_no_call()
+
+    def note_start(self, watched: bool = False) -> None:
+        cycle = self.learner.cycle
+        cycle.note_start(watched)
+        self.enter(RUN, max(cycle.window_s(), self.make.min_run_s + 1))
+        self.started_s = self.protector.stalls = 0
+        self.learner.defrost.paused = False
         self.cabinet.note_start()
         self._journal.add("running", self.index, reasons.STARTED)
 
-    def note_no_call(self) -> None:
-        cabinet = self.cabinet
-        cabinet.note_no_call()
-        overdue = self._rested_s > _OVERDUE_RESTS * self.make.usual_rest_s
-        silent = overdue or cabinet.must_be_calling()
-        self._silences = min(self._silences + 1, _FAILURES_FOR_ALARM) if silent else 0
-        self.open(reasons.NO_CALL)
+    def note_heater(self) -> None:
+        if self.phase != DEFROST:
+            self._journal.add("heating", self.index, reasons.HEATER_ON)
+        # Until the next opening has found it still on, it may be a stall.
+        self.enter(DEFROST, _PROVING_S if self.protector.stalls else self.learner.defrost.left_s())
 
-    def note_stall(self) -> None:
-        self._stalls = min(self._stalls + 1, 8)
-        self.open(reasons.NEVER_SETTLED)
+    def note_no_call(self) -> None:
+        self.learner.cycle.note_no_call(self.learner.open_s)
+        self.cabinet.note_no_call()
+
+    def note_stall(self, ticks: int = 0, reason: str = reasons.NEVER_SETTLED) -> None:
+        self.protector.note_stall(ticks)
+        self.learner.study(1)
+        self.open(reason)
 
     def note_waiting(self, reason: str) -> None:
         if reason != self.waiting_reason:

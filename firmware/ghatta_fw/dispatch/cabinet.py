@@ -1,5 +1,6 @@
 """What the controller believes about one cabinet. Temperatures are kelvin above the set point."""
 
+from ..learning.profile import Profile
 from .make import Make
 
 _AIR_WEIGHT = 0.15  # the air tells where the food is heading
@@ -7,17 +8,18 @@ _EVIDENCE_K = 0.25  # a fall of the probe that noise cannot give
 _STOPPED_K = 0.5
 _CALL_TOLERANCE_K = 0.3
 _SURELY_CALLS_K = 1.5
-_SURPRISE_K = 0.3  # added to the food each time the thermostat calls sooner than it should
-_MOST_SURPRISE_K = 2.5
+_SURPRISE_K = 0.4  # added to the food each time that a run outlasts what was owed
+_MOST_SURPRISE_K = 1.5
+_SETTLING = 0.003  # a second, towards the set point, while its thermostat has its way
 
 
 class Cabinet:
     """Air and food, stepped once a second, and corrected by a probe or by the thermostat."""
 
-    def __init__(self, make: Make) -> None:
+    def __init__(self, make: Make, profile: Profile) -> None:
         self._make = make
-        self._half_band_k: float = make.half_band_k
-        self.air_k: float = self._half_band_k  # nothing is known at boot: assume that it calls
+        self._profile = profile
+        self.air_k: float = make.half_band_k  # nothing is known at boot: assume that it calls
         self.food_k = 0.0
         self.probed = False
         self.cooling = False  # whether the compressor is thought to run
@@ -27,7 +29,7 @@ class Cabinet:
     def urgency_k(self) -> float:
         return self.food_k + _AIR_WEIGHT * self.air_k
 
-    def step(self, probe_c: "float | None") -> None:
+    def step(self, probe_c: "float | None", left_alone: bool = False) -> None:
         make, air = self._make, self.air_k
         above_food = air - self.food_k
         self.food_k += make.food_per_s * above_food
@@ -44,17 +46,22 @@ class Cabinet:
                 self._lowest_k = air
             return
         self.probed = False
-        air += make.leak_per_s * (make.ambient_k - air) - make.air_per_s * above_food
+        if left_alone:
+            self.air_k = air - _SETTLING * air
+            return
+        # The site file's cabinet, quickened or slowed to the rest that this one has.
+        profile, half_band_k = self._profile, make.half_band_k
+        warming = make.leak_per_s * (make.ambient_k - air) - make.air_per_s * above_food
+        air += warming * make.rest_s / profile.rest_s
         if self.cooling:
-            air -= make.cooling_k_s
-            self.cooling = air > -self._half_band_k
-        self.air_k = air
+            air -= 2.6 * half_band_k * (1.0 / profile.run_s + 1.0 / profile.rest_s)
+        self.air_k = max(air, -half_band_k)
 
     def looks_warm(self) -> bool:
-        return self.air_k > self._half_band_k - _CALL_TOLERANCE_K
+        return bool(self.air_k > self._make.half_band_k - _CALL_TOLERANCE_K)
 
     def must_be_calling(self) -> bool:
-        return self.probed and self.air_k > self._half_band_k + _SURELY_CALLS_K
+        return self.probed and self.air_k > self._make.half_band_k + _SURELY_CALLS_K
 
     def looks_stopped(self) -> bool:
         """A probe that is cold and rising. When it is warm, a rise is a door or warm food."""
@@ -62,13 +69,20 @@ class Cabinet:
 
     def note_start(self) -> None:
         self.cooling = True
-        if not self.probed and self.air_k < 0.0:
-            self.air_k = 0.0
+        self._mark_k = self._lowest_k = self.air_k
+
+    def note_long_run(self) -> None:
+        if not self.probed:
+            self.air_k = max(self.air_k, 0.0)
             if self.food_k < _MOST_SURPRISE_K:
                 self.food_k += _SURPRISE_K
-        self._mark_k = self._lowest_k = self.air_k
+
+    def note_stopped(self) -> None:
+        if not self.probed:
+            self.air_k = min(self.air_k, -0.5 * self._make.half_band_k)
+            self.food_k = min(self.food_k, 0.25 * self._make.half_band_k)
 
     def note_no_call(self) -> None:
         if not self.probed:
-            self.air_k = min(self.air_k, self._half_band_k)
-            self.food_k = min(self.food_k, self._half_band_k)
+            self.air_k = min(self.air_k, self._make.half_band_k)
+            self.food_k = min(self.food_k, 0.25 * self._make.half_band_k)

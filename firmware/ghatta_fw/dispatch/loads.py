@@ -3,9 +3,11 @@
 from ..board import Outputs
 from ..journal import Journal
 from ..settings import Settings
-from .appliance import Appliance
+from .appliance import BOOKED, DEFROST, LEFT, RUN, UNCUT_S, Appliance
 from .feeder import Feeder
 from .make import read_makes
+
+_GIVES_WAY = {RUN: 3, LEFT: 2, DEFROST: 1}
 
 
 class Loads:
@@ -34,28 +36,57 @@ class Loads:
                 queue.insert(place, appliance)
 
     def compressors_w(self) -> float:
-        total = 0.0
+        """What the appliances are thought to draw."""
+        total_w = 0
         for appliance in self.appliances:
-            if appliance.cabinet.cooling:
-                total += appliance.running_w
-        return total
+            if appliance.phase == RUN:
+                total_w += appliance.profile.running_w
+            elif appliance.phase == LEFT:
+                total_w += appliance.profile.mean_w()
+            elif appliance.phase == DEFROST:
+                total_w += appliance.learner.defrost.watts
+        return total_w
+
+    def booked_now(self) -> "Appliance | None":
+        for appliance in self.appliances:
+            if appliance.phase == BOOKED and appliance.may_start():
+                return appliance
+        return None
+
+    def any_may_start(self) -> bool:
+        for appliance in self.appliances:
+            if appliance.may_start():
+                return True
+        return False
+
+    def open_suspects(self, watts: int, ticks: int, reason: str) -> int:
+        """Open all that may be drawing this inrush, or any if `watts` is 0. Returns how many."""
+        found = 0
+        for appliance in self.appliances:
+            profile = appliance.profile
+            if not appliance.may_start() or appliance.started_s < UNCUT_S:
+                continue
+            if not (watts and profile.starts) or profile.fits_power(watts):
+                appliance.protector.warm(ticks)
+                appliance.learner.study(1)
+                appliance.open(reason)
+                found += 1
+        return found
 
     def weakest_appliance(self) -> "Appliance | None":
-        """Least important first; then one that has had its minimum run; then the coldest."""
-        found = None
+        """Least important first; then the one that gives most for the least harm; then coldest."""
+        found, found_order = None, 0
         for appliance in self.appliances:
-            if not appliance.closed:
-                continue
-            if found is None:
-                found = appliance
-            elif appliance.importance() != found.importance():
-                if appliance.importance() > found.importance():
-                    found = appliance
-            elif appliance.has_run_enough() != found.has_run_enough():
-                if appliance.has_run_enough():
-                    found = appliance
-            elif appliance.rank < found.rank:
-                found = appliance
+            if appliance.closed:
+                order = 16 * appliance.importance() + _GIVES_WAY.get(appliance.phase, 0)
+                order += 8 if appliance.started_s >= UNCUT_S else 0
+                order += 4 if appliance.has_run_enough() else 0
+                if (
+                    found is None
+                    or order > found_order
+                    or (order == found_order and appliance.rank < found.rank)
+                ):
+                    found, found_order = appliance, order
         return found
 
     def weakest_feeder(self) -> "Feeder | None":
@@ -76,14 +107,6 @@ class Loads:
         if appliance is None or (feeder and feeder.priority > appliance.importance()):
             return feeder
         return appliance
-
-    def make_room(self, priority: int, reason: str) -> bool:
-        """Open the weakest load if it is less important, honouring its minimum run time."""
-        load = self.weakest()
-        if load is None or load.importance() <= priority or not load.has_run_enough():
-            return False
-        load.open(reason)
-        return True
 
     def open_appliances(self, reason: str) -> bool:
         """Whether any was closed."""

@@ -1,15 +1,16 @@
-"""The figures of one make of appliance."""
+"""What the site file says of one make of appliance."""
 
 from collections import namedtuple
 
 from ..settings import Settings
 
 # Settings hold a make as a row in this order: 32 dictionaries would crowd the board's heap.
+# From `running_w` on, the figures are only first guesses for a `Profile`.
 Make = namedtuple(
     "Make",
-    "priority running_w mean_w start_w needs_w stall_ticks min_off_s min_run_s usual_rest_s "
-    "shortest_rest_s shortest_run_s run_per_rest set_point_c half_band_k ambient_k leak_per_s "
-    "air_per_s food_per_s cooling_k_s",
+    "priority vaccine min_off_s min_run_s protector_ticks set_point_c half_band_k ambient_k "
+    "leak_per_s air_per_s food_per_s running_w start_w start_ticks run_s rest_s delay_s inverter "
+    "defrost_w defrost_s defrost_every_s",
 )
 
 

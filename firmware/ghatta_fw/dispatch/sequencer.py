@@ -1,20 +1,35 @@
 """Lets the most urgent compressor start once the reserve covers it."""
 
 from .. import reasons
+from ..board import TICK_S
 from ..estimation.observer import Observer
 from ..estimation.parts import Reserve, Supply
-from .appliance import Appliance
+from ..learning.profile import SOFT
+from ..settings import Settings
+from .appliance import DEFERRABLE, Appliance
+from .keeper import Keeper
 from .loads import Loads
+from .outlook import Outlook, spare_w
 from .shedder import Shedder
 from .starter import Starter
 
-_GUST_RISE, _GUST_FADE = 0.2, 0.01  # a second
 _NOTE_AFTER_S = 10
 _NOTE_EVERY_S = 30
 _DISPLACE_AFTER_S = 30
+_PAUSE_OTHERS_AFTER_S = 240
 _DISPLACE_EVERY_S = 15
 _GIVE_UP_S = 600
 _PASSED_OVER_S = 900
+_KEPT_AT_MOST_S = 300
+# What has been measured of fridges: times the running power, and watts.
+_LIGHTEST, _HEAVIEST, _HEAVIEST_W = 3, 25, 3000
+_BEYOND_ANY_GUESS = 30  # a start that is stated as more than this is believed
+_FEW_STARTS_DOUBT = 0.2
+_GOOD_GUST = 0.93
+_NO_MARGIN_AFTER_S = 120
+_ON_TRUST_AFTER_S = 900
+_ON_TRUST = 0.7  # of its start: the reserve errs low by up to as much
+_FAILURE_FADES_S = 600
 
 
 class Sequencer:
@@ -22,38 +37,101 @@ class Sequencer:
 
     def __init__(
         self,
+        settings: Settings,
         loads: Loads,
         starter: Starter,
+        keeper: Keeper,
         shedder: Shedder,
         observer: Observer,
         supply: Supply,
         reserve: Reserve,
+        outlook: Outlook,
     ) -> None:
+        self._with_margin: float = 1.0 + settings["margin"]
         self._loads = loads
         self._starter = starter
+        self._keeper = keeper
         self._shedder = shedder
         self._observer = observer
         self._supply = supply
         self._reserve = reserve
+        self._outlook = outlook
         self._claimant: Appliance | None = None
+        self._refused: Appliance | None = None
         self._claim_s = 0
-        self._unloaded_spare_w = 0.0  # what a good gust would offer with no load at all
+
+    def planned_ticks(self, appliance: Appliance) -> int:
+        return int(self._with_margin * appliance.profile.start_ticks + 0.99)
+
+    def assess(self, appliance: Appliance) -> None:
+        """Set what a waiting appliance needs. The longer it waits, the less it can ask for."""
+        profile, waited_s = appliance.profile, appliance.waited_s
+        if profile.answer == SOFT and not appliance.learner.lessons:
+            appliance.needs_w = profile.running_w
+            return
+        best_w = _GOOD_GUST * spare_w(self._outlook.gust, self.planned_ticks(appliance))
+        start_w = profile.start_w
+        needs_w = start_w * self._with_margin
+        if profile.starts:
+            needs_w += start_w * _FEW_STARTS_DOUBT / profile.starts
+            if waited_s > _NO_MARGIN_AFTER_S:
+                needs_w = min(needs_w, max(best_w, start_w))
+        else:
+            # It may be as heavy as any, so it gets the best that can be had.
+            heaviest_w = min(_HEAVIEST * profile.running_w, _HEAVIEST_W) * self._with_margin
+            needs_w = max(needs_w, min(heaviest_w, best_w))
+        if waited_s > (_NO_MARGIN_AFTER_S if profile.starts else _ON_TRUST_AFTER_S):
+            if needs_w > best_w and not (
+                profile.starts and self._can_be_helped(appliance, needs_w)
+            ):
+                needs_w = max(best_w, self._least_worth_trying_w(appliance))
+            if waited_s % _FAILURE_FADES_S == 0:
+                profile.failed_w -= profile.failed_w >> 6
+        appliance.needs_w = int(max(needs_w, self._with_margin * profile.failed_w))
+
+    def _least_worth_trying_w(self, appliance: Appliance) -> float:
+        profile = appliance.profile
+        if profile.starts or profile.start_w > _BEYOND_ANY_GUESS * profile.running_w:
+            return _ON_TRUST * profile.start_w
+        return _ON_TRUST * min(_LIGHTEST * profile.running_w, profile.start_w)
 
     def admit(self) -> None:
-        """Call with a fresh reserve, while the starter is idle."""
-        spare_w = self._reserve.spare_w
+        """Call while the starter is idle."""
+        keeper = self._keeper
+        if keeper.start_due:
+            return
         for appliance in self._loads.queue:
             if not appliance.ready:
                 continue
-            if appliance.needs_w <= spare_w and self._has_headroom(appliance):
-                self._starter.begin(appliance, reasons.COVERED)
+            if appliance is not self._refused and self._is_near(appliance):
+                # The outlook is up to a second old, and rough between its knots.
+                fresh_w = self._reserve.spare_for(self.planned_ticks(appliance) * TICK_S)
+                if fresh_w < appliance.needs_w:
+                    self._refused = None if appliance is self._claimant else appliance
+                    return
+                covered = fresh_w >= appliance.profile.start_w or appliance.profile.answer == SOFT
+                reason = reasons.COVERED if covered else reasons.BEST_TO_BE_HAD
+                self._starter.begin(appliance, reason, int(fresh_w), keeper.watch_s(appliance))
                 return
             if appliance is self._claimant:
                 return
 
+    def _is_near(self, appliance: Appliance) -> bool:
+        now_w = spare_w(self._outlook.now, self.planned_ticks(appliance))
+        return (
+            now_w >= 0.9 * appliance.needs_w
+            and self._has_headroom(appliance)
+            and not self._gives_way(appliance)
+        )
+
+    def _gives_way(self, appliance: Appliance) -> bool:
+        """To a start that is booked, or may come at any time."""
+        patient = not appliance.urgent and appliance.waited_s < _KEPT_AT_MOST_S
+        return (patient and self._keeper.reserve_kept) or self._keeper.clashes(appliance)
+
     def _has_headroom(self, appliance: Appliance) -> bool:
         observer, supply, shedder = self._observer, self._supply, self._shedder
-        after_w = observer.load_w + appliance.running_w
+        after_w = observer.load_w + appliance.draw_w()
         if after_w > supply.admit_w:
             return False
         if shedder.held_priority <= appliance.importance():
@@ -62,14 +140,10 @@ class Sequencer:
 
     def plan(self) -> None:
         """Once a second: choose who holds the queue, and clear the way for a warming cabinet."""
-        if not self._starter.busy:
-            gain_w = self._reserve.spare_w + self._reserve.spare_per_load * self._observer.load_w
-            gain_w -= self._unloaded_spare_w
-            self._unloaded_spare_w += (_GUST_RISE if gain_w > 0.0 else _GUST_FADE) * gain_w
-        claimant = None
+        claimant = self._refused = None
         for appliance in self._loads.queue:
             if not appliance.passed_over_s:
-                if self._observer.valid and self._can_be_helped(appliance):
+                if self._observer.valid and self._can_be_helped(appliance, appliance.needs_w):
                     claimant = appliance
                 elif appliance.waited_s > _DISPLACE_AFTER_S:
                     appliance.passed_over_s = _DISPLACE_AFTER_S
@@ -78,38 +152,40 @@ class Sequencer:
         self._claimant = claimant
         if claimant and self._claim_s >= _GIVE_UP_S:
             claimant.passed_over_s = _PASSED_OVER_S
-        elif (
-            claimant
-            and claimant.urgent
-            and self._claim_s >= _DISPLACE_AFTER_S
-            and self._claim_s % _DISPLACE_EVERY_S == 0
-        ):
-            self._loads.make_room(claimant.priority, reasons.FOR_CABINET)
+        elif claimant and self._claim_s % _DISPLACE_EVERY_S == 0 and not self._starter.upset:
+            if claimant.urgent and self._claim_s >= _DISPLACE_AFTER_S:
+                self._shedder.make_room(claimant.priority, reasons.FOR_CABINET)
+            elif self._claim_s >= _PAUSE_OTHERS_AFTER_S and self._has_headroom(claimant):
+                self._shedder.make_room(DEFERRABLE - 1, reasons.FOR_A_START)
         self._explain_waits()
 
-    def _can_be_helped(self, appliance: Appliance) -> bool:
+    def _can_be_helped(self, appliance: Appliance, needs_w: float) -> bool:
         """Whether it could start with the other compressors and all lesser feeders off."""
         freed_w = self._loads.compressors_w()
         for feeder in self._loads.feeders:
             if feeder.closed and feeder.sheddable and feeder.priority > appliance.importance():
                 freed_w += feeder.share * self._shedder.village_w
+        gust_w = spare_w(self._outlook.gust, self.planned_ticks(appliance))
         left_w = self._observer.mean_load_w - freed_w
         return (
-            self._unloaded_spare_w - self._reserve.spare_per_load * left_w >= appliance.needs_w
-            and left_w + appliance.running_w <= self._supply.firm_w
+            gust_w + self._reserve.spare_per_load * freed_w >= needs_w
+            and left_w + appliance.draw_w() <= self._supply.firm_w
         )
 
     def _explain_waits(self) -> None:
         behind_claimant = False
         for appliance in self._loads.queue:
             # While a start is under way its inrush would be taken for the reason.
-            if appliance.waited_s % _NOTE_EVERY_S == _NOTE_AFTER_S and not self._starter.busy:
+            if appliance.waited_s % _NOTE_EVERY_S == _NOTE_AFTER_S and not self._starter.upset:
+                now_w = spare_w(self._outlook.now, self.planned_ticks(appliance))
                 if not self._observer.valid:
                     appliance.note_waiting(reasons.NO_ESTIMATE)
                 elif behind_claimant:
                     appliance.note_waiting(reasons.YIELDING)
-                elif appliance.needs_w > self._reserve.spare_w:
+                elif appliance.needs_w > now_w:
                     appliance.note_waiting(reasons.RESERVE_SHORT)
                 elif not self._has_headroom(appliance):
                     appliance.note_waiting(reasons.NO_HEADROOM)
+                elif self._keeper.start_due or self._gives_way(appliance):
+                    appliance.note_waiting(reasons.RESERVE_KEPT)
             behind_claimant = behind_claimant or appliance is self._claimant

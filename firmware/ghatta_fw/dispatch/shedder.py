@@ -4,8 +4,10 @@ from .. import reasons
 from ..estimation.observer import Observer
 from ..estimation.parts import Reserve, Supply
 from ..settings import Settings
-from .appliance import DEFERRABLE
+from .appliance import DEFERRABLE, Appliance
+from .feeder import Feeder
 from .loads import Loads
+from .starter import Starter
 
 _PAUSE_STEPS = 3  # for the load estimate to show the last cut
 _RESTORE_PAUSE_S = 6
@@ -21,12 +23,19 @@ class Shedder:
     """`relieve` runs ten times a second and `restore` once."""
 
     def __init__(
-        self, settings: Settings, loads: Loads, observer: Observer, supply: Supply, reserve: Reserve
+        self,
+        settings: Settings,
+        loads: Loads,
+        starter: Starter,
+        observer: Observer,
+        supply: Supply,
+        reserve: Reserve,
     ) -> None:
         self.village_w: float = settings["peak_village_w"]  # with every feeder connected
         self.held_w = 0.0  # kept free for a feeder that is due back
         self.held_priority = DEFERRABLE
         self._loads = loads
+        self._starter = starter
         self._observer = observer
         self._supply = supply
         self._reserve = reserve
@@ -43,10 +52,32 @@ class Shedder:
         if load_w <= supply.tight_w:
             return
         load = self._loads.weakest()
-        if load and (load.importance() == DEFERRABLE or load_w > supply.critical_w):
-            load.open(reasons.OVERLOAD)
+        if load and (self._loses_nothing(load) or load_w > supply.critical_w):
+            self._open(load, reasons.OVERLOAD)
             self._pause_steps = _PAUSE_STEPS
             self._pause_s = _RESTORE_PAUSE_S
+
+    def _loses_nothing(self, load: "Appliance | Feeder") -> bool:
+        return isinstance(load, Appliance) and (
+            load.importance() == DEFERRABLE and load.may_pause(self._starter.since_unknown_s)
+        )
+
+    def make_room(self, priority: int, reason: str) -> bool:
+        """Open the weakest load if it is less important, honouring its minimum run time."""
+        load = self._loads.weakest()
+        if load is None or load.importance() <= priority or not load.has_run_enough():
+            return False
+        if isinstance(load, Appliance) and load.may_start() and not self._starter.may_end(load):
+            return False
+        self._open(load, reason)
+        return True
+
+    def _open(self, load: "Appliance | Feeder", reason: str) -> None:
+        if isinstance(load, Appliance):
+            self._starter.end(load, reason)
+        else:
+            load.open(reason)
+            self._starter.meter.disturb()
 
     def restore(self, starting: bool) -> bool:
         """Returns whether a feeder came back. None does while a compressor is `starting`."""
@@ -71,7 +102,7 @@ class Shedder:
             return False
         load_w = min(load_w, self._observer.load_w)  # the mean still holds the last inrush
         if load_w + feeder_w > firm_w:
-            loads.make_room(feeder.priority, reasons.FOR_FEEDER)
+            self.make_room(feeder.priority, reasons.FOR_FEEDER)
             self._pause_s = 2
         elif feeder_w < min(self._reserve.spare_w, self._supply.admit_w - load_w):
             feeder.close(reasons.ROOM_AGAIN)
@@ -103,7 +134,7 @@ class Shedder:
         crowded = cooling_w and connected_w + cooling_w > _CROWDED * self._supply.firm_w
         self._crowded_s = self._crowded_s + 1 if crowded else 0
         if feeder and self._crowded_s >= _CROWDED_S:
-            feeder.open(reasons.FOR_CABINET)
+            self._open(feeder, reasons.FOR_CABINET)
             self._crowded_s = 0
             self._pause_s = _RESTORE_PAUSE_S
 
@@ -120,5 +151,5 @@ class Shedder:
             for appliance in self._loads.appliances:
                 hopeless = appliance.urgent and appliance.passed_over_s
                 if appliance.priority < priority and not hopeless:
-                    total += _CATCH_UP * appliance.make.mean_w
+                    total += _CATCH_UP * appliance.profile.mean_w()
         return total

@@ -1,87 +1,255 @@
-"""Watches one closed relay for an inrush, and for its end."""
+"""Moves one relay at a time, so that what the load then does can be laid at its door."""
 
+from .. import reasons
 from ..estimation.observer import Observer
-from .appliance import Appliance
+from ..learning import inrush
+from ..learning.inrush import InrushWatch
+from ..learning.profile import AT_ONCE, DELAYED
+from ..learning.steps import StepMeter
+from ..protection.stray import StrayStarts
+from .appliance import DEFROST, RUN, TRIAL, UNCUT_S, WATCH, Appliance
+from .attribution import Attribution
+from .loads import Loads
 
-_INRUSH_SHARE = 0.35  # of the stated start power
 _LONG_S = 3600
-_CONFIRM_TICKS = 2
-_QUIET_TICKS = 3
+_LAG_TICKS = 6  # of the load estimate
 _SLOW_TICKS = 6
-_BRIEFEST = 5  # a true start lasts longer than a stall's time over this
-_SETTLE_AFTER_START_TICKS = 50
-_SETTLE_AFTER_NO_CALL_TICKS = 10
+_STEP_TICKS = 90  # a rise that nobody is expected to draw, and lasts this long, is no start
+_HEAVY_W = 560  # a lighter one may be a heater or a household's, and does the plant no harm
+_SUSPECT_TICKS = 170
+_FEEDER_TICKS = 50
+_FAINT = 2.0  # times the threshold; a start that is lighter may pass unseen
 
 
 class Starter:
-    """Only one relay is ever under trial, so a step in the load can be laid at its door."""
+    """Call `tick` every tick, `sample` ten times a second and `each_second` once."""
 
-    def __init__(self, watch_ticks: int, observer: Observer) -> None:
-        self.appliance: Appliance | None = None
-        self.busy = False  # a trial is on, or the load estimate is still settling after one
-        self.inrush_w = 0.0  # the planned power of a start that is under way
+    def __init__(
+        self, watch_ticks: int, observer: Observer, loads: Loads, stray: StrayStarts
+    ) -> None:
+        self.appliance: Appliance | None = None  # whose start is awaited or under way
+        self.busy = False  # a relay has just moved, or the load is upset
+        self.upset = False  # by an inrush, which may use the plant right down to its limit
+        self.inrush_w = 0.0  # for the dump load to give way
         self.since_inrush_s = _LONG_S
-        self._watch_ticks = watch_ticks
+        self.since_unknown_s = _LONG_S  # since one that could not be laid at any door
+        self.watch = InrushWatch()
+        self.meter = StepMeter()
+        self._attribution = Attribution(loads, self.meter, stray)
+        self._watch_ticks = watch_ticks + _LAG_TICKS
         self._observer = observer
-        self._ticks = self._streak = self._settle_ticks = self._patience_ticks = 0
-        self._inrush = False
-        self._threshold_w = 0.0
+        self._loads = loads
+        self._keen_ticks = self._settle_ticks = self._spare_w = 0
+        self._measured: Appliance | None = None
+        self._opened: tuple[int, bool] | None = None
+        self._watch_s = self._hunted_w = 0
+        self._quiet_s = 0  # after relays were opened for a stall that was the village's load
 
-    def begin(self, appliance: Appliance, reason: str) -> None:
+    def begin(self, appliance: Appliance, reason: str, spare_w: int = 0, watch_s: int = 0) -> None:
+        """Close its relay. If it does not answer, it is watched for `watch_s`."""
         appliance.close(reason)
-        self.appliance = appliance
-        self.busy = True
-        self._ticks = self._streak = 0
-        self._inrush = False
-        self._patience_ticks = self._watch_ticks
+        self.appliance = self._measured = appliance
+        self.busy, self._opened = True, None
+        self._keen_ticks, self._spare_w, self._watch_s = self._watch_ticks, spare_w, watch_s
+        self.meter.begin(self.watch.base_w)
         if self._observer.slow_to_see:
             # The dump load gives way on trust, since it would otherwise do so too late.
-            self.inrush_w = appliance.make.start_w
-            self._patience_ticks += _SLOW_TICKS
-        self._threshold_w = self._observer.load_w + _INRUSH_SHARE * appliance.make.start_w
+            self.inrush_w = float(appliance.profile.start_w)
+            self._keen_ticks += _SLOW_TICKS
+
+    def may_end(self, appliance: Appliance) -> bool:
+        """Whether its relay can open now with no start cut, and the fall be measured."""
+        if min(appliance.started_s, self.since_unknown_s) < UNCUT_S:
+            return False
+        if appliance.phase == TRIAL:  # it draws nothing, so there is nothing to measure
+            return not self.watch.ticks and appliance is not self._measured
+        return not self.busy and self.meter.calm()
+
+    def end(self, appliance: Appliance, reason: str) -> None:
+        """Open its relay, and learn from the fall if it can be measured."""
+        if appliance.phase == TRIAL:
+            appliance.open(reason)
+            return
+        if self.busy or not self.meter.calm() or self._observer.slow_to_see:
+            appliance.open(reason)
+            self.meter.disturb()
+            return
+        self._measured, self._opened = appliance, appliance.open_unjudged(reason)
+        self.busy = True
+        self.meter.begin(0.0)
 
     def settle(self) -> None:
-        """After a feeder's return, which would be taken for an inrush."""
-        self.busy, self._settle_ticks = True, _SETTLE_AFTER_START_TICKS
+        """After a feeder has moved, which would be taken for an inrush or a compressor."""
+        self.busy, self._settle_ticks = True, _FEEDER_TICKS
+        self.watch.ignore(_FEEDER_TICKS)
+        self.meter.disturb()
+        self._finish()
+
+    def cut(self) -> bool:
+        """The plant is going down. Opens whatever may be starting, and returns whether any was."""
+        appliance, watch = self.appliance, self.watch
+        if appliance and appliance.closed:
+            if watch.high and appliance.profile.starts and self._outlasts(appliance):
+                appliance.note_stall(watch.ticks)
+            else:
+                profile = appliance.profile
+                profile.failed_w = min(max(profile.failed_w, self._spare_w), 0xFFFF)
+                if not profile.starts and watch.high:
+                    profile.start_ticks = max(profile.start_ticks, watch.ticks)
+                appliance.note_stall(watch.ticks, reasons.START_CUT)
+            return True
+        return watch.high and self._loads.open_suspects(0, 0, reasons.START_CUT) > 0
+
+    def _outlasts(self, appliance: Appliance) -> bool:
+        return 5 * self.watch.ticks > 9 * appliance.profile.start_ticks
 
     def each_second(self) -> None:
         self.since_inrush_s = min(self.since_inrush_s + 1, _LONG_S)
+        self.since_unknown_s = min(self.since_unknown_s + 1, _LONG_S)
+        self._quiet_s = max(self._quiet_s - 1, 0)
+        self.watch.each_second()
+        self.meter.each_second()
 
     def tick(self, dump_w: float) -> None:
-        """Call every tick while `busy`."""
-        appliance = self.appliance
-        if appliance is None:
+        observer, watch = self._observer, self.watch
+        event = watch.tick(observer.instant_load_w(dump_w), observer.voltage, self._keen_ticks > 0)
+        if not (event or self.busy):
+            return
+        if event == inrush.ONSET:
+            self._note_onset()
+        elif event:
+            self._note_end(event)
+        elif watch.high:
+            self._follow()
+        elif watch.ticks:
+            self.inrush_w = 0.0
+        if self._keen_ticks:
+            if observer.sagging and self.appliance:
+                # The voltage shows an inrush ticks before the load does; a light rotor needs them.
+                self.inrush_w = max(self.inrush_w, float(self.appliance.profile.start_w))
+            self._keen_ticks -= 1
+            if not (self._keen_ticks or watch.ticks):
+                self._finish()
+        if self._settle_ticks:
             self._settle_ticks -= 1
-            self.busy = self._settle_ticks > 0
-            return
-        if not appliance.closed:
-            self._finish(_SETTLE_AFTER_START_TICKS)
-            return
-        # A starved generator hides the load, so assume the worse.
-        high = self._observer.instant_load_w(dump_w) > self._threshold_w or self._observer.starved
-        self._ticks += 1
-        self._streak = self._streak + 1 if high != self._inrush else 0
-        if not self._inrush:
-            if self._streak >= _CONFIRM_TICKS:
-                self._inrush = True
-                self.inrush_w = appliance.make.start_w
-                self._ticks = self._streak = 0
-            elif self._ticks >= self._patience_ticks and not high:
-                appliance.note_no_call()
-                self._finish(_SETTLE_AFTER_NO_CALL_TICKS)
-        elif self._streak >= _QUIET_TICKS and _BRIEFEST * self._ticks < appliance.make.stall_ticks:
-            # Noise. Taken for a start, it would leave the relay closed on a waiting thermostat.
-            self._inrush, self.inrush_w, self._streak = False, 0.0, 0
-        elif self._streak >= _QUIET_TICKS:
-            appliance.note_start()
-            self._finish(_SETTLE_AFTER_START_TICKS)
-        elif self._ticks >= appliance.make.stall_ticks and high:
-            appliance.note_stall()
-            self._finish(_SETTLE_AFTER_START_TICKS)
+        self.busy = bool(watch.ticks or self._keen_ticks or self._settle_ticks) or self.meter.busy
 
-    def _finish(self, settle_ticks: int) -> None:
-        if self._inrush:
-            self.since_inrush_s = 0
-        self.appliance = None
-        self.inrush_w = 0.0
-        self._settle_ticks = settle_ticks
+    def _note_onset(self) -> None:
+        if not self._keen_ticks:
+            self.appliance = self._loads.booked_now()
+            self._spare_w = 0
+        appliance = self.appliance
+        patience = appliance.protector.patience_ticks(appliance.profile) if appliance else 0
+        self.watch.patience_ticks = patience or _STEP_TICKS
+        self._follow()
+
+    def _follow(self) -> None:
+        appliance, watch = self.appliance, self.watch
+        heavy = watch.excess_w > _HEAVY_W
+        self.upset = self.upset or heavy
+        early_w = self.inrush_w if self._keen_ticks else 0.0
+        self.inrush_w = max(watch.excess_w if self.upset else 0.0, early_w)
+        if appliance and appliance.closed:
+            if heavy and appliance.profile.starts:
+                self.inrush_w = max(self.inrush_w, float(appliance.profile.start_w))
+        elif heavy and self._loads.any_may_start():
+            watch.patience_ticks = _SUSPECT_TICKS
+        elif watch.ticks > 2:
+            self.upset = False  # the village's own load, which the shedder must see
+        if heavy:
+            self.meter.disturb()
+
+    def _note_end(self, event: int) -> None:
+        appliance = self.appliance
+        if appliance is None or appliance.closed:
+            if event == inrush.START:
+                self._note_start(appliance)
+            elif event == inrush.STEP:
+                self._note_step(appliance)
+        self._finish()
+
+    def _note_start(self, appliance: "Appliance | None") -> None:
+        watch, observer = self.watch, self._observer
+        self.since_inrush_s = 0
+        self.meter.disturb()
+        if not (appliance and appliance.phase == TRIAL and appliance.learner.note_at_once()):
+            appliance = self._attribution.owner(watch, not observer.degraded)
+        if appliance is None:
+            self.since_unknown_s = 0
+            return
+        if observer.valid and not observer.slow_to_see:
+            appliance.learner.note_inrush(watch.watts, watch.start_ticks, watch.after_w)
+        if appliance is self._measured:
+            self.meter.busy = False
+        appliance.note_start(appliance.cabinet.probed and appliance.phase == TRIAL)
+
+    def _note_step(self, appliance: "Appliance | None") -> None:
+        watts = self.watch.watts
+        if appliance:
+            profile, defrost = appliance.profile, appliance.learner.defrost
+            if defrost.explains(watts, appliance.protector.stalls):
+                if not defrost.paused:
+                    defrost.begin(watts, 0, False)
+                appliance.note_heater()
+            elif defrost.is_heater(watts) and (
+                not profile.starts or 3 * watts > 2 * profile.start_w or watts > _HEAVY_W
+            ):
+                self.meter.disturb()
+                appliance.note_stall(self.watch.patience_ticks)
+        elif watts > _HEAVY_W:
+            self._hunt_stall(watts)
+
+    def _hunt_stall(self, watts: int) -> None:
+        """It is a stalled compressor only if it goes when the suspects' relays open."""
+        ticks = self.watch.patience_ticks
+        if not self._quiet_s and self._loads.open_suspects(watts, ticks, reasons.NEVER_SETTLED):
+            self.meter.begin(self.watch.base_w)
+            self._measured, self._hunted_w = None, watts
+
+    def _finish(self) -> None:
+        self.appliance, self.upset, self.inrush_w, self._keen_ticks = None, False, 0.0, 0
+
+    def sample(self) -> None:
+        meter = self.meter
+        if meter.sample(int(self._observer.load_w)):
+            appliance, self._measured = self._measured, None
+            if self._hunted_w:
+                self._quiet_s = _LONG_S if -2 * meter.step_w < self._hunted_w else 0
+                self._hunted_w = 0
+            elif appliance and self._opened:
+                self._judge_opening(appliance, *self._opened)
+            elif appliance and appliance is self.appliance:  # its inrush goes on
+                self._measured = appliance
+                meter.begin(0.0)
+                meter.disturb()
+            elif appliance and appliance.phase == TRIAL:
+                self._judge_closing(appliance)
+        elif meter.rise_w:
+            self._attribution.note_rise(meter.rise_w)
+
+    def _judge_opening(self, appliance: Appliance, phase: int, over: bool) -> None:
+        meter, defrost = self.meter, appliance.learner.defrost
+        fall_w = None if meter.spoilt else -meter.step_w
+        if fall_w and defrost.is_heater(fall_w) and phase != DEFROST:
+            rise_w = fall_w - appliance.profile.running_w
+            heated_s = meter.age_of_rise_s(rise_w, 0, appliance.started_s)
+            defrost.begin(fall_w, heated_s, heated_s > 0)
+        appliance.conclude(phase, over, fall_w, meter.noise_w)
+
+    def _judge_closing(self, appliance: Appliance) -> None:
+        """It has not started, or not so that it could be seen."""
+        meter, learner, profile = self.meter, appliance.learner, appliance.profile
+        step_w = 0 if meter.spoilt else meter.step_w
+        faint = not profile.starts or profile.start_w < _FAINT * self.watch.threshold_w
+        if learner.defrost.is_heater(step_w) and learner.defrost.paused:
+            appliance.note_heater()
+        elif self._observer.slow_to_see and profile.answer <= AT_ONCE:
+            appliance.enter(RUN, learner.cycle.window_s())  # in doubt, it is not cut
+        elif faint and profile.answer == AT_ONCE and 2 * step_w > profile.running_w:
+            appliance.note_start()
+        elif self._watch_s:
+            appliance.enter(WATCH, self._watch_s)
+        elif profile.answer == DELAYED:
+            appliance.book()
+        elif not faint:
+            appliance.until_s = 0

@@ -51,16 +51,14 @@ class CollapseGuard:
 
     def _falling(self) -> bool:
         # A planned start may use the plant right down to its limit.
-        falling = self._observer.valid and not self._starter.busy and self._supply.falling()
+        falling = self._observer.valid and not self._starter.upset and self._supply.falling()
         self._falling_ticks = self._falling_ticks + 1 if falling else 0
         return self._falling_ticks >= 2
 
     def _cut(self) -> None:
         self._pause_ticks = _PAUSE_TICKS
-        starting = self._starter.appliance
-        if starting:
-            starting.open(reasons.START_CUT)
-        elif not self._loads.open_appliances(reasons.ROTOR_FALLING):
+        self._starter.meter.disturb()
+        if not (self._starter.cut() or self._loads.open_appliances(reasons.ROTOR_FALLING)):
             feeder = self._loads.weakest_feeder()
             if feeder:
                 feeder.open(reasons.ROTOR_FALLING)

@@ -1,50 +1,51 @@
-"""Notices an inrush while no relay is under trial, which is how a welded relay shows."""
+"""Follows up inrushes that no known appliance could have drawn."""
 
 from .. import reasons
+from ..dispatch.appliance import LEFT
 from ..dispatch.loads import Loads
-from ..estimation.observer import Observer
 from ..journal import PLANT, Alarm, Journal
+from ..learning.profile import SOFT
 
-_INRUSH_SHARE = 0.5  # of the least start power
-_LONGEST_STEPS = 20  # a load that stays is no start
-_VERDICT_STEPS = 200  # a fault that upsets the load estimate has its own alarm by then
-_CLEAR_STEPS = 2 * 36000
+_VERDICT_S = 20  # a fault that upsets the load estimate has its own alarm by then
+_CLEAR_S = 7200
+_AGAIN_WITHIN_S = 4 * 3600
+_ROUND_S = 2 * 3600
+_ROUNDS_FORGOTTEN_S = 12 * 3600
 
 
 class StrayStarts:
-    """Call `step` ten times a second."""
+    """Either a household has a new fridge, or a relay is welded. Call `step` once a second."""
 
-    def __init__(self, loads: Loads, observer: Observer, journal: Journal) -> None:
-        starts_w = [appliance.make.start_w for appliance in loads.appliances]
-        self._step_w: float = _INRUSH_SHARE * min(starts_w) if starts_w else 1e9
-        self._observer = observer
+    def __init__(self, loads: Loads, journal: Journal) -> None:
+        self._appliances = loads.appliances
         self._journal = journal
-        # Set by one such inrush; cleared by two hours without.
-        self._alarm = Alarm(journal, reasons.STRAY_START, 1, _CLEAR_STEPS)
-        self._before_w = 0.0
-        self._high_steps = self._calm_steps = self._verdict_steps = 0
+        # Set by one with every relay open, or by more that no lesson explains; cleared in 2 h.
+        self._alarm = Alarm(journal, reasons.STRAY_START, 1, _CLEAR_S)
+        self._last_w = self._rounds = self._verdict_s = 0
+        self._last_s = self._round_s = _ROUNDS_FORGOTTEN_S
 
-    def step(self, trial: bool) -> None:
-        observer, stray = self._observer, False
-        if trial or observer.degraded or observer.slow_to_see:
-            self._high_steps = self._calm_steps = 0
-        elif self._high_steps:
-            self._high_steps += 1
-            if observer.load_w < self._before_w + 0.5 * self._step_w:
-                stray, self._high_steps = self._high_steps > 4, 0
-            elif self._high_steps > _LONGEST_STEPS:
-                self._high_steps = self._calm_steps = 0
-        elif self._calm_steps < 10:
-            self._calm_steps += 1
-            self._before_w = observer.load_w
-        elif observer.load_w > self._before_w + self._step_w:
-            self._high_steps = 1
-        else:
-            self._before_w += 0.1 * (observer.load_w - self._before_w)
-        if stray and not self._verdict_steps:
-            self._verdict_steps = _VERDICT_STEPS
-        self._alarm.check(self._verdict_steps == 1 and not self._other_alarm())
-        self._verdict_steps = max(self._verdict_steps - 1, 0)
+    def note(self, watts: int) -> None:
+        again = self._last_s < _AGAIN_WITHIN_S and 3 * abs(watts - self._last_w) < watts
+        self._last_w, self._last_s = watts, 0
+        if not any(appliance.closed for appliance in self._appliances):
+            self._verdict_s = _VERDICT_S
+        elif again and self._round_s >= _ROUND_S:
+            self._rounds = self._rounds + 1 if self._round_s < _ROUNDS_FORGOTTEN_S else 1
+            self._round_s = 0
+            if self._rounds > 2:
+                self._verdict_s = _VERDICT_S
+            for appliance in self._appliances:
+                # Inverters are troubled only if the others' lessons have not found it.
+                if appliance.phase == LEFT and (
+                    self._rounds > 1 or appliance.profile.answer != SOFT
+                ):
+                    appliance.learner.study(1)
+
+    def step(self) -> None:
+        self._last_s = min(self._last_s + 1, _ROUNDS_FORGOTTEN_S)
+        self._round_s = min(self._round_s + 1, _ROUNDS_FORGOTTEN_S)
+        self._alarm.check(self._verdict_s == 1 and not self._other_alarm())
+        self._verdict_s = max(self._verdict_s - 1, 0)
 
     def _other_alarm(self) -> bool:
         for subject, reason in self._journal.alarms:

@@ -24,6 +24,8 @@ class Orders:
         load = self._load(subject)
         if not (1 <= priority <= 9 and 0 < seconds <= LONGEST_PRIORITY_S):
             raise ValueError("a priority is 1 to 9, and holds for a day at most")
+        if not load.priority:
+            raise ValueError("a vaccine fridge always comes first")
         own = self._priorities.get(subject, (0, load.priority))[1]
         self._priorities[subject] = [seconds, own]
         self._rank(load, priority)
@@ -33,6 +35,8 @@ class Orders:
         load = self._load(subject)
         if not isinstance(load, Appliance) or seconds > LONGEST_HOLD_S:
             raise ValueError("only an appliance can be held off, for an hour at most")
+        if load.make.vaccine and seconds:
+            raise ValueError("a vaccine fridge is never held off")
         if load.urgent and seconds:
             raise ValueError("its food is warming")
         self._holds[subject] = seconds

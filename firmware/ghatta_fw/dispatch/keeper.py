@@ -1,0 +1,161 @@
+"""Decides which closed relays may stay so, and keeps the reserve for the starts that they allow."""
+
+from .. import reasons
+from ..estimation.observer import Observer
+from ..learning.profile import DELAYED, UNKNOWN
+from ..settings import Settings
+from .appliance import BOOKED, DEFERRABLE, DEFROST, LEFT, RUN, WATCH, Appliance
+from .loads import Loads
+from .outlook import Outlook, spare_w
+from .starter import Starter
+
+# A relay is left closed while a lull's reserve is this many times its start: two may come at once.
+_ROOM, _ROOM_ALONE, _ROOM_AGAIN = 1.6, 1.15, 1.15
+_CHECK_EVERY_S = 8 * 3600
+_CHECK_SILENT_S = 2 * 3600
+_CHECK_LESSONS = 2
+# Shares of its start below which a relay opens before the start can come.
+_GIVE_UP_BOOKING, _GIVE_UP_URGENT = 0.8, 0.5
+_GIVE_UP_WATCH, _GIVE_UP_OVERDUE = 0.9, 0.3
+_KEPT_FROM_S, _CLEARED_FROM_S, _APART_S = 60, 25, 3
+_KEPT_MARGIN = 1.3
+_CLEAR_EVERY_S = 3
+
+
+class Keeper:
+    """`review` each appliance once a second, and then `plan`."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        loads: Loads,
+        starter: Starter,
+        observer: Observer,
+        outlook: Outlook,
+    ) -> None:
+        self.start_due = False  # a booked one, so no other may come
+        self.reserve_kept = False  # for a start that will come, so other compressors should wait
+        self._by_reserve = settings["policy"] == "reserve"
+        self._longest_delay_s: int = settings["longest_delay_s"]
+        self._loads = loads
+        self._starter = starter
+        self._observer = observer
+        self._outlook = outlook
+        self._room = _ROOM if len(loads.appliances) > 1 else _ROOM_ALONE
+        self._most_watches = max(len(loads.appliances) // 3, 4)
+        self._pause_s = 0
+
+    def review(self, appliance: Appliance) -> None:
+        learner = appliance.learner
+        if appliance.phase == LEFT and not learner.lessons:
+            # Staggered, so that the checks of a village do not all come in one hour.
+            due_s = _CHECK_SILENT_S if learner.silent else _CHECK_EVERY_S - 300 * appliance.index
+            if appliance.age_s > due_s and learner.needs_checks():
+                learner.study(_CHECK_LESSONS)
+        if self._observer.valid:
+            appliance.welcome = not learner.lessons and (
+                learner.is_left_alone() or self._has_room(appliance)
+            )
+        if not appliance.closed:
+            return
+        # A relay that opened now could not be closed again with any more knowledge.
+        blind = not self._observer.valid and self._by_reserve
+        if appliance.phase == LEFT:
+            if not (appliance.welcome or blind):
+                self._end(appliance, reasons.FOR_A_CHECK if learner.lessons else reasons.NO_ROOM)
+        elif appliance.age_s < appliance.until_s:
+            if self._by_reserve and not blind and self._is_uncovered(appliance):
+                self._end(appliance, reasons.RESERVE_GONE)
+        elif appliance.welcome or blind:
+            if appliance is not self._starter.appliance:
+                appliance.enter(LEFT, 0)
+        elif appliance.phase < RUN:
+            self._end(appliance, reasons.NO_CALL)
+        else:
+            stopped = appliance.cabinet.looks_stopped()
+            self._end(appliance, reasons.SATISFIED if stopped else reasons.WINDOW_OVER)
+
+    def _end(self, appliance: Appliance, reason: str) -> None:
+        if self._starter.may_end(appliance):
+            self._starter.end(appliance, reason)
+
+    def _has_room(self, appliance: Appliance) -> bool:
+        profile = appliance.profile
+        if not self._by_reserve or profile.answer == UNKNOWN or appliance.protector.stalls:
+            return False
+        needs_w = max(profile.start_w, profile.failed_w) * self._room
+        lull_w = spare_w(self._outlook.lull, profile.start_ticks)
+        return lull_w > (needs_w if appliance.welcome else _ROOM_AGAIN * needs_w)
+
+    def _is_uncovered(self, appliance: Appliance) -> bool:
+        if appliance.phase == BOOKED and appliance.booked_in_s() <= _APART_S:
+            share = _GIVE_UP_URGENT if appliance.urgent else _GIVE_UP_BOOKING
+        elif appliance.phase == WATCH:
+            share = _GIVE_UP_OVERDUE if self._must_be_watched(appliance) else _GIVE_UP_WATCH
+        else:
+            return False
+        profile = appliance.profile
+        return spare_w(self._outlook.now, profile.start_ticks) < share * profile.start_w
+
+    def _must_be_watched(self, appliance: Appliance) -> bool:
+        learner = appliance.learner
+        return learner.enquiry.drew or learner.cycle.overdue() or appliance.urgent
+
+    def watch_s(self, appliance: Appliance) -> int:
+        """For how long its relay is left closed if it does not answer. Zero for a short trial."""
+        learner = appliance.learner
+        if not learner.in_doubt() or learner.enquiry.pause_s:
+            return 0
+        if not (self._by_reserve or self._must_be_watched(appliance)):
+            return 0
+        watches = 0
+        for other in self._loads.appliances:
+            watches += other.phase == WATCH
+        if watches >= self._most_watches and not learner.enquiry.drew:
+            return 0
+        return learner.enquiry.watch_s(self._longest_delay_s)
+
+    def clashes(self, appliance: Appliance) -> bool:
+        """Whether its start, if it were booked now, could fall together with another's."""
+        if appliance.profile.answer != DELAYED:
+            return False
+        delay_s = appliance.profile.delay_s
+        first_s, last_s = delay_s - delay_s // 25 - _APART_S, delay_s + delay_s // 25 + _APART_S
+        for other in self._loads.appliances:
+            if other.phase == BOOKED and (
+                other.booked_in_s() <= last_s and other.until_s - other.age_s >= first_s
+            ):
+                return True
+        return False
+
+    def plan(self) -> None:
+        self.start_due = self.reserve_kept = short = False
+        for appliance in self._loads.appliances:
+            phase = appliance.phase
+            if phase == BOOKED:
+                in_s = appliance.booked_in_s()
+                self.start_due = self.start_due or (
+                    in_s <= _APART_S and appliance.age_s <= appliance.until_s
+                )
+            elif phase == DEFROST and appliance.learner.defrost.may_end_soon():
+                in_s = _CLEARED_FROM_S
+            elif phase == LEFT and appliance.alarm == reasons.UNEXPLAINED:
+                in_s = _KEPT_FROM_S
+            else:
+                continue
+            profile = appliance.profile
+            cover = spare_w(self._outlook.now, profile.start_ticks) / profile.start_w
+            if in_s <= _KEPT_FROM_S and cover < _KEPT_MARGIN:
+                self.reserve_kept = True
+                short = short or (in_s <= _CLEARED_FROM_S and cover < 1.0)
+        self._pause_s = max(self._pause_s - 1, 0)
+        if short and self._by_reserve and not (self._pause_s or self._starter.upset):
+            running = self._loads.weakest_appliance()
+            if (
+                running
+                and running.phase == RUN
+                and running.has_run_enough()
+                and running.importance() == DEFERRABLE
+            ):
+                self._starter.end(running, reasons.FOR_A_START)
+                self._pause_s = _CLEAR_EVERY_S
