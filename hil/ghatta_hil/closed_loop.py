@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ghatta_edge.board_settings import board_settings
+from ghatta_edge.link.learnt import Learnt, unpack_learnt
 from ghatta_edge.site import Site
 from ghatta_fw.board import TICKS_PER_S, WRAP, Inputs
 from ghatta_fw.controller import Controller
+from ghatta_fw.station.memory import pack_rows, recall_rows
 from ghatta_sim.twin import DEFAULT_MISMATCH, Conditions, Twin
 
 from .chronicle import Chronicle, Event
@@ -66,11 +68,18 @@ class ClosedLoop:
         self._estimates = [0.0] * TICKS_PER_S
         self._squared_error = self._flow_sum = 0.0
         self._alarms = 0
-        self.reboot()
+        self._boot(b"")
 
     def reboot(self) -> None:
-        """Give the board a fresh controller, as a power cut or a watchdog would."""
+        """Give the board a fresh controller, which recalls what the last one had learnt."""
+        self._boot(pack_rows(self.controller))
+
+    def learnt(self) -> list[Learnt]:
+        return unpack_learnt(self.site, pack_rows(self.controller))
+
+    def _boot(self, recalled: bytes) -> None:
         self.controller = Controller(self.settings)
+        recall_rows(self.controller, recalled)
         outputs = self.controller.outputs
         self._step = self.twin.stepper(outputs.appliances, outputs.feeders)
 

@@ -16,6 +16,7 @@ from ghatta_fw.board import TICK_S, TICKS_PER_S, Inputs
 from ghatta_fw.controller import Controller
 from ghatta_fw.journal import FIRST_FEEDER, PLANT
 from ghatta_fw.link import messages
+from ghatta_fw.station.memory import recall_rows
 from ghatta_fw.station.recorder import Recorder, bits
 from ghatta_sim.errors import InputError
 
@@ -75,9 +76,10 @@ class Replay:
 class _Player:
     """From a boot or, knowing nothing of what went before, from any other tick."""
 
-    def __init__(self, site: Site, policy: str, first: Tick) -> None:
+    def __init__(self, site: Site, policy: str, first: Tick, recalled: bytes) -> None:
         self.whole = first["tick"] == 1
         self.controller = Controller(board_settings(site, policy))
+        recall_rows(self.controller, recalled)
         self.reasons: dict[int, str] = {}
         self._inputs = Inputs(len(self.controller.outputs.appliances))
         self._ticks = self._read = 0
@@ -127,7 +129,7 @@ def replay(
     open_spans: dict[tuple[str, int], dict[str, Any]] = {}
     for line, tick in reader.ticks():
         if player is None or tick["tick"] != last_tick + 1:
-            player = _Player(site, policy or reader.policy, tick)
+            player = _Player(site, policy or reader.policy, tick, reader.recalled)
             result.boots += player.whole
         last_tick, spans = tick["tick"], {}
         for output, subject, recorded, replayed in player.differing(tick):

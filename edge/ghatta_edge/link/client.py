@@ -11,6 +11,7 @@ from typing import Any, Self
 from ghatta_fw.board import WRAP
 from ghatta_fw.journal import COUNT_MASK
 from ghatta_fw.link import frames, messages
+from ghatta_fw.settings import MAX_APPLIANCES
 
 from .errors import LinkError, Refused
 from .ports import Transport, explain
@@ -132,6 +133,21 @@ class Client:
     def ticks(self, first: int) -> bytes:
         """Rows of `messages.TICK_ROW` from that tick on, as many as one answer holds."""
         return self.ask(messages.TICKS, struct.pack(messages.CURSOR, first & WRAP))
+
+    def learnt(self, at_boot: bool = False) -> bytes:
+        """A `messages.LEARNT_ROW` for each appliance. Firmware that does not learn refuses."""
+        kind, rows = messages.RECALLED if at_boot else messages.LEARNT, b""
+        for first in range(0, MAX_APPLIANCES, messages.LEARNT_ROWS):
+            rows += (part := self.ask(kind, struct.pack(messages.CURSOR, first)))
+            if len(part) < messages.LEARNT_ROWS * struct.calcsize(messages.LEARNT_ROW):
+                break
+        return rows
+
+    def learnt_if_any(self, at_boot: bool = False) -> bytes:
+        try:
+            return self.learnt(at_boot)
+        except Refused:
+            return b""
 
     def order(
         self, order: int, subject: int, priority: int = 0, seconds: int = 0, text: str = ""

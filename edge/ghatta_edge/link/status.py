@@ -10,7 +10,7 @@ from ghatta_fw.link import messages
 from ..site import Site
 
 _FLAGS = ("valid", "degraded", "blackout", "brake")
-_STATES = ("closed", "cooling", "ready", "urgent", "probed", "held")
+_STATES = ("closed", "cooling", "ready", "urgent", "probed", "held", "defrosting")
 
 
 class Entry(NamedTuple):

@@ -6,18 +6,21 @@ import struct
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from ghatta_fw.board import HOLD, elapsed
 from ghatta_fw.link import messages
 from ghatta_sim.errors import InputError
 from ghatta_sim.text_files import encoding_of
 
+from .client import Client
+
 FORMAT_VERSION = 1
 MAX_BYTES = 1_000_000_000
 FIELDS = messages.TICK_FIELDS.split()
 _ROW = ",".join(["%d"] * len(FIELDS)) + "\n"
 _MARK = re.compile(r"# ghatta ticks (\d{1,9}) policy (reserve|timer|none)\b")
+_RECALLED = re.compile(r"# recalled ([0-9a-f]*)")
 _MAX_LINE = 5000
 _OPTIONAL = {"vanes_permille": HOLD, "probe": messages.NO_PROBE, "probe_count": 0}
 _RELAY_BITS = 16
@@ -55,6 +58,12 @@ class TickLog:
         with suppress(OSError):
             self._file.close()
 
+    def follow_board(self, client: Client, status: dict[str, Any]) -> None:
+        """A new boot is preceded by what the board recalled, since its decisions rest on that."""
+        if status["boot_id"] != self._boot_id and (rows := client.learnt_if_any(at_boot=True)):
+            self._write(f"# recalled {rows.hex()}\n".encode())
+        self.follow(client.ticks, status["tick"], status["boot_id"])
+
     def follow(self, ticks_from: Callable[[int], bytes], newest_tick: int, boot_id: int) -> None:
         """Adds what the board has up to that tick. It holds only five seconds."""
         if boot_id != self._boot_id:
@@ -81,6 +90,7 @@ class TickReader:
         self.path = path
         self.policy = "reserve"
         self.share_read = 0.0
+        self.recalled = b""  # by the board, if the tick that was given last is a boot's first
 
     def _fail(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}: line {line}: {cause}")
@@ -108,6 +118,10 @@ class TickReader:
                 if int(mark[1]) > FORMAT_VERSION:
                     raise self._fail(number, f"is of version {mark[1]}; upgrade Ghatta")
                 self.policy = mark[2]
+            if recalled := _RECALLED.search(line):
+                if len(recalled[1]) % (2 * struct.calcsize(messages.LEARNT_ROW)):
+                    raise self._fail(number, "what the board recalled is cut short")
+                self.recalled = bytes.fromhex(recalled[1])
             if not line.strip(",;") or line.startswith(("# ", '"# ', "sep=")):
                 continue
             delimiter = delimiter if headings else max(",;\t", key=line.count)
@@ -115,6 +129,7 @@ class TickReader:
             if headings:
                 rows += 1
                 yield number, self._tick(number, headings, cells)
+                self.recalled = b""
             else:
                 headings = [cell.strip().lower() for cell in cells]
                 for key in FIELDS:

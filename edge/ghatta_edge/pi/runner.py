@@ -8,6 +8,7 @@ import tempfile
 import threading
 import time
 from collections import deque
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib import metadata
 from typing import Self
@@ -27,6 +28,7 @@ from ..link.direct import DirectTransport
 from ..link.errors import LinkError
 from ..site import Site
 from .hardware import PiHardware
+from .memory_files import MemoryFiles
 
 _REAL_TIME_PRIORITY = 50
 _KEPT_TICKS = 30_000
@@ -45,6 +47,7 @@ class PiRunner:
                 files,
                 lambda settings, journal: WiredBoard(hardware, settings, journal),
                 reasons.POWER_ON,
+                memory_files=MemoryFiles(site),
             )
         if boot.station is None:
             hardware.close()
@@ -53,6 +56,9 @@ class PiRunner:
                 f"({boot.describe()['problem']})"
             )
         self._station: Station = boot.station
+        assert boot.memory is not None
+        self._memory = boot.memory
+        self._writer = ThreadPoolExecutor(1, "memory")  # a card can take a second to write
         self._light = hardware.output(site.board.light_pin, 0)
         identity = {
             "board": "pi",
@@ -74,6 +80,9 @@ class PiRunner:
     def __exit__(self, *_: object) -> None:
         self._stopped.set()
         self._thread.join()
+        self._writer.shutdown()
+        if self._failure is None:
+            self._memory.save()
         gc.unfreeze()
 
     def open(self) -> DirectTransport:
@@ -105,5 +114,7 @@ class PiRunner:
             pacer.begin(now_us())
             station.tick()
             pacer.end(now_us())
+            if self._memory.due() and (taken := self._memory.take()):
+                self._writer.submit(self._memory.write, *taken)
         blinks = light.ALARM if station.controller.journal.calls_for_attention() else light.RUNNING
         self._light(light.is_lit(blinks, now_us()))

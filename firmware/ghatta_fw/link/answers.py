@@ -2,6 +2,7 @@
 
 import struct
 
+from ..dispatch.appliance import DEFROST
 from ..journal import COUNT_MASK, Journal
 from ..station.recorder import bits
 from ..station.station import Station
@@ -52,6 +53,7 @@ def status(station: Station, boot_id: int, damaged_frames: int) -> bytes:
         state = outputs.appliances[appliance.index] * messages.CLOSED
         state += cabinet.cooling * messages.COOLING
         state += appliance.ready * messages.READY + appliance.urgent * messages.URGENT
+        state += (appliance.phase == DEFROST) * messages.DEFROSTING
         parts.append(
             struct.pack(
                 messages.APPLIANCE,

@@ -14,6 +14,8 @@ RESTART = 6  # RESTART_BODY
 BENCH_TICK = 7  # SIGNALS, then sections; answered with WIRES, a byte for each relay, and sections
 TICKS = 8  # CURSOR, a tick; answered with a TICK_ROW for it and for some that follow
 ORDER = 9  # ORDER_HEAD and, to acknowledge alarms, the beginning of their reason
+LEARNT = 10  # CURSOR, an index; answered with a LEARNT_ROW for that appliance and some that follow
+RECALLED = 11  # the same, of what the board knew at its boot; only in its first ten seconds
 
 CURSOR = "<I"
 EVENTS_HEAD = "<II"  # the number of the first entry, and of the next that the board will make
@@ -22,6 +24,8 @@ CHUNK_HEAD = "<II"  # offset, and the file's length
 RESTART_BODY = "<IB"  # the boot that is meant, and whether to wait for the installer's tools
 ORDER_HEAD = "<BbBI"  # which order, its subject, a priority, and seconds
 PRIORITY, HOLD_OFF, ACKNOWLEDGE = 1, 2, 3
+LEARNT_ROW = "<I15H"  # the appliance's id, and the fields of its profile
+LEARNT_ROWS = 4  # in one answer, which must not keep a tick waiting
 TICK_ROW = "<8IHhHHHBBBhhB"
 TICK_FIELDS = (
     "tick time_us tachometer_count tachometer_edge_us crossing_count crossing_edge_us "
@@ -37,8 +41,15 @@ STATUS_FIELDS = (
 )
 VALID, DEGRADED, BLACKOUT, BRAKE = 1, 2, 4, 8  # flags
 APPLIANCE = "<BBhh"  # state, index into WAITS, air and food in sixteenths of a degree
-CLOSED, COOLING, READY, URGENT, PROBED, HELD = 1, 2, 4, 8, 16, 32  # state
-WAITS = ("", reasons.RESERVE_SHORT, reasons.NO_HEADROOM, reasons.YIELDING, reasons.NO_ESTIMATE)
+CLOSED, COOLING, READY, URGENT, PROBED, HELD, DEFROSTING = 1, 2, 4, 8, 16, 32, 64  # state
+WAITS = (
+    "",
+    reasons.RESERVE_SHORT,
+    reasons.NO_HEADROOM,
+    reasons.YIELDING,
+    reasons.NO_ESTIMATE,
+    reasons.RESERVE_KEPT,
+)
 
 SIGNALS = "<9i"  # the first nine of `Inputs`
 WIRES = "<IHBBH"  # the journal's count; dump duty, step pins, brake pin and the vanes' duty

@@ -4,7 +4,7 @@ import json
 import struct
 
 from ..settings import Settings
-from ..station import store
+from ..station import memory, store
 from ..station.boot import Boot
 from ..station.station import Station
 from . import answers, frames, messages
@@ -73,6 +73,12 @@ class Service:
         if kind == messages.TICKS:
             first = struct.unpack(messages.CURSOR, payload)[0]
             return boot.station.recorder.since(first, boot.journal.tick)
+        if kind == messages.LEARNT:
+            first = struct.unpack(messages.CURSOR, payload)[0]
+            return memory.pack_rows(boot.station.controller, first, messages.LEARNT_ROWS)
+        if kind == messages.RECALLED and boot.memory:
+            first = struct.unpack(messages.CURSOR, payload)[0] * memory.ROW_BYTES
+            return boot.memory.recalled[first : first + messages.LEARNT_ROWS * memory.ROW_BYTES]
         if kind == messages.ORDER:
             self._pass_order(boot.station, payload)
             return b""

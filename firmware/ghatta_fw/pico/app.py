@@ -14,7 +14,7 @@ from ..board import TICKS_PER_S, WRAP
 from ..journal import PLANT, Journal
 from ..link.service import Service
 from ..settings import Settings
-from ..station import light, store
+from ..station import light, memory, store
 from ..station.boot import Boot
 from ..station.station import Board, Station
 from .clock import now_us
@@ -89,6 +89,8 @@ class App:
         # Apart, so that a scenario's settings can never run a village.
         self._files = store.Store("bench" if bench else "settings")
         went_back = crashes >= _MOST_CRASHES and self._files.go_back()
+        if crashes >= _MOST_CRASHES:
+            memory.forget(self._files)  # in case that is what it crashes on
         self.boot = Boot(self._files, _bench_board if bench else self._wired_board, cause, bench)
         if went_back:
             self.boot.journal.add("alarm", PLANT, reasons.SETTINGS_REFUSED)
@@ -133,6 +135,8 @@ class App:
         station.tick()
         pacer.end(now_us())
         self._collect()
+        if self.boot.memory and self.boot.memory.due():
+            self.boot.memory.save()
         while self._usb.pump() and pacer.wait_us(now_us()) > _SLACK_US:
             pass
         sleep_us(max(pacer.wait_us(now_us()), 0))
@@ -148,6 +152,8 @@ class App:
         self._watchdog = machine.WDT(timeout=_BOOT_WATCHDOG_MS)
         if self.boot.station:
             self.boot.station.board.rest()
+        if self.service.restart and self.boot.memory:
+            self.boot.memory.save()
         if self.service.restart and self.service.offered:
             self._files.offer(self.service.offered)
         for _ in range(20):  # the last answer

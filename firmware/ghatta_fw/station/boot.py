@@ -9,7 +9,7 @@ from ..board import Inputs
 from ..controller import Controller
 from ..journal import PLANT, Journal
 from ..settings import Settings
-from . import store
+from . import memory, store
 from .station import Board, Station
 
 TYPE_CHECKING = False
@@ -28,7 +28,9 @@ class Boot:
         make_board: "Callable[[Settings, Journal], Board]",
         cause: str,
         bench: bool = False,
+        memory_files: "store.Store | None" = None,
     ) -> None:
+        self.memory: memory.Memory | None = None
         self.bench = bench
         self.station: Station | None = None
         self.journal = Journal()
@@ -46,7 +48,9 @@ class Boot:
                 break
         if self.station is None:
             self.journal.add("alarm", PLANT, reasons.NO_SETTINGS)
-        elif self._problem:
+            return
+        self.memory = memory.Memory(memory_files or files, self.station.controller)
+        if self._problem:
             self.journal.add("alarm", PLANT, reasons.SETTINGS_REFUSED)
 
     def describe(self) -> Settings:
@@ -75,6 +79,8 @@ class Boot:
         self._checksum = checksum
         if slot == store.NEW:
             files.accept()
+            if self.bench:  # each scenario begins with a board that knows nothing
+                memory.forget(files)
 
 
 def _rehearse(settings: Settings) -> None:

@@ -6,16 +6,16 @@ from binascii import crc32
 MAX_BYTES = 24_000
 NEW, GOOD, OLD = "new", "good", "old"
 _MAGIC = b"ghatta-settings-1 "
-_HEAD_BYTES = len(_MAGIC) + 9
 
 
-def wrap(body: bytes) -> bytes:
-    return _MAGIC + f"{crc32(body):08x}\n".encode() + body
+def wrap(body: bytes, magic: bytes = _MAGIC) -> bytes:
+    return magic + f"{crc32(body):08x}\n".encode() + body
 
 
-def unwrap(data: bytes) -> bytes:
-    body = data[_HEAD_BYTES:]
-    if data[:_HEAD_BYTES] != _MAGIC + f"{crc32(body):08x}\n".encode():
+def unwrap(data: bytes, magic: bytes = _MAGIC) -> bytes:
+    head_bytes = len(magic) + 9
+    body = data[head_bytes:]
+    if data[:head_bytes] != magic + f"{crc32(body):08x}\n".encode():
         raise ValueError("the file is damaged or incomplete")
     return body
 
@@ -42,13 +42,19 @@ def remove(path: str) -> None:
 
 
 class Store:
-    """Three files beside `stem`: settings on offer, the good ones, and the good ones before."""
+    """Files beside `stem`. Settings have three: on offer, good, and the good ones before."""
 
     def __init__(self, stem: str) -> None:
         self._stem = stem + "."
 
     def offer(self, data: bytes) -> None:
-        write(self._stem + NEW, data)
+        self.write(NEW, data)
+
+    def write(self, slot: str, data: bytes) -> None:
+        write(self._stem + slot, data)
+
+    def remove(self, slot: str) -> None:
+        remove(self._stem + slot)
 
     def read(self, slot: str) -> "bytes | None":
         return read(self._stem + slot)
@@ -59,7 +65,7 @@ class Store:
         self._move(NEW, GOOD)
 
     def reject(self) -> None:
-        remove(self._stem + NEW)
+        self.remove(NEW)
 
     def go_back(self) -> bool:
         """Make the older settings the good ones, if there are any."""

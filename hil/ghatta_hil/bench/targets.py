@@ -63,6 +63,8 @@ class InProcess(Target):
 
     def _present_service(self) -> Service:
         if self._service.restart:
+            if self._memory:
+                self._memory.save()
             if self._service.offered:
                 self._files.offer(self._service.offered)
             self._boot(reasons.ASKED)
@@ -71,6 +73,7 @@ class InProcess(Target):
     def _boot(self, cause: str) -> None:
         self._boots += 1
         boot = Boot(self._files, BenchBoard, cause, bench=True)
+        self._memory = boot.memory
         self._service = Service(boot, {"boot_id": self._boots})
 
 
