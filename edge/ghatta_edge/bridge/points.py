@@ -14,7 +14,9 @@ from .. import topics
 MAX_MESSAGE_BYTES = 32_000
 _MOST_FIELDS = 64
 _FIELD = re.compile(r"[a-z][a-z0-9_]{0,39}")
-_NOT_FIELDS = frozenset(("time", "id", "site", "appliance", "feeder", "event", "state", "reason"))
+_NOT_FIELDS = frozenset(
+    ("time", "id", "site", "appliance", "feeder", "event", "state", "reason", "answer")
+)
 _STORE = re.compile(r"[0-9a-f]{1,32}")
 _LAST_S = 9e9  # InfluxDB's nanoseconds end in 2262
 # Line protocol cannot carry a backslash everywhere in a tag, so a look-alike stands for it.
@@ -81,6 +83,9 @@ def _sample(tags: str, body: dict[str, Any]) -> list[str]:
         lines.append(
             f"appliance,appliance={_tag(each['name'])},{tags} {_numbers(each | states)},{texts}"
         )
+    for each in body.get("learnt", ())[:64]:
+        fields = f"{_numbers(each)},answer={_string(each['answer'])}"
+        lines.append(f"learnt,appliance={_tag(each['name'])},{tags} {fields}")
     for each in body.get("feeders", ())[:64]:
         lines.append(f"feeder,feeder={_tag(each['name'])},{tags} on={int(bool(each['on']))}")
     return lines

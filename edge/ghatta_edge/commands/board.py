@@ -16,6 +16,7 @@ from ..boards.wiring_settings import WiringPlan
 from ..link.client import Client
 from ..link.connect import connect
 from ..link.errors import LinkError
+from ..link.learnt import as_lines, unpack_learnt
 from ..link.ports import PortFinder
 from ..link.status import subject_names
 from ..options import AsJson, Overrides, SiteArgument, print_json
@@ -97,18 +98,19 @@ def _flash(site: Site, settings: bytes, finder: PortFinder, settings_only: bool)
 def status(
     site: SiteArgument, port: Port = None, overrides: Overrides = None, as_json: AsJson = False
 ) -> None:
-    """What a Pico measures and decides just now, and its alarms."""
+    """What a Pico measures and decides just now, what it has learnt, and its alarms."""
     checked = load_site(site, overrides or ())
     if checked.board.kind == "pi":
         raise InputError(f"{site}: board.kind is 'pi', where `ghatta run` is the controller")
     with connect(checked, port) as client:
         hello, alarms = client.hello(), client.alarms()
         now = client.status() if hello["settings"] else {}
+        learnt = unpack_learnt(checked, client.learnt_if_any())
     names = subject_names(checked)
     hello["same_settings"] = hello["settings"] == image.checksum(image.settings_file(checked))
     standing = [f"{names.get(a.subject, a.subject)} {a.reason}".strip() for a in alarms]
     if as_json:
-        print_json(hello | now | {"alarms": standing})
+        print_json(hello | now | {"alarms": standing, "learnt": learnt})
         return
     for key, value in (hello | now).items():
         if key not in ("appliances", "alarms", "boot_id", "settings") and value not in ("", []):
@@ -118,7 +120,10 @@ def status(
             typer.echo(f"{key:<16}{shown}")
     for index, appliance in enumerate(now.get("appliances", ())):
         state = "on" if appliance["closed"] else appliance["waiting"] or "off"
+        state = "defrosting" if appliance["defrosting"] else state
         source = "measured" if appliance["probed"] else "estimated"
         name = names.get(index, index)
         typer.echo(f"{name:<16}{appliance['air_c']:6.1f} °C {source:<10}{state}")
+    if learnt:
+        typer.echo("\n".join(["Learnt so far:", *as_lines(learnt)]))
     typer.echo("\n".join(f"Alarm: {alarm}" for alarm in standing) or "No alarms.")

@@ -10,6 +10,7 @@ from ghatta_sim.errors import InputError
 
 from ..link.client import Client
 from ..link.errors import LinkError, Refused
+from ..link.learnt import unpack_learnt
 from ..link.status import Entry, subject_names
 from ..link.tick_log import TickLog
 from ..site import Site
@@ -18,11 +19,13 @@ from .database import EVENT, RECORDING, SAMPLE
 from .live import ROUTINE_EVENTS, Live
 from .orders import Orders
 from .recordings import Recording, is_trigger
-from .samples import DETAILS, make_sample
+from .samples import DETAILS, LEARNT, make_sample
 from .store import Store
 
 LOW_BANDWIDTH_INTERVAL_S = 60
 _DETAIL_EVERY = 10  # samples
+_ASK_LEARNT_S = 60
+_SEND_LEARNT_S, _LOW_BANDWIDTH_LEARNT_S = 600, 6 * 3600
 _LONGEST_POLL_S = 0.5  # the board holds only five seconds of ticks
 _FIRST_TICK = 50  # until then the sensors have given nothing
 _SILENT = "board: no answer"
@@ -54,6 +57,7 @@ class Collector:
         self._polls = self._samples = self._lost = 0
         self._boot_id: int | None = None
         self._flush_at_s = self._lost_until_s = 0.0
+        self._ask_learnt_s = self._send_learnt_s = 0.0
         self._recording: Recording | None = None
         self._board_alarms: list[Entry] = []
         self._own_alarms: list[str] = list(store.notes.get("alarms", ()))
@@ -114,20 +118,32 @@ class Collector:
             self._read_journal(status["tick"])
         if status["tick"] < _FIRST_TICK:
             return
+        if time.monotonic() >= self._ask_learnt_s:
+            self._live.learnt = unpack_learnt(self._site, self._client.learnt_if_any())
+            self._ask_learnt_s = time.monotonic() + _ASK_LEARNT_S
         status["alarms"] += len(self._own_alarms)
         sample = make_sample(self._site, status) | {"backlog": self._live.backlog}
         self._live.note_sample(sample, now_ms)
         if self._polls % self._polls_per_sample == 0:
             brief = {key: value for key, value in sample.items() if key not in DETAILS}
-            self._store.add(SAMPLE, now_ms, brief if self._samples % self._detail_every else sample)
+            sent = brief if self._samples % self._detail_every else sample | self._learnt_if_due()
+            self._store.add(SAMPLE, now_ms, sent)
             self._samples += 1
         self._polls += 1
         if self._recording and self._recording.fetch(self._client, status["tick"]):
             self._keep_recording()
 
+    def _learnt_if_due(self) -> dict[str, Any]:
+        now_s, learnt = time.monotonic(), self._live.learnt
+        if not learnt or now_s < self._send_learnt_s:
+            return {}
+        slow = self._site.mqtt.low_bandwidth
+        self._send_learnt_s = now_s + (_LOW_BANDWIDTH_LEARNT_S if slow else _SEND_LEARNT_S)
+        return {LEARNT: learnt}
+
     def _log_ticks(self, tick_log: TickLog, status: dict[str, Any]) -> None:
         try:
-            tick_log.follow(self._client.ticks, status["tick"], status["boot_id"])
+            tick_log.follow_board(self._client, status)
         except InputError as error:
             self.tick_log = None
             self.note("service", f"no more ticks are logged: {error}")
@@ -153,6 +169,8 @@ class Collector:
                 "gap", f"{missed} of the board's events were overwritten before they were read"
             )
         for entry in entries:
+            if entry.event in ("learn", "running"):
+                self._ask_learnt_s = 0.0
             age_ticks = max(elapsed(newest_tick, entry.tick), 0)
             time_ms = now_ms - age_ticks * TICK_US // 1000
             kind = "start" if entry.event == "running" else entry.event

@@ -16,6 +16,7 @@ from typing import Any
 from ghatta_fw.board import TICK_S, WRAP, elapsed
 from ghatta_sim.errors import InputError
 
+from ..link import learnt
 from ..site import Site
 from ..staging import staged
 from .database import SAMPLE, Reader, database_path, iso_time, unpack
@@ -24,6 +25,7 @@ from .samples import COUNTS, FLAGS, QUANTITIES
 _COLUMNS = {
     "samples": ("seq", "time", *QUANTITIES, *FLAGS, *COUNTS, "warmest_k", "backlog"),
     "appliances": ("seq", "time", "name", "state", "reason", "air_c", "food_c", "probed"),
+    "learnt": ("seq", "time", *learnt.KEYS),
     "events": ("seq", "time", "appliance", "event", "reason", "command_id", "accepted"),
 }
 _ADC_TOP = 4095
@@ -44,7 +46,8 @@ def export_csv(site: Site, out: Path, since_ms: int, until_ms: int) -> dict[str,
                     json.loads(unpack(row.body)),
                 )
                 parts = [("samples" if row.kind == SAMPLE else "events", body)]
-                for name, values in parts + [("appliances", a) for a in body.get("appliances", ())]:
+                parts += [(key, a) for key in ("appliances", "learnt") for a in body.get(key, ())]
+                for name, values in parts:
                     writers[name].writerow(
                         _cell((stamp | values).get(key)) for key in _COLUMNS[name]
                     )

@@ -13,7 +13,7 @@ from .database import SAMPLE, Row, unpack
 STALE_S = 5.0
 HISTORY_S = 3600
 HISTORY_KEYS = ("volts", "reserve_j", "load_w", "firm_w")
-ROUTINE_EVENTS = ("close", "open", "wait", "start")
+ROUTINE_EVENTS = ("close", "open", "wait", "start", "heating")
 _SAG = 0.8
 _WARM_K = 3.0
 
@@ -31,6 +31,7 @@ class Live:
         self.site = site
         self.snapshot: Snapshot | None = None
         self.alarms: list[dict[str, Any]] = []
+        self.learnt: list[dict[str, Any]] = []
         self.uplink = "off"
         self.backlog = 0
         self.events: deque[dict[str, Any]] = deque(maxlen=30)

@@ -40,6 +40,7 @@ COUNTS = {
 }
 _IN_LINE = "it is in the queue"
 DETAILS = ("appliances", "feeders")
+LEARNT = "learnt"
 
 
 def quantities(site: Site) -> dict[str, Quantity]:
@@ -52,6 +53,8 @@ def quantities(site: Site) -> dict[str, Quantity]:
 
 
 def _state(appliance: dict[str, Any]) -> str:
+    if appliance["defrosting"]:
+        return "defrosting"
     if appliance["closed"]:
         return "running" if appliance["cooling"] else "on"
     return "held" if appliance["held"] else "waiting" if appliance["ready"] else "resting"

@@ -75,6 +75,10 @@ function show(state) {
   byId("site").textContent = state.site;
   showBanner(state.verdict, state.tone);
   showSample(state);
+  byId("learnt-section").hidden = !state.learnt.length;
+  byId("learnt").replaceChildren(
+    ...state.learnt.map(({ name, words }) => make("tr", "", make("td", "", name), make("td", "note", words))),
+  );
   byId("alarms-section").hidden = !state.alarms.length;
   byId("alarms").replaceChildren(
     ...state.alarms.map((alarm) =>

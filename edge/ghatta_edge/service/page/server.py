@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 
 from ghatta_sim.errors import InputError
 
+from ...link.learnt import in_words
 from ..live import HISTORY_KEYS, Live
 from ..options import is_loopback
 from ..samples import quantities
@@ -35,6 +36,12 @@ def page_state(live: Live, controls: Controls | None) -> dict[str, Any]:
     makes = [make for _, make in site.each_appliance()]
     with_margin = 1 + site.controller.margin
     start_s = max((make.start_time_s for make in makes), default=0)
+    learnt = {each["name"]: each for each in live.learnt}
+    starts_w = [
+        learnt.get(name, {}).get("start_w", make.start_power_w)
+        for name, make in site.each_appliance()
+        if learnt.get(name, {}).get("answer") != "inverter"
+    ]
     return {
         "site": site.name,
         "verdict": verdict,
@@ -42,9 +49,8 @@ def page_state(live: Live, controls: Controls | None) -> dict[str, Any]:
         "sample": live.fresh_sample(),
         "flow_unit": quantities(site)["flow"].unit,
         "volts_label": "Bus voltage" if live.sees_the_bus() else "Generator voltage",
-        "start_j": with_margin**2
-        * start_s
-        * max((make.start_power_w for make in makes), default=0),
+        "start_j": with_margin**2 * start_s * max(starts_w, default=0),
+        "learnt": [each | {"words": in_words(each)} for each in live.learnt],
         "set_points_c": [make.set_point_c for make in makes],
         "alarms": live.alarms,
         "events": list(live.events)[::-1],
