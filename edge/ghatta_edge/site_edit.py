@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.items import Table
 
 from ghatta_sim.errors import InputError
 
@@ -30,6 +31,39 @@ def edit_site(
         entries = entries[key]
     for key, value in changes.items():
         entries[key] = value
+    _save(site, document, target)
+
+
+def edit_appliances(site: str, changes: dict[str, dict[str, Any]], target: Path | None) -> None:
+    """The same for single appliances. A make of several gets a table for each, under its name."""
+    document = tomlkit.parse(site_text(site))
+    old: Any = document["appliances"]
+    tables = tomlkit.table(is_super_table=True)
+    for make, table in old.items():
+        count = table.get("count", 1)
+        names = [make] if count == 1 else [f"{make}-{n}" for n in range(1, count + 1)]
+        if not changes.keys() & set(names):
+            tables.append(make, table)
+            continue
+        stated = {key: value for key, value in table.unwrap().items() if key != "count"}
+        for name in names:
+            # The last keeps the comments, since those at its end belong to what follows.
+            own = table if name == names[-1] and isinstance(table, Table) else _new_table(stated)
+            own.pop("count", None)
+            own.update(changes.get(name, {}))
+            own.display_name = None
+            tables.append(name, own)
+    document["appliances"] = tables
+    _save(site, document, target)
+
+
+def _new_table(entries: dict[str, Any]) -> Table:
+    table = tomlkit.table()
+    table.update(entries)
+    return table
+
+
+def _save(site: str, document: tomlkit.TOMLDocument, target: Path | None) -> None:
     check_table(Site, document.unwrap(), f"{site} with the fitted figures", FORMAT_VERSION)
     if target is None:
         return
