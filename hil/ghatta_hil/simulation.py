@@ -67,7 +67,11 @@ def _run(
         "faults": [f"{name}@{time_s}s" for time_s, name in loop.faults],
         "seed": loop.twin.seed,
         "mismatch": loop.twin.mismatch,
+        "true": list(loop.truth.true),
+        "as_built": loop.truth.as_built,
+        "score_from_s": loop.score_from_s,
         **loop.results(),
+        "learnt": loop.learnt(),
         "wall_s": time.perf_counter() - began,
         "notes": notes,
     }

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
+from ghatta_edge.link.learnt import Learnt
 from ghatta_edge.overrides import apply_override
 from ghatta_edge.site import FORMAT_VERSION, Site
 from ghatta_edge.toml_files import check_table
+from ghatta_sim.description import Appliance
 from ghatta_sim.errors import InputError
+from ghatta_sim.physics.thermostat_cycle import twin_cycle_s
 from ghatta_sim.twin import AsBuilt, Conditions, Twin
 
 AS_BUILT = ("appliances",)
@@ -56,6 +59,28 @@ class Truth:
                 "dump steps, which the controller must know; use --set"
             )
         return site, keys
+
+
+def as_learnt(make: Appliance, ambient_c: float) -> Learnt:
+    """What a controller that made no error would learn of it."""
+    if make.inverter:
+        return {"answer": "inverter"}
+    run_s, rest_s = twin_cycle_s(make, ambient_c)
+    learnt: Learnt = {
+        "answer": "delayed" if make.power_on_delay_s else "at once",
+        "start_w": round(make.start_power_w),
+        "start_s": make.start_time_s,
+        "running_w": round(make.running_power_w),
+        "run_s": round(run_s),
+        "rest_s": round(rest_s),
+    }
+    if make.power_on_delay_s:
+        learnt["delay_s"] = round(make.power_on_delay_s)
+    if make.defrost_power_w:
+        learnt["defrost_w"] = round(make.defrost_power_w)
+        learnt["defrost_s"] = round(make.defrost_time_s)
+        learnt["defrost_interval_s"] = round(make.defrost_interval_s)
+    return learnt
 
 
 def _wires(site: Site) -> tuple[object, ...]:

@@ -15,7 +15,7 @@ _BINS = 720
 _LOG_LENGTH = 200
 CLOSE_UP_S = 180
 _NOTABLE = {
-    "brownout", "stall", "run_stall", "abort", "shed", "restore",
+    "brownout", "stall", "run_stall", "abort", "cut", "shed", "restore",
     "alarm", "clear", "trip", "release", "blackout", "black_start", "fault",
 }  # fmt: skip
 

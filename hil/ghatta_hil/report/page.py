@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ghatta_edge.link.learnt import in_words
 from ghatta_sim.description import RiverPlant
 from ghatta_sim.design.bench import Bench
 from ghatta_sim.design.river_bench import RiverBench
@@ -10,6 +11,7 @@ from ghatta_sim.physics.river_study import steady_figures
 from ghatta_sim.records.times import format_duration
 
 from ..closed_loop import ClosedLoop
+from ..truth import as_learnt
 from ..verdict import figures, headline
 from .digest import Digest
 from .drawing import templates
@@ -24,7 +26,9 @@ def render_report(loop: ClosedLoop, summary: dict[str, Any], digest: Digest) -> 
     site, settings = loop.site, loop.settings
     plots = Plots(site, digest)
     appliances = site.each_appliance()
-    needed_w = max((each.needs_w for each in loop.controller.loads.appliances), default=0.0)
+    makes = loop.twin.truth.appliances
+    starts_w = [make.start_power_w for make in makes if not make.inverter]
+    needed_w = (1 + site.controller.margin) * max(starts_w, default=0.0)
     verdict, tone = headline(summary)
     ledger_j = loop.twin.energy_ledger_j()
     return environment.get_template("report.html.jinja").render(
@@ -35,6 +39,8 @@ def render_report(loop: ClosedLoop, summary: dict[str, Any], digest: Digest) -> 
         verdict=verdict,
         tone=tone,
         duration=format_duration(digest.duration_s),
+        hidden=" ".join(loop.truth.flags()),
+        score_from=loop.score_from_s and format_duration(loop.score_from_s),
         figures=figures(summary),
         digest=digest,
         plots=plots,
@@ -47,6 +53,10 @@ def render_report(loop: ClosedLoop, summary: dict[str, Any], digest: Digest) -> 
                 "name": name,
                 "starts": digest.tally[name, "start"],
                 "stalls": digest.tally[name, "stall"] + digest.tally[name, "run_stall"],
+                "cuts": digest.tally[name, "cut"],
+                "closings": digest.tally[name, "close"],
+                "true": in_words(as_learnt(makes[index], loop.twin.description.ambient_c)),
+                "learnt": in_words(summary["learnt"][index]),
                 "warmest_c": digest.band(index)[2].max(),
                 "plot": plots.appliance(index, name, make, last=index == len(appliances) - 1),
             }
@@ -57,7 +67,7 @@ def render_report(loop: ClosedLoop, summary: dict[str, Any], digest: Digest) -> 
 
 def _reserves(loop: ClosedLoop, digest: Digest) -> dict[str, Any]:
     """The study's water reserve beside what this run's plant can give, at the run's mean flow."""
-    site, truth, flow = loop.site, loop.twin.truth, digest.mean("flow")
+    site, truth, flow = loop.twin.description, loop.twin.truth, digest.mean("flow")
     bench: Bench
     study = None
     if isinstance(truth.plant, RiverPlant):
