@@ -35,6 +35,19 @@ Probes = Annotated[
     bool | None,
     typer.Option("--probes/--no-probes", help="Cabinet probes. Default: the site file's."),
 ]
+TrueFigures = Annotated[
+    list[str] | None,
+    typer.Option("--true", metavar="KEY=VALUE", help="As --set, but the controller is not told."),
+]
+AsBuilt = Annotated[
+    str | None,
+    typer.Option(
+        metavar="appliances", help="Draw them from the measured ranges; the controller is not told."
+    ),
+]
+ScoreFrom = Annotated[
+    str, typer.Option(metavar="DURATION", help="The figures count from this time on.")
+]
 FlowValue = Annotated[
     float | None,
     typer.Option(help="m/s at a river turbine, m3/s at a wheel. Default: the site file's."),
@@ -74,6 +87,15 @@ def duration_s(text: str) -> int:
         raise InputError(f"--duration {text}: expected a number with a unit: 90s, 15m, 24h or 30d")
     if not 1 <= seconds <= MAX_DURATION_S:
         raise InputError(f"--duration {text}: expected 1s to 366d")
+    return round(seconds)
+
+
+def score_from_s(text: str, duration_s: float) -> int:
+    from ghatta_sim.records.times import parse_duration_s
+
+    seconds = 0 if text == "0" else parse_duration_s(text)
+    if seconds is None or not 0 <= round(seconds) < duration_s:
+        raise InputError(f"--score-from {text}: expected a time within the run, such as 24h")
     return round(seconds)
 
 

@@ -57,24 +57,38 @@ def simulate(
     extend_rating: records.ExtendRating = False,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    true: flags.TrueFigures = None,
+    as_built: flags.AsBuilt = None,
+    score_from: flags.ScoreFrom = "0s",
 ) -> None:
     """Run the controller against the twin, as fast as it goes."""
     inputs = records.run_inputs(locals())
     checked = load_site(site, flags.with_probes(overrides, probes))
     duration_s = flags.duration_s(duration)
+    score_from_s = flags.score_from_s(score_from, duration_s)
     require_between("--seed", seed, 0, 2**32 - 1)
     from ghatta_sim.twin import MAX_MISMATCH
 
     from ..closed_loop import ClosedLoop
     from ..replay import recording
     from ..simulation import simulate as run
+    from ..truth import Truth
 
     require_between("--mismatch", mismatch, 0, MAX_MISMATCH, "a share, not per cent?")
-    conditions, notes = inputs.conditions(checked, duration_s)
+    truth = Truth(tuple(true or ()), as_built)
+    conditions, notes = inputs.conditions(truth.site(checked), duration_s)
     for note in notes:
         typer.echo(f"Note: {note}", err=True)
     with flags.progress_bar("Simulating") as show:
-        loop = ClosedLoop(checked, conditions, policy=policy.value, seed=seed, mismatch=mismatch)
+        loop = ClosedLoop(
+            checked,
+            conditions,
+            policy=policy.value,
+            seed=seed,
+            mismatch=mismatch,
+            truth=truth,
+            score_from_s=score_from_s,
+        )
         loop.faults = [_fault(text, loop.twin.faults(), duration_s) for text in faults or ()]
         with recording(loop, record):
             summary = run(loop, duration_s, out, notes, lambda done_s: show(done_s / duration_s))
@@ -97,12 +111,17 @@ def _fault(text: str, known: tuple[str, ...], duration_s: int) -> tuple[int, str
 
 
 def _show(summary: dict[str, Any], duration: str, out: Path | None) -> None:
-    typer.secho(f"{summary['site']}, {duration}, policy {summary['policy']}", bold=True)
+    from ghatta_sim.records.times import format_duration
+
+    scored = f", scored from {format_duration(s)}" if (s := summary["score_from_s"]) else ""
+    typer.secho(f"{summary['site']}, {duration}{scored}, policy {summary['policy']}", bold=True)
     typer.echo(headline(summary)[0])
     for figure in figures(summary):
         missed = "" if figure.met else f"   goal: {figure.goal}"
         typer.echo(f"  {figure.label:<36}{figure.value:>8}{missed}")
     typer.echo(f"  {'Compressor starts':<36}{summary['starts']:>8}")
+    for alarm in summary["standing_alarms"]:
+        typer.echo(f"Alarm at the end: {alarm}")
     typer.echo(
         f"Report: {out / 'report.html'}" if out else "Add --out DIR for a report with plots."
     )
