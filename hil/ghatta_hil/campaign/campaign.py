@@ -2,7 +2,7 @@
 
 import shlex
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ from ghatta_edge.site import Site
 from ghatta_sim.records.times import format_duration
 
 from ..run_inputs import RunInputs
+from ..truth import Truth
+from ..verdict import alarm_count
 from .capacity import find_capacity
 from .job import Result, code_digest, run_job
 from .low_river import low_river
@@ -20,7 +22,10 @@ from .runner import FORMAT_VERSION, Runner
 
 CONFIDENCE = 0.95
 _FOOD_SHOWS_AFTER_S = 12 * 3600
-_SUMMED = ("brownouts", "start_brownouts", "failed_starts", "min_off_violations", "starts")
+_SUMMED = (
+    "brownouts", "start_brownouts", "failed_starts", "min_off_violations", "starts", "cut_starts",
+)  # fmt: skip
+_HEADLINE = ("cut_starts", "alarms", "relay_closings_per_day", "worst_run")
 _LOWEST = ("cabinet_in_band", "base_load_served", "frequency_in_band")
 
 
@@ -56,12 +61,17 @@ class Campaign:
     mismatches: list[float]
     policies: list[str]
     capacity_runs: int
+    truth: Truth = field(default_factory=Truth)
+    score_from_s: int = 0
 
     def __post_init__(self) -> None:
-        self.draws, self._notes = draw_runs(
-            self.site, self.inputs, self.duration_s, self.seeds, self.mismatches
+        real = self.truth.site(self.site)
+        draws, self._notes = draw_runs(
+            real, self.inputs, self.duration_s, self.seeds, self.mismatches
         )
-        self._river = low_river(self.site, self.inputs)
+        self.draws = [replace(d, truth=self.truth, score_from_s=self.score_from_s) for d in draws]
+        self._scored_s = self.duration_s - self.score_from_s
+        self._river = low_river(real, self.inputs)
         self.rows: list[Result] = []
         # Compiles the twin once for all local workers, and refuses a plant that cannot be built.
         run_job(self.draws[0].job(self.site, self.policies[0], 1), code_digest())
@@ -85,9 +95,12 @@ class Campaign:
             "site": self.site.name,
             "runs": len(self.draws),
             "duration_s": self.duration_s,
+            "score_from_s": self.score_from_s,
+            "true": list(self.truth.true),
+            "as_built": self.truth.as_built,
             "mismatch": self.mismatches,
             "policy": self.policies[0],
-            **{key: judged[key] for key in judged if "brownouts" in key or key == "worst_run"},
+            **{key: judged[key] for key in judged if "brownouts" in key or key in _HEADLINE},
             "policies": policies,
             "low_river": self._river | {"runs": sum(map(self._is_low, self.draws))},
             "capacity": capacity,
@@ -111,24 +124,39 @@ class Campaign:
     def _command(self, policy: str, draw: Draw) -> str:
         own = f"--duration {format_duration(self.duration_s)} --policy {policy} --seed {draw.seed}"
         words = [*self.site_words, *own.split(), "--mismatch", str(draw.mismatch)]
+        words += self.truth.flags()
+        words += ["--score-from", format_duration(self.score_from_s)] * bool(self.score_from_s)
         return shlex.join(["ghatta", "simulate", *words, *draw.inputs.flags()])
 
     def _sum_up(self, policy: str) -> dict[str, Any]:
         rows = [row for row in self.rows if row["policy"] == policy]
-        counts, years = [row["brownouts"] for row in rows], len(rows) * self.duration_s / YEAR_S
+        counts, years = [row["brownouts"] for row in rows], len(rows) * self._scored_s / YEAR_S
         worst = max(
             rows,
-            key=lambda r: (r["brownouts"], r["failed_starts"], *(-r[key] for key in _LOWEST)),
+            key=lambda r: (
+                r["brownouts"],
+                r["failed_starts"],
+                *(-round(r[key], 3) for key in _LOWEST),
+                r["cut_starts"] + alarm_count(r),
+                r["relay_closings_per_day"],
+            ),
         )
         return {
-            **(_rates(counts, self.duration_s) or {}),
+            **(_rates(counts, self._scored_s) or {}),
             **{key: sum(row[key] for row in rows) for key in _SUMMED},
             "low_river_brownouts": sum(row["brownouts"] for row in rows if row["low_river"]),
             "brownout_share": sum(row["brownout_s"] for row in rows) / (years * YEAR_S),
             "with_enough_water": _rates(
-                [r["brownouts"] for r in rows if not r["low_river"]], self.duration_s
+                [r["brownouts"] for r in rows if not r["low_river"]], self._scored_s
             ),
             **{f"lowest_{key}": min(row[key] for row in rows) for key in _LOWEST},
+            "alarms": sum(map(alarm_count, rows)),
+            "relay_closings_per_day": max(row["relay_closings_per_day"] for row in rows),
+            **{
+                f"lowest_{key}": min(row[key] for row in rows)
+                for key in ("vaccines_in_band",)
+                if key in rows[0]
+            },
             "highest_flow_error": max(row["flow_error"] for row in rows),
             "worst_run": worst["command"],
         }

@@ -45,7 +45,7 @@ def find_capacity(
         results = iter(runner.run(jobs))
         for policy, count in tried.items():
             own = [next(results) for _ in draws]
-            if all(carries(result, duration_s) for result in own):
+            if all(carries(result, duration_s - draws[0].score_from_s) for result in own):
                 served = min(result["base_load_served"] for result in own)
                 found[policy] |= {"appliances": count, "base_load_served": served}
             else:

@@ -1,8 +1,7 @@
 """One run of a campaign. It carries all that it needs, so any machine gives the same result."""
 
 import hashlib
-import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,19 +12,20 @@ import ghatta_sim
 from ghatta_edge.site import Site
 from ghatta_sim.errors import InputError
 from ghatta_sim.records import Series
-from ghatta_sim.twin import Conditions
+from ghatta_sim.twin import Conditions, scoring
 
 from .. import closed_loop
+from ..truth import Truth
 from ..verdict import IN_BAND_GOAL
 
 Result = dict[str, Any]
-BLAMED_WITHIN_S = 3.0  # a brownout this soon after an inrush is put down to it
+BLAMED_WITHIN_S = scoring.BLAMED_WITHIN_S
 
 
 @cache
 def code_digest() -> str:
     """Of the sources that decide a result."""
-    files = [Path(closed_loop.__file__), Path(__file__)]
+    files = [Path(closed_loop.__file__), Path(__file__), Path(__file__).parents[1] / "truth.py"]
     for package, pattern in (
         (ghatta_fw, "**/*.py"),
         (ghatta_sim, "**/*.py"),
@@ -46,12 +46,15 @@ class Job:
     mismatch: float
     duration_s: int
     trial: bool = False
+    truth: Truth = field(default_factory=Truth)
+    score_from_s: int = 0
 
     def key(self) -> str:
         plain = (self.policy, self.seed, self.mismatch, self.duration_s, self.trial, code_digest())
-        digest = hashlib.sha256(f"{self.site.model_dump_json()}{plain}".encode())
-        for field in fields(self.conditions):
-            value = getattr(self.conditions, field.name)
+        hidden = (self.truth, self.score_from_s)
+        digest = hashlib.sha256(f"{self.site.model_dump_json()}{plain}{hidden}".encode())
+        for each in fields(self.conditions):
+            value = getattr(self.conditions, each.name)
             is_series = isinstance(value, Series)
             digest.update(
                 value.times_s.tobytes() + value.values.tobytes()
@@ -62,7 +65,7 @@ class Job:
 
 
 def carries(result: Result, duration_s: int) -> bool:
-    warm_s = (1 - result["cabinet_in_band"]) * result["simulated_s"]
+    warm_s = (1 - result["cabinet_in_band"]) * result["scored_s"]
     return not result["brownouts"] and warm_s <= (1 - IN_BAND_GOAL) * duration_s
 
 
@@ -70,16 +73,22 @@ def run_job(job: Job, expected_code: str) -> Result:
     if expected_code != code_digest():
         raise InputError("A worker has another version of Ghatta; install the same one everywhere")
     loop = closed_loop.ClosedLoop(
-        job.site, job.conditions, policy=job.policy, seed=job.seed, mismatch=job.mismatch
+        job.site,
+        job.conditions,
+        policy=job.policy,
+        seed=job.seed,
+        mismatch=job.mismatch,
+        truth=job.truth,
+        score_from_s=job.score_from_s,
     )
-    inrush_s, blamed, first_s = -math.inf, 0, None
+    first_s, scored_s = None, job.duration_s - job.score_from_s
     for second in range(1, job.duration_s + 1):
-        for event in loop.run_second():
-            if event.event == "inrush":
-                inrush_s = event.time_s
-            elif event.event == "brownout":
-                blamed += event.time_s - inrush_s <= BLAMED_WITHIN_S
+        events = loop.run_second()
+        if second <= job.score_from_s:
+            continue
+        for event in events:
+            if event.event == "brownout":
                 first_s = first_s or event.time_s
-        if job.trial and second % 60 == 0 and not carries(loop.results(), job.duration_s):
+        if job.trial and second % 60 == 0 and not carries(loop.results(), scored_s):
             break
-    return loop.results() | {"start_brownouts": blamed, "first_brownout_s": first_s}
+    return loop.results() | {"first_brownout_s": first_s}

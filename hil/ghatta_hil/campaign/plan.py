@@ -1,7 +1,7 @@
 """Which mismatch, season and hour each seed gets. More runs leave the first as they are."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ghatta_sim.twin import Conditions
 from ghatta_sim.twin.surroundings import EVENING_S
 
 from ..run_inputs import RunInputs
+from ..truth import Truth
 from .job import Job
 
 YEAR_S = 365.25 * 86400
@@ -31,9 +32,12 @@ class Draw:
     inputs: RunInputs
     conditions: Conditions
     flow: float  # its mean
+    truth: Truth = field(default_factory=Truth)
+    score_from_s: int = 0
 
     def job(self, site: Site, policy: str, duration_s: int, trial: bool = False) -> Job:
-        return Job(site, self.conditions, policy, self.seed, self.mismatch, duration_s, trial)
+        run = (policy, self.seed, self.mismatch, duration_s, trial)
+        return Job(site, self.conditions, *run, self.truth, self.score_from_s)
 
 
 def draw_runs(

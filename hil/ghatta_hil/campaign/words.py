@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..verdict import IN_BAND_GOAL, SERVED_GOAL, closings_goal, cuts_are_few, in_a_row
 from .campaign import CONFIDENCE
 
 _ROWS = {
@@ -12,7 +13,12 @@ _ROWS = {
     f"At most, with {CONFIDENCE:.0%} confidence": ("brownouts_per_year_upper", ".0f"),
     "Time in a brownout": ("brownout_share", ".2%"),
     "Failed starts": ("failed_starts", "d"),
+    "Starts": ("starts", "d"),
+    "Starts cut": ("cut_starts", "d"),
+    "Alarms": ("alarms", "d"),
+    "Most closings of a relay in a day": ("relay_closings_per_day", ".0f"),
     "Worst cabinet in band": ("lowest_cabinet_in_band", ".2%"),
+    "Vaccines within 2 to 8 °C": ("lowest_vaccines_in_band", ".2%"),
     "Base load served in the worst run": ("lowest_base_load_served", ".2%"),
 }
 
@@ -21,7 +27,7 @@ def campaign_verdict(summary: dict[str, Any]) -> str:
     """Runs in a river that is too low are told apart: no controller can help some of them."""
     own = summary["policies"][summary["policy"]]
     rates, low_runs = own["with_enough_water"] or own, summary["low_river"]["runs"]
-    days = rates["runs"] * summary["duration_s"] / 86400
+    days = rates["runs"] * (summary["duration_s"] - summary.get("score_from_s", 0)) / 86400
     span = f"{days:.3g} simulated days" if days >= 1 else f"{24 * days:.3g} simulated hours"
     span += " with enough water" if rates is not own and low_runs else ""
     bound = f"fewer than {rates['brownouts_per_year_upper']:.0f} with {CONFIDENCE:.0%} confidence"
@@ -35,6 +41,29 @@ def campaign_verdict(summary: dict[str, Any]) -> str:
             f", with {own['low_river_brownouts'] or 'no'} brownouts." if rates is not own else "."
         )
     return verdict
+
+
+def campaign_troubles(summary: dict[str, Any]) -> str:
+    """All that keeps the verdict from being green, besides brownouts. Empty if nothing does."""
+    own, score_from_s = summary["policies"][summary["policy"]], summary["score_from_s"]
+    most_closings = closings_goal(summary["duration_s"] - score_from_s, score_from_s)
+    troubles = [
+        trouble
+        for trouble, happened in (
+            ("vaccines left their band", own.get("lowest_vaccines_in_band", 1) < 1),
+            ("food got too warm", own["lowest_cabinet_in_band"] < IN_BAND_GOAL),
+            (
+                "the village got less than it asked for",
+                own["lowest_base_load_served"] < SERVED_GOAL,
+            ),
+            ("compressors failed to start", own["failed_starts"]),
+            ("healthy starts were cut", not cuts_are_few(own)),
+            ("relays were switched too often", own["relay_closings_per_day"] > most_closings),
+            ("alarms were raised", own["alarms"]),
+        )
+        if happened
+    ]
+    return f"In at least one run, {in_a_row(troubles)}." if troubles else ""
 
 
 def river_verdict(summary: dict[str, Any]) -> str:
@@ -56,6 +85,7 @@ def policy_table(summary: dict[str, Any]) -> dict[str, list[str]]:
     table = {
         label: [format(own[key], style) for own in summary["policies"].values()]
         for label, (key, style) in _ROWS.items()
+        if key in summary["policies"][summary["policy"]]
     }
     if summary["capacity"]:
         found = summary["capacity"].values()

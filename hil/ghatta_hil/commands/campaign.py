@@ -63,6 +63,9 @@ def campaign(
     timezone: records.Timezone = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    true: flags.TrueFigures = None,
+    as_built: flags.AsBuilt = None,
+    score_from: flags.ScoreFrom = "0s",
 ) -> None:
     """Many runs over seeds, mismatch and seasons, under each policy."""
     inputs = records.run_inputs(locals() | {"extend_rating": True})
@@ -79,6 +82,7 @@ def campaign(
     from ..campaign.campaign import Campaign
     from ..campaign.runner import Runner
     from ..campaign.workers import cluster_workers, local_workers, usable_cores
+    from ..truth import Truth
 
     for each in mismatch or ():
         require_between("--mismatch", each, 0, MAX_MISMATCH, "a share, not per cent?")
@@ -91,6 +95,8 @@ def campaign(
         mismatch or [DEFAULT_MISMATCH],
         [each.value for each in Policy if each in (policy or Policy)],
         capacity_runs,
+        Truth(tuple(true or ()), as_built),
+        flags.score_from_s(score_from, duration_s),
     )
     pool = cluster_workers(scheduler) if scheduler else local_workers(workers or usable_cores())
     try:
@@ -127,10 +133,11 @@ def _progress(show: Callable[[float], None]) -> Callable[[int, int], None]:
 
 
 def _show(summary: dict[str, Any], out: Path | None) -> None:
-    from ..campaign.words import campaign_verdict, policy_table, river_verdict
+    from ..campaign.words import campaign_troubles, campaign_verdict, policy_table, river_verdict
 
     typer.secho(f"{summary['site']}, policy {summary['policy']}", bold=True)
-    typer.echo(f"{campaign_verdict(summary)}\n{river_verdict(summary)}\n")
+    sentences = (campaign_verdict(summary), campaign_troubles(summary), river_verdict(summary))
+    typer.echo("\n".join(filter(None, sentences)) + "\n")
     for label, cells in {"": list(summary["policies"]), **policy_table(summary)}.items():
         typer.echo(f"  {label:<38}" + "".join(f"{cell:>12}" for cell in cells))
     typer.echo(f"\nThe worst run:\n  {summary['worst_run']} --out worst")

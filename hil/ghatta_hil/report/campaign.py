@@ -15,9 +15,8 @@ from ghatta_sim.records.times import format_duration
 from ..campaign.campaign import Campaign
 from ..campaign.job import BLAMED_WITHIN_S
 from ..campaign.low_river import daily_means
-from ..campaign.words import campaign_verdict, policy_table, river_verdict
+from ..campaign.words import campaign_troubles, campaign_verdict, policy_table, river_verdict
 from ..sheets import write_csv
-from ..verdict import IN_BAND_GOAL, SERVED_GOAL
 from .drawing import BLUE, GREY, ORANGE, RED, render, templates
 
 _STYLES = {"reserve": (BLUE, "o"), "timer": (ORANGE, "^"), "none": (GREY, "x")}
@@ -25,9 +24,7 @@ _MOST_SPELLS = 200
 
 
 def write_campaign(out: Path, campaign: Campaign, summary: dict[str, Any]) -> None:
-    judged, rows = summary["policies"][summary["policy"]], campaign.rows
-    cold = judged["lowest_cabinet_in_band"] >= IN_BAND_GOAL
-    served = judged["lowest_base_load_served"] >= SERVED_GOAL
+    rows, troubles = campaign.rows, campaign_troubles(summary)
     record, unit = campaign.inputs.flow_record(campaign.site), campaign.site.flow_unit
     least, unit = summary["low_river"]["least_flow"], unit.replace("3", "³")
     page = (
@@ -37,9 +34,10 @@ def write_campaign(out: Path, campaign: Campaign, summary: dict[str, Any]) -> No
             name=summary["site"],
             summary=summary,
             verdict=campaign_verdict(summary),
-            tone="bad" if summary["brownouts"] else "good" if cold and served else "mixed",
-            cold=cold,
-            served=served,
+            tone="bad" if summary["brownouts"] else "mixed" if troubles else "good",
+            troubles=troubles,
+            hidden=" ".join(campaign.truth.flags()),
+            score_from=campaign.score_from_s and format_duration(campaign.score_from_s),
             duration=format_duration(campaign.duration_s),
             table=policy_table(summary),
             blamed_s=BLAMED_WITHIN_S,
@@ -58,7 +56,8 @@ def write_campaign(out: Path, campaign: Campaign, summary: dict[str, Any]) -> No
     )
     with staged(out) as folder:
         (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
-        write_csv(folder / "runs.csv", [list(rows[0]), *(list(row.values()) for row in rows)])
+        cells = (row | {"standing_alarms": "; ".join(row["standing_alarms"])} for row in rows)
+        write_csv(folder / "runs.csv", [list(rows[0]), *(list(row.values()) for row in cells)])
         (folder / "report.html").write_text(page, "utf-8")
 
 
