@@ -13,7 +13,7 @@ from ghatta_fw.station.levels import VANES_SHUT
 from ghatta_sim.description import RiverPlant
 from ghatta_sim.physics.constants import RAD_S_PER_RPM
 from ghatta_sim.records import Series
-from ghatta_sim.twin import Conditions, Twin
+from ghatta_sim.twin import Conditions
 from ghatta_sim.twin.surroundings import EVENING_S
 
 from .scenario import Scenario
@@ -48,20 +48,23 @@ class WiredPlant:
     """Gives a tick's signals, and takes the levels that the board would drive."""
 
     def __init__(self, scenario: Scenario, site: Site) -> None:
-        hours, powers_w = np.array(site.village.daily_load).T
+        truth = scenario.truth()
+        real = truth.site(site)
+        hours, powers_w = np.array(real.village.daily_load).T
         evening_w = float(np.interp(EVENING_S / 3600, hours, powers_w, period=24))
         conditions = Conditions(
-            flow=_course(scenario, "flow", site.flow),
+            flow=_course(scenario, "flow", real.flow),
             load=_course(scenario, "base_load_w", evening_w),
             black_start=scenario.black_start,
         )
-        self.twin = Twin(site, conditions, scenario.seed, scenario.mismatch)
+        self.twin = truth.twin(site, conditions, scenario.seed, scenario.mismatch)
         self._site = site
         self._wiring = WiringPlan(site).settings
         self.devices = SerialDevices(self._wiring)
         self._appliances = bytearray(len(self.twin.appliances))
         self._feeders = bytearray(len(site.village.feeders))
         self._step = self.twin.stepper(self._appliances, self._feeders)
+        self._score_tick = round(scenario.score_from) * TICKS_PER_S
         self._wrap_s = scenario.counters_wrap_at
         self._offsets: list[int] = []
         self._flow = 0.0
@@ -78,6 +81,8 @@ class WiredPlant:
         """Runs the tick, and returns the payload of its BENCH_TICK."""
         tail = b""
         if tick % TICKS_PER_S == 0:
+            if tick == self._score_tick > 0:
+                self.twin.restart_score()
             self._flow = float(self.twin.begin_second()[-1])
             if self._site.sensors.probes:
                 raw = [messages.NO_PROBE if n is None else n for n in self.twin.read_probes()]

@@ -14,7 +14,6 @@ from ghatta_edge.link.tick_log import TickLog
 from ghatta_fw.board import TICK_S, TICKS_PER_S
 from ghatta_fw.link import messages
 from ghatta_sim.errors import InputError
-from ghatta_sim.twin import scoring
 
 from ..chronicle import Chronicle, Event
 from .cable import Cable
@@ -80,7 +79,7 @@ class _Run:
             if happening.until is not None:
                 self._plan(round(happening.until * TICKS_PER_S), happening, False)
         self._host_gone = False
-        self._tick = self._boot_tick = self._cursor = self._journal_count = self._inrushes = 0
+        self._tick = self._boot_tick = self._cursor = self._journal_count = self._inrush_tick = 0
         self._round_trips_s = array("f")
         self._misses = 0
         self._heaps: list[int] = []
@@ -153,11 +152,10 @@ class _Run:
 
     def _log_ticks(self) -> None:
         if self._tick_log:
-            status = self._client.status()
-            self._tick_log.follow(self._client.ticks, status["tick"], status["boot_id"])
+            self._tick_log.follow_board(self._client, self._client.status())
 
     def _act(self) -> None:
-        if self._armed and self._count_inrushes() > self._inrushes:
+        if self._armed and self._last_inrush_tick() > self._inrush_tick:
             for happening in self._armed:
                 at_once = happening.model_copy(update={"on": None})
                 self._plan(self._tick + _INTO_THE_START_TICKS, at_once, True)
@@ -165,7 +163,7 @@ class _Run:
         for happening, begins in self._due.pop(self._tick, ()):
             if happening.on and begins:
                 self._armed.append(happening)
-                self._inrushes = self._count_inrushes()
+                self._inrush_tick = self._last_inrush_tick()
                 continue
             what = happening.fault or happening.do or "warm food"
             event = "mend" if not begins else "fault" if happening.fault else "do"
@@ -175,8 +173,8 @@ class _Run:
             )
             self._carry_out(happening, begins)
 
-    def _count_inrushes(self) -> int:
-        return int(self._plant.twin.score["tally"][scoring.INRUSH])
+    def _last_inrush_tick(self) -> int:
+        return int(self._plant.twin.score["inrush_tick"])
 
     def _carry_out(self, happening: Happening, begins: bool) -> None:
         twin, fault = self._plant.twin, happening.fault
@@ -227,9 +225,13 @@ class _Run:
         outcome, results = self._outcome, self._plant.twin.results()
         outcome.decisions = self._digest.hexdigest()[:16]
         outcome.figures = (
-            {"top_head_share": 0.0}
+            {"top_head_share": 0.0, "vaccines_in_band": 1.0}
             | results
             | {
+                "alarms": sum(
+                    event.event == "alarm" and event.time_s >= self._case.scenario.score_from
+                    for event in outcome.events
+                ),
                 "top_speed_share": results["top_speed_rpm"] / self._plant.trip_rpm(),
                 "link_retries": self._client.retries,
                 "link_reopenings": self._client.reopenings,

@@ -7,6 +7,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from ghatta_sim.description.checks import KeyProblem, Name, Section, between
 from ghatta_sim.records.times import parse_duration_s
 
+from ..truth import Truth
+
 FORMAT_VERSION = 1
 MAX_DURATION_S = 7 * 86400
 MAX_ENTRIES = 200
@@ -132,7 +134,10 @@ class Scenario(Section):
     about: Annotated[str, Field(max_length=300)] = ""
     site: str
     set: list[str] = Field(default=[], max_length=MAX_ENTRIES)
+    true: list[str] = Field(default=[], max_length=MAX_ENTRIES)
+    as_built: Literal["appliances"] | None = None
     duration: Seconds
+    score_from: Seconds = 0.0
     seed: Annotated[int, between(0, 2**32 - 1)] = 0
     mismatch: Annotated[float, between(0, 0.5)] = 0.1
     policy: Literal["reserve", "timer", "none"] = "reserve"
@@ -144,10 +149,15 @@ class Scenario(Section):
     expect_event: list[ExpectedEvent] = Field(default=[], max_length=MAX_ENTRIES)
     expect_state: list[ExpectedState] = Field(default=[], max_length=MAX_ENTRIES)
 
+    def truth(self) -> Truth:
+        return Truth(tuple(self.true), self.as_built)
+
     @model_validator(mode="after")
     def _times_lie_within_the_run(self) -> Self:
         if self.duration < 1 or self.duration % 1:
             raise KeyProblem("duration", "must be a whole number of seconds, from 1s")
+        if self.score_from >= self.duration or self.score_from % 1:
+            raise KeyProblem("score_from", "must be a whole number of seconds within the duration")
         if self.min_off is not None and not 10 <= self.min_off <= 3600:
             raise KeyProblem("min_off", "must be from 10s to 1h")
         for group in ("event", "expect_event", "expect_state"):

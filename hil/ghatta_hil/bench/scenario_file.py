@@ -13,6 +13,7 @@ from ghatta_sim.errors import InputError
 from ghatta_sim.text_files import read_text
 from ghatta_sim.twin.faults import APPLIANCE_FAULTS, fault_names
 
+from ..truth import Truth
 from .outcome import EVENTS, FIGURES, STATES
 from .scenario import FORMAT_VERSION, LINK_FAULTS, Scenario
 
@@ -48,16 +49,29 @@ def read_scenario(path: Path) -> Scenario:
     return check_table(Scenario, table, path, FORMAT_VERSION)
 
 
-def load_case(name: str | Path) -> Case:
-    """A file, or a packaged scenario. A site file is looked for beside it."""
+def load_case(name: str | Path, truth: Truth | None = None, score_from_s: int = 0) -> Case:
+    """A file, or a packaged scenario, and a site file beside it. Flags add to what it says."""
     path = scenario_path(name)
     scenario = read_scenario(path)
     try:
+        scenario = _with_flags(scenario, truth or Truth(), score_from_s)
         site = _site(scenario, path.parent)
+        scenario.truth().site(site)
         _check_names(scenario, site)
         return Case(path.stem, scenario, site, settings_file(site, scenario.policy))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _with_flags(scenario: Scenario, truth: Truth, score_from_s: int) -> Scenario:
+    if score_from_s >= scenario.duration:
+        raise InputError(f"--score-from lies beyond its duration of {scenario.duration:g} s")
+    changes = {
+        "true": [*scenario.true, *truth.true],
+        "as_built": truth.as_built or scenario.as_built,
+        "score_from": float(score_from_s) or scenario.score_from,
+    }
+    return scenario.model_copy(update=changes)
 
 
 def _site(scenario: Scenario, folder: Path) -> Site:

@@ -11,6 +11,7 @@ from rich.progress import Progress
 from ghatta_edge.options import AsJson, print_json
 from ghatta_sim.errors import InputError
 
+from . import flags
 from .flags import CHECK_FAILED
 
 if TYPE_CHECKING:
@@ -42,6 +43,9 @@ def run(
         ),
     ] = None,
     as_json: AsJson = False,
+    true: flags.TrueFigures = None,
+    as_built: flags.AsBuilt = None,
+    score_from: flags.ScoreFrom = "0s",
 ) -> None:
     """Run scenarios. Exits with 1 if any fails."""
     from ..bench import reports
@@ -49,11 +53,14 @@ def run(
     from ..bench.scenario_file import load_case, packaged_names
     from ..bench.targets import new_target
     from ..replay import bench_log
+    from ..truth import Truth
 
     names = [*(scenarios or ()), *(packaged_names() if everything else ())]
     if not names:
         raise InputError("Name a scenario, or give --all; `ghatta hil list` shows them")
-    cases = [load_case(name) for name in dict.fromkeys(names)]
+    truth = Truth(tuple(true or ()), as_built)
+    score_from_s = flags.score_from_s(score_from, flags.MAX_DURATION_S)
+    cases = [load_case(name, truth, score_from_s) for name in dict.fromkeys(names)]
     if len({case.name for case in cases}) < len(cases):
         raise InputError("Two scenarios have the same name; rename one file")
     if junit and junit.is_dir():
