@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import tempfile
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
@@ -15,6 +16,7 @@ from ghatta_sim.errors import InputError
 
 from ..board_settings import board_settings
 from ..site import Site
+from .shrink import shrink
 from .wiring_settings import WiringPlan
 
 SETTINGS_FILE = f"settings.{store.NEW}"
@@ -84,16 +86,24 @@ def write_site_files(site: Site, folder: Path) -> None:
 def compile_firmware(folder: Path) -> None:
     """Bytecode only, so the same files suit an RP2040, an RP2350 and the Unix port."""
     package = Path(ghatta_fw.__file__).parent
+    sources = shrink(
+        {
+            path.relative_to(package.parent).as_posix(): path.read_text("utf-8")
+            for path in sorted(package.rglob("*.py"))
+        }
+    )
 
-    def compile_one(source: Path) -> None:
-        name = source.relative_to(package.parent)
-        target = folder / name.with_suffix(".mpy")
+    def compile_one(name: str) -> None:
+        target = (folder / name).with_suffix(".mpy")
         target.parent.mkdir(parents=True, exist_ok=True)
-        arguments = ("-march=armv6m", "-s", name.as_posix(), "-o", str(target), str(source))
+        source = Path(scratch) / name.replace("/", ".")
+        source.write_text(sources[name], "utf-8")
+        # At the third level it leaves out line numbers, which no report of a board carries.
+        arguments = ("-march=armv6m", "-O3", "-s", name, "-o", str(target), str(source))
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
         problem = process.communicate()[1]
         if process.returncode:
             raise RuntimeError(f"mpy-cross failed on {name}: {problem.decode()}")
 
-    with ThreadPoolExecutor(4) as pool:
-        list(pool.map(compile_one, sorted(package.rglob("*.py"))))
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(4) as pool:
+        list(pool.map(compile_one, sources))

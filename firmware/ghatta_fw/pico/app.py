@@ -27,7 +27,7 @@ _BOOT_WATCHDOG_MS, _WATCHDOG_MS = 8000, 1000
 _MOST_CRASHES = 3
 _FORGIVEN_TICKS = 600 * TICKS_PER_S
 _COLLECT_TICKS = 16  # collecting between ticks keeps it from happening within one
-_BOOT_GARBAGE_BYTES = 4096  # collecting often at boot keeps what lasts close together
+_BOOT_GARBAGE_BYTES = 12_288  # collecting often at boot keeps what lasts close together
 _SLACK_US = 3000
 
 
@@ -48,7 +48,7 @@ def run(flashed: Settings) -> None:
         crashes, cause = 0, _INSTALLER if app.service.for_installer else reasons.ASKED
     except Exception as error:
         lasted = app is not None and app.boot.journal.tick > _FORGIVEN_TICKS
-        crashes, cause = 1 if lasted else crashes + 1, f"{reasons.CRASHED}: {error!r}"[:200]
+        crashes, cause = 1 if lasted else crashes + 1, (reasons.CRASHED + ": " + repr(error))[:200]
     try:
         if app:
             app.shut_down()

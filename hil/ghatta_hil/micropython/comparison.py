@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import ghatta_fw
+from ghatta_edge.boards.image import compile_firmware
 from ghatta_fw.board import Inputs
 from ghatta_fw.controller import Controller
 
@@ -34,7 +34,7 @@ class Comparison:
 
 
 def compare(loop: ClosedLoop, drive: Callable[[ClosedLoop], object]) -> Comparison:
-    """`drive` runs `loop`, which must be new. The firmware's files are used as they are."""
+    """`drive` runs `loop`, which must be new. MicroPython runs what `ghatta flash` writes."""
     interpreter = find_micropython()
     if interpreter is None:
         raise FileNotFoundError("micropython is not on PATH")
@@ -43,7 +43,7 @@ def compare(loop: ClosedLoop, drive: Callable[[ClosedLoop], object]) -> Comparis
         folder = Path(name)
         (folder / "settings.json").write_text(json.dumps(loop.settings))
         shutil.copy(playback.__file__, folder)
-        shutil.copytree(Path(ghatta_fw.__file__).parent, folder / "ghatta_fw")
+        compile_firmware(folder)
         with (folder / "inputs").open("wb") as rows:
 
             def record(inputs: Inputs, controller: Controller) -> None:
