@@ -99,6 +99,11 @@ class Appliance:
         delay_s = self.profile.delay_s
         return delay_s - delay_s // 25 - 2 - self.age_s
 
+    def delay_was_over(self, ago_s: int) -> bool:
+        """Whether its known delay could have ended that long ago."""
+        delay_s = self.profile.delay_s
+        return delay_s > 0 and abs(self.age_s - ago_s - delay_s) <= delay_s // 25 + 2
+
     def visit(self, inputs: Inputs, may_extend: bool) -> None:
         cabinet, learner, phase = self.cabinet, self.learner, self.phase
         cabinet.step(self._probe.read_c(inputs) if self._probe else None, phase == LEFT)
@@ -189,9 +194,10 @@ class Appliance:
         self.phase, self.until_s = phase, self.age_s + lasting_s
         self.cabinet.cooling = phase == RUN
 
-    def book(self) -> None:
+    def book(self, faint: bool) -> None:
+        """A `faint` start may pass unseen, and must not be cut for that."""
         delay_s = self.profile.delay_s
-        self.enter(BOOKED, delay_s + delay_s // 25 + 3 - self.age_s)
+        self.enter(BOOKED, delay_s + delay_s // 25 + (UNCUT_S if faint else 3) - self.age_s)
 
     def conclude(self, phase: int, over: bool, fall_w: "int | None", noise_w: int) -> None:
         """From the fall of the load as its relay opened, if that could be measured."""
@@ -204,8 +210,7 @@ class Appliance:
                 cycle.lose_track(True)
             cycle.note_running()
         elif phase == LEFT:
-            cycle.lose_track(running is not False)
-            learner.enquiry.drew = learner.is_left_alone() and bool(running)
+            learner.note_check(running)
         elif phase >= RUN:
             if running or (running is None and not over):
                 if over:
@@ -238,6 +243,8 @@ class Appliance:
         self._journal.add("running", self.index, reasons.STARTED)
 
     def note_heater(self) -> None:
+        if self.phase == TRIAL and self.learner.defrost.paused:  # so it has been seen twice
+            self.learner.note_heater()
         if self.phase != DEFROST:
             self._journal.add("heating", self.index, reasons.HEATER_ON)
         # Until the next opening has found it still on, it may be a stall.

@@ -1,14 +1,16 @@
 """Finds whose inrush or heater it was, when no relay has just closed."""
 
+from ..learning.enquiry import LIKELY, POSSIBLE, UNLIKELY
 from ..learning.inrush import InrushWatch
-from ..learning.profile import DELAYED
+from ..learning.profile import DELAYED, SOFT
 from ..learning.steps import StepMeter
 from ..protection.stray import StrayStarts
-from .appliance import BOOKED, DEFROST, LEFT, RUN, WATCH, Appliance
+from .appliance import DEFROST, LEFT, RUN, WATCH, Appliance
 from .loads import Loads
 
 _HEATER_OFF_W = -130  # a start that leaves the load this much lower has ended a defrost
 _SHORTEST_DEFROST_S = 300
+_LEAST_STRAY_W = 700  # a household's switch, on and off again, can pass for a lighter start
 _TOLD_AFTER_S = 1  # an inrush is reported a second after its end
 
 
@@ -27,21 +29,34 @@ class Attribution:
         for appliance in self._appliances:
             if not appliance.closed:
                 continue
-            profile = appliance.profile
-            fits = profile.starts > 0 and profile.fits(watts, ticks)
-            if appliance.phase == DEFROST and (heater_off or (fits and watch.after_w < 0)):
-                if fits or profile.starts < 2:
-                    appliance.learner.note_defrost_end()
-                    return appliance
-            elif appliance.phase == BOOKED and appliance.booked_in_s() <= -ago_s:
-                if appliance.learner.resembles(watts, ticks):
-                    appliance.learner.note_answer(DELAYED, appliance.age_s - ago_s)
+            profile, learner = appliance.profile, appliance.learner
+            # What the heater gave up is part of the start.
+            own_w = watts + profile.running_w - watch.after_w if heater_off else watts
+            fits = profile.starts > 0 and profile.fits(own_w, ticks)
+            if appliance.phase == DEFROST and _ends_defrost(appliance, watch):
+                learner.note_defrost_end()
+                return appliance
+            if appliance.phase < RUN and appliance.delay_was_over(ago_s):
+                if learner.resembles(watts, ticks):
+                    learner.note_answer(DELAYED, appliance.age_s - ago_s)
                     return appliance
             elif fits and appliance.phase >= RUN:
                 fitting.append(appliance)
-        if heater_off and self._ended_unseen_defrost(fitting, watch.after_w):
-            return None
-        return self._offer_to_watches(watch, ago_s, trusted and not fitting)
+        if heater_off:
+            self._end_unseen_defrost(fitting, watch.after_w)
+        return self._offer_to_watches(watch, ago_s, trusted and self._is_too_heavy(watts, ticks))
+
+    def _is_too_heavy(self, watts: int, ticks: int) -> bool:
+        """For any appliance that has power. A lighter stranger can wait for the next check."""
+        for appliance in self._appliances:
+            profile = appliance.profile
+            if appliance.closed and profile.answer != SOFT:
+                start_w = profile.start_w
+                if not profile.starts or (
+                    2 * watts < 3 * start_w and watts * ticks < 2 * start_w * profile.start_ticks
+                ):
+                    return False
+        return True
 
     def _fits_one_left(self, watts: int, ticks: int) -> bool:
         for appliance in self._appliances:
@@ -50,34 +65,35 @@ class Attribution:
                 return True
         return False
 
-    def _ended_unseen_defrost(self, fitting: list[Appliance], after_w: int) -> bool:
+    def _end_unseen_defrost(self, fitting: list[Appliance], after_w: int) -> None:
         known = [each for each in fitting if each.profile.defrost_w] or fitting
         if len(known) != 1:
-            return False
+            return
         appliance = known[0]
-        rise_w = appliance.profile.running_w // 5 - after_w
+        defrost, running_w = appliance.learner.defrost, appliance.profile.running_w
+        rise_w = running_w // 5 - after_w  # it takes more in its first minute
         heated_s = self._meter.age_of_rise_s(rise_w, _SHORTEST_DEFROST_S, appliance.started_s)
         # Somebody's switch can mimic the end, but hardly the beginning too.
-        if heated_s or appliance.profile.defrost_w:
-            watts = 6 * appliance.profile.running_w // 5 - after_w
-            appliance.learner.defrost.begin(watts, heated_s, heated_s > 0)
+        if defrost.is_usual(rise_w + running_w) and (heated_s or appliance.profile.defrost_w):
+            defrost.begin(rise_w + running_w, heated_s, heated_s > 0)
             appliance.learner.note_defrost_end()
-        appliance.started_s = 0
-        if appliance.phase == RUN:
-            appliance.note_start()
-        return True
+            if appliance.phase == RUN:
+                appliance.note_start()
 
     def _offer_to_watches(self, watch: InrushWatch, ago_s: int, stray: bool) -> "Appliance | None":
         watts = watch.watts
         watched = [each for each in self._appliances if each.phase == WATCH]
         matching = [e for e in watched if e.learner.enquiry.matches(e.age_s - ago_s, watts)]
         if len(matching) == 1:
-            matching[0].learner.note_answer(DELAYED, max(matching[0].age_s - ago_s, 1))
-            return matching[0]
-        strange = not self._fits_one_left(watts, watch.start_ticks)
+            appliance = matching[0]
+            if appliance.learner.note_sign(DELAYED, max(appliance.age_s - ago_s, 1)):
+                return appliance
+        suspicion = UNLIKELY
+        if not self._fits_one_left(watts, watch.start_ticks):
+            suspicion = LIKELY if len(watched) == 1 else POSSIBLE
         for appliance in watched:
-            appliance.learner.enquiry.note_inrush(appliance.age_s - ago_s, watts, strange)
-        if stray and not watched and watts > 2.0 * watch.threshold_w:
+            appliance.learner.enquiry.note_inrush(appliance.age_s - ago_s, watts, suspicion)
+        if stray and not watched and watts > max(2.0 * watch.threshold_w, _LEAST_STRAY_W):
             self._stray.note(watts)
         return None
 
@@ -89,3 +105,9 @@ class Attribution:
                 defrost.begin(rise_w + appliance.profile.running_w, 0, True)
                 appliance.note_heater()
                 return
+
+
+def _ends_defrost(appliance: Appliance, watch: InrushWatch) -> bool:
+    profile, heater_w = appliance.profile, appliance.learner.defrost.watts
+    fell = 3 * watch.after_w < profile.running_w - heater_w
+    return fell and (profile.starts < 2 or profile.fits_power(watch.watts + heater_w))

@@ -13,7 +13,6 @@ from .starter import Starter
 _ROOM, _ROOM_ALONE, _ROOM_AGAIN = 1.6, 1.15, 1.15
 _CHECK_EVERY_S = 8 * 3600
 _CHECK_SILENT_S = 2 * 3600
-_CHECK_LESSONS = 2
 # Shares of its start below which a relay opens before the start can come.
 _GIVE_UP_BOOKING, _GIVE_UP_URGENT = 0.8, 0.5
 _GIVE_UP_WATCH, _GIVE_UP_OVERDUE = 0.9, 0.3
@@ -42,7 +41,7 @@ class Keeper:
         self._observer = observer
         self._outlook = outlook
         self._room = _ROOM if len(loads.appliances) > 1 else _ROOM_ALONE
-        self._most_watches = max(len(loads.appliances) // 3, 4)
+        self._most_watches = max(len(loads.appliances) // 2, 4)
         self._pause_s = 0
 
     def review(self, appliance: Appliance) -> None:
@@ -50,8 +49,8 @@ class Keeper:
         if appliance.phase == LEFT and not learner.lessons:
             # Staggered, so that the checks of a village do not all come in one hour.
             due_s = _CHECK_SILENT_S if learner.silent else _CHECK_EVERY_S - 300 * appliance.index
-            if appliance.age_s > due_s and learner.needs_checks():
-                learner.study(_CHECK_LESSONS)
+            if appliance.age_s > due_s:
+                learner.check()
         if self._observer.valid:
             appliance.welcome = not learner.lessons and (
                 learner.is_left_alone() or self._has_room(appliance)

@@ -17,8 +17,8 @@ _SLOW_TICKS = 6
 _STEP_TICKS = 90  # a rise that nobody is expected to draw, and lasts this long, is no start
 _HEAVY_W = 560  # a lighter one may be a heater or a household's, and does the plant no harm
 _SUSPECT_TICKS = 170
-_FEEDER_TICKS = 50
-_FAINT = 2.0  # times the threshold; a start that is lighter may pass unseen
+_FEEDER_TICKS, _BLIND_TICKS = 50, 25
+_FAINT = 3.0  # times the threshold; a start that is lighter may pass unseen
 
 
 class Starter:
@@ -32,8 +32,8 @@ class Starter:
         self.upset = False  # by an inrush, which may use the plant right down to its limit
         self.inrush_w = 0.0  # for the dump load to give way
         self.since_inrush_s = _LONG_S
-        self.since_unknown_s = _LONG_S  # since one that could not be laid at any door
-        self.watch = InrushWatch()
+        self.since_unknown_s = _LONG_S  # since a rise that did not come with a relay
+        self.watch = InrushWatch(observer.lag_ticks)
         self.meter = StepMeter()
         self._attribution = Attribution(loads, self.meter, stray)
         self._watch_ticks = watch_ticks + _LAG_TICKS
@@ -137,7 +137,7 @@ class Starter:
     def _note_onset(self) -> None:
         if not self._keen_ticks:
             self.appliance = self._loads.booked_now()
-            self._spare_w = 0
+            self._spare_w = self.since_unknown_s = 0
         appliance = self.appliance
         patience = appliance.protector.patience_ticks(appliance.profile) if appliance else 0
         self.watch.patience_ticks = patience or _STEP_TICKS
@@ -172,12 +172,13 @@ class Starter:
         watch, observer = self.watch, self._observer
         self.since_inrush_s = 0
         self.meter.disturb()
-        if not (appliance and appliance.phase == TRIAL and appliance.learner.note_at_once()):
+        if not (appliance and appliance.phase == TRIAL and appliance.learner.note_sign(AT_ONCE)):
             appliance = self._attribution.owner(watch, not observer.degraded)
         if appliance is None:
             self.since_unknown_s = 0
             return
-        if observer.valid and not observer.slow_to_see:
+        # At the end of a defrost, the heater's going hides part of the inrush.
+        if observer.valid and not observer.slow_to_see and appliance.phase < RUN:
             appliance.learner.note_inrush(watch.watts, watch.start_ticks, watch.after_w)
         if appliance is self._measured:
             self.meter.busy = False
@@ -192,7 +193,7 @@ class Starter:
                     defrost.begin(watts, 0, False)
                 appliance.note_heater()
             elif defrost.is_heater(watts) and (
-                not profile.starts or 3 * watts > 2 * profile.start_w or watts > _HEAVY_W
+                not profile.starts or 4 * watts > 3 * profile.start_w or watts > 2 * _HEAVY_W
             ):
                 self.meter.disturb()
                 appliance.note_stall(self.watch.patience_ticks)
@@ -211,6 +212,10 @@ class Starter:
 
     def sample(self) -> None:
         meter = self.meter
+        if not (self._observer.valid or self.appliance):
+            self.watch.ignore(_BLIND_TICKS)
+            meter.disturb()
+            self._finish()
         if meter.sample(int(self._observer.load_w)):
             appliance, self._measured = self._measured, None
             if self._hunted_w:
@@ -250,6 +255,6 @@ class Starter:
         elif self._watch_s:
             appliance.enter(WATCH, self._watch_s)
         elif profile.answer == DELAYED:
-            appliance.book()
-        elif not faint:
+            appliance.book(faint)
+        elif not (faint or meter.spoilt) and 3 * step_w < profile.running_w:
             appliance.until_s = 0

@@ -30,6 +30,7 @@ class Observer:
         self.recovering = False  # but it is on its way back
         self.sagging = False  # the bus has dipped within this very tick
         self.runaway = False
+        self.lag_ticks = 3  # by which `instant_load_w` blunts an inrush
         self.speed_rad_s = 0.0
         self.voltage = 1.0  # of the bus, as a share of nominal, where that can be seen
         self.load_w = 0.0  # on the bus, without the dump load, over about 0.3 s

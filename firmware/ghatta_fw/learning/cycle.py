@@ -8,7 +8,7 @@ rests are learnt from the two answers that each lies between.
 from .profile import LONGEST_S, MOST, SHORTEST_S, Profile, blend
 
 _DAY_S = 86_400  # the timers stop here, which keeps their products small integers
-_LONGEST_GAP_S = 900
+_LONGEST_GAP_S, _LATE_S = 900, 1500
 _FIRST_ASKED_S = 2100  # at the latest, until its rest is known
 _LONGEST_WINDOW_S = 7200
 _ENDLESS_S = 4 * 3600
@@ -74,6 +74,15 @@ class Cycle:
             if self._profile.cycles < _SETTLED_CYCLES:
                 due_s = min(due_s, _FIRST_ASKED_S)
         return self.rested_s + ahead_s >= due_s
+
+    def was_asked(self) -> bool:
+        """In vain, since its last run."""
+        return self._asked_s > 0
+
+    def late(self) -> bool:
+        """If it calls and cannot start, its food is warming by now."""
+        rest_s = self._profile.rest_s
+        return self._asked_s > 0 and self.rested_s > rest_s + min(rest_s, _LATE_S)
 
     def overdue(self) -> bool:
         """It should have called long ago."""

@@ -5,16 +5,18 @@ that time is a lead, though most are other appliances'. Opening the relay shows 
 power. If so it still calls, and in the next watch a guard lets it start after the same time.
 """
 
-from .profile import ODD, SOFT, UNKNOWN
+from .profile import MOST, ODD, SOFT, UNKNOWN
 
-_MOST_LEADS = 6
+UNLIKELY, POSSIBLE, LIKELY = 0, 1, 2  # that an inrush in a watch was its own
+_MOST_LEADS, _AGE_BITS = 10, 12
 # An inverter may draw less than the noise, so the falls of many watches are added up: each within
 # these limits, and less what a standby can take.
 _FALL_W, _STANDBY_W = (-30, 110), 24
 _SURELY_DRAWS_W, _SURELY_NOTHING_W = 110, -60
-_QUIET_DRAWS, _ODD_DRAWS = 3, 9
-_PAUSE_S, _LONGEST_PAUSE_S = 450, 1200
-_LONGER_EVERY = 4  # fruitless watches
+_SOFT_SCORE, _ODD_DRAWS = 3 * LIKELY, 9  # three watches with no inrush of its own, or more in doubt
+# After so many fruitless watches, one is longer; and it is so light that long pauses do no harm.
+_LONGER_AFTER, _LIGHT_AFTER, _SILENT_AFTER = 3, 4, 6
+_PAUSE_S, _LONG_PAUSE_S = 540, 1200
 
 
 class Enquiry:
@@ -25,52 +27,52 @@ class Enquiry:
         self.fruitless = 0  # whole watches in which it drew nothing
         self.drew = False  # in the last watch
         self.pause_s = 0  # until the next. An inverter warms meanwhile, and then draws its most.
-        self._leads: list[tuple[int, int]] = []  # seconds after the closing, and watts
-        self._old_leads: list[tuple[int, int]] = []
-        self._strange = False  # an inrush came that may well have been its own
-        self._drawn_w = self._draws = self._quiet_draws = 0
+        # Each is the watts and, in its low bits, the seconds after the closing: the heap is small.
+        self._leads: tuple[int, ...] = ()
+        self._old_leads: tuple[int, ...] = ()
+        self._drawn_w = self._draws = self._soft_score = self._suspicion = 0
 
     def watch_s(self, longest_delay_s: int) -> int:
-        longer = self.fruitless % _LONGER_EVERY == _LONGER_EVERY - 1
-        return (26 if longer else 11) * longest_delay_s // 10
+        return (26 if self.fruitless == _LONGER_AFTER else 11) * longest_delay_s // 10
 
     def stagger_s(self, index: int) -> int:
         """Two that are watched in step would see the same inrush after the same time, twice."""
         return (index + 1) * (17 * self._draws + 6) % 71 if self.drew else 0
 
     def draws_nothing(self) -> bool:
-        return self._drawn_w <= _SURELY_NOTHING_W
+        return self._drawn_w <= _SURELY_NOTHING_W and self.fruitless >= _SILENT_AFTER
 
     def matches(self, age_s: int, watts: int) -> bool:
-        for old_s, old_w in self._old_leads:
+        for lead in self._old_leads:
+            old_w, old_s = lead >> _AGE_BITS, lead & (1 << _AGE_BITS) - 1
             alike = 2 * max(watts, old_w) < 3 * min(watts, old_w)
             if alike and abs(age_s - old_s) <= age_s // 24 + 2:
                 return True
         return False
 
-    def note_inrush(self, age_s: int, watts: int, strange: bool) -> None:
-        self._strange = self._strange or strange or self.matches(age_s, watts)
+    def note_inrush(self, age_s: int, watts: int, suspicion: int) -> None:
+        self._suspicion = LIKELY if self.matches(age_s, watts) else max(self._suspicion, suspicion)
         if len(self._leads) < _MOST_LEADS:
-            self._leads.append((age_s, watts))
+            self._leads += (min(watts, MOST) << _AGE_BITS | min(max(age_s, 0), 4000),)
 
     def end_watch(self, drew: "bool | None", fall_w: int, noise_w: int, whole: bool) -> int:
         """`drew` is None if it could not be measured. Returns the answer, if it is clear now."""
-        leads, self._leads = self._leads, []
-        strange, self._strange = self._strange, False
-        if drew is not False and (leads or whole):
-            self._old_leads = leads
+        leads, self._leads = self._leads, ()
+        suspicion, self._suspicion = self._suspicion, UNLIKELY
+        if drew is not False:  # some of the last are kept, since an inrush can be missed
+            self._old_leads = (leads + self._old_leads)[: max(len(leads), _MOST_LEADS >> 1)]
         if drew is None or not (drew or whole):
             return UNKNOWN
         fall_w = min(max(fall_w, _FALL_W[0]), _FALL_W[1])
         self._drawn_w = max(self._drawn_w + fall_w - _STANDBY_W, _SURELY_NOTHING_W)
-        self._quiet_draws += fall_w > _STANDBY_W and not strange
+        self._soft_score += LIKELY - suspicion if fall_w > _STANDBY_W else 0
         self.drew = drew
         if drew:
             self._draws, self.pause_s = self._draws + 1, 0
         else:
-            self._draws, self._old_leads = max(self._draws - 1, 0), []
+            self._draws, self._old_leads = max(self._draws - 1, 0), ()
             self.fruitless += 1
-            self.pause_s = min(_PAUSE_S * self.fruitless, _LONGEST_PAUSE_S)
-        if self._quiet_draws >= _QUIET_DRAWS and self._drawn_w > _SURELY_DRAWS_W + 2 * noise_w:
+            self.pause_s = _LONG_PAUSE_S if self.fruitless >= _LIGHT_AFTER else _PAUSE_S
+        if self._soft_score >= _SOFT_SCORE and self._drawn_w > _SURELY_DRAWS_W + 2 * noise_w:
             return SOFT
         return ODD if self._draws >= _ODD_DRAWS else UNKNOWN

@@ -2,14 +2,15 @@
 
 # What `tick` reports. A START has come and gone. A STEP has outlasted its patience.
 NOTHING, ONSET, START, STEP, NOISE = 0, 1, 2, 3, 4
-_SMOOTHING = 0.35
+# Where the estimate is noisy it is smoothed more, until the threshold is within these watts.
+_LEAST_SMOOTHING, _MOST_SMOOTHING, _QUIET_W, _NOISY_W = 0.35, 0.11, 220.0, 280.0
 _FOLLOWING = 0.03
 _NOISE_WEIGHT = 0.004
 _LEAST_W = 150.0
 _OVER_NOISE = 5.0  # times the mean deviation: four standard ones
 _KEEN = 0.7  # of the threshold, when a relay has just closed
 _OVER_BELOW = 0.45  # of the peak: above what a compressor runs on, and below a second step
-_STAYS_ABOVE = 0.55  # of its mean
+_STAYS_ABOVE, _NEAR_PEAK = 0.55, 0.7  # of its mean, and of its peak
 _QUIET_TICKS = 3
 _TAIL_TICKS, _SKIPPED_TICKS, _AFTER_TICKS = 3, 15, 50
 _BRIEFEST_TICKS = 6
@@ -18,7 +19,8 @@ _BRIEFEST_TICKS = 6
 class InrushWatch:
     """After a START, `watts` for `start_ticks` is the same energy, at the nominal voltage."""
 
-    def __init__(self) -> None:
+    def __init__(self, lag_ticks: int) -> None:
+        self._lag_ticks = lag_ticks
         self.ticks = 0  # since the onset; zero while all is quiet
         self.high = False  # the rise has not ended yet
         self.patience_ticks = 0  # a rise that outlasts this is a STEP; set it at the ONSET
@@ -29,10 +31,15 @@ class InrushWatch:
         self._smooth_w = self._peak_w = self._sum_w = self._after_sum_w = 0.0
         self._noise_w = self.threshold_w / _OVER_NOISE
         self._voltage = 1.0
+        self._weight = _LEAST_SMOOTHING
         self._low_ticks = self._deaf_ticks = 0
 
     def each_second(self) -> None:
         self.threshold_w = max(_OVER_NOISE * self._noise_w, _LEAST_W)
+        if self.threshold_w > _NOISY_W:
+            self._weight = max(0.98 * self._weight, _MOST_SMOOTHING)
+        elif self.threshold_w < _QUIET_W:
+            self._weight = min(1.02 * self._weight, _LEAST_SMOOTHING)
 
     def ignore(self, ticks: int) -> None:
         """The load is about to jump for a known reason, or cannot be trusted."""
@@ -44,7 +51,7 @@ class InrushWatch:
         return int(self._sum_w / self.ticks)
 
     def tick(self, load_w: float, voltage: float, keen: bool) -> int:
-        self._smooth_w = load_w = self._smooth_w + _SMOOTHING * (load_w - self._smooth_w)
+        self._smooth_w = load_w = self._smooth_w + self._weight * (load_w - self._smooth_w)
         if self.ticks:
             # A sag takes the other loads down too: half of them as resistors.
             excess_w = load_w - self.base_w * voltage / self._voltage
@@ -74,7 +81,7 @@ class InrushWatch:
 
     def _follow_rise(self) -> int:
         excess_w = self.excess_w
-        if self.ticks > 15 and excess_w > 1.5 * self._peak_w + self.threshold_w:
+        if self.ticks > 15 and (excess_w - self.threshold_w) * self.ticks > 1.5 * self._sum_w:
             # What came first was somebody's switch, and this is the inrush.
             step_w = self.mean_w()
             self.base_w += step_w
@@ -102,15 +109,20 @@ class InrushWatch:
         if self._low_ticks < _AFTER_TICKS and not another:
             return NOTHING
         self.after_w = after_w = int(self._after_sum_w / counted) if counted > 0 else 0
-        if after_w * (self.ticks - self._low_ticks) > _STAYS_ABOVE * self._sum_w:
+        peak_w = max(self._peak_w - self._noise_w, 1.0)
+        stays = after_w * (self.ticks - self._low_ticks) > _STAYS_ABOVE * self._sum_w
+        if stays and after_w > _NEAR_PEAK * (peak_w - 2.0 * self._noise_w):
             # It never ended: noise had taken it down for a moment.
             self._sum_w += after_w * (self._low_ticks - _TAIL_TICKS)
             self.high, self._low_ticks, self._peak_w = True, 0, float(after_w)
             return NOTHING
-        self.watts = watts = max(int(self._peak_w - self._noise_w), 1)
-        self.start_ticks = int(self._sum_w / watts)
-        clear = self._sum_w > 10.0 * self.threshold_w and self.start_ticks >= _BRIEFEST_TICKS
-        return self._end(START if clear else NOISE)
+        seen_ticks = max(self._sum_w / peak_w, 1.0)
+        # The estimate keeps the energy, but does not reach the height of a short inrush.
+        lag_ticks = self._lag_ticks + 1.0 / self._weight - 1.0 / _LEAST_SMOOTHING
+        blunted = 1.0 + min(lag_ticks / seen_ticks, 0.7) ** 2
+        self.watts, self.start_ticks = int(peak_w * blunted), int(seen_ticks / blunted + 0.5)
+        clear = self._sum_w > 10.0 * self.threshold_w and seen_ticks >= _BRIEFEST_TICKS
+        return self._end(START if clear and self.watts > self.threshold_w else NOISE)
 
     def _end(self, outcome: int) -> int:
         self.base_w += self.after_w

@@ -6,11 +6,13 @@ from ..journal import Journal
 from .cycle import Cycle
 from .defrost import Defrost
 from .enquiry import Enquiry
-from .profile import AT_ONCE, MOST, ODD, SOFT, UNKNOWN, Profile, blend
+from .profile import DELAYED, MOST, ODD, SOFT, UNKNOWN, Profile, blend
 
 FIRST_LESSONS = 3
-_KNOWN_STARTS = 2
-_LONGEST_REST_S, _SILENT_S = 5400, 7200
+_KNOWN_STARTS, _SURE_STARTS = 2, 4
+_STANDBY_W = 20
+_WHOLE_CHECK_EVERY = 3
+_SILENT_S = 7200
 _NEWS = (
     "",
     reasons.ANSWERS_AT_ONCE,
@@ -34,8 +36,8 @@ class Learner:
         self._index = index
         self._make = make
         self._journal = journal
-        self._misfit_w = 0
-        self._answered_early = False
+        self._misfit_w = self._checks = 0
+        self._contradicted = False
 
     def recall(self, row: "tuple[int, ...] | list[int]") -> None:
         """Take up what was learnt before a restart."""
@@ -54,18 +56,30 @@ class Learner:
             return self.lessons > 0
         if answer == UNKNOWN or self.silent or self.enquiry.drew:
             return True
-        if self.profile.starts < _KNOWN_STARTS:  # its one start may have been another's
-            return self.cycle.overdue()
-        # The first few cycles tell too little of its rest.
-        early = self.profile.cycles < FIRST_LESSONS and self.cycle.rested_s < _LONGEST_REST_S
-        return self.cycle.overdue() and not early
+        if answer == DELAYED and self.profile.starts < _SURE_STARTS:
+            return self.cycle.was_asked()  # the delay may have been taken from another's inrush
+        return self.cycle.late()
 
-    def needs_checks(self) -> bool:
-        return self.profile.answer != SOFT
+    def check(self) -> None:
+        """Look at one that has long been left to itself. Now and then, follow two whole cycles."""
+        if self.profile.answer != SOFT:
+            checks = (self._checks + 1) % _WHOLE_CHECK_EVERY
+            self.study(1 if checks else 2)
+            self._checks = checks
+
+    def note_check(self, running: "bool | None") -> None:
+        """Its relay was left closed, and has opened. Found at rest, it has passed a brief check."""
+        self.cycle.lose_track(running is not False)
+        if self.is_left_alone():
+            self.enquiry.drew = bool(running)
+        elif running is False and self.lessons == 1 and self._checks:
+            self.lessons = 0
 
     def wants_power(self) -> bool:
         """Whether closing its relay may start it, or teach something."""
-        if self.defrost.paused or (self.in_doubt() and self.enquiry.drew):
+        enquiry = self.enquiry
+        watch_due = enquiry.drew or (enquiry.fruitless > 0 and not enquiry.pause_s)
+        if self.defrost.paused or (watch_due and self.in_doubt()):
             return True
         return self.cycle.due(self.profile.delay_s)
 
@@ -91,43 +105,46 @@ class Learner:
         if defrost.paused:
             return True
         # Taken for running it is soon asked again, so that is the lesser error.
-        least_w = profile.running_w // 3
-        if fall_w <= (least_w if profile.starts else max(least_w, 2 * noise_w)):
+        if fall_w <= (profile.running_w // 3 if profile.starts else _STANDBY_W + noise_w):
             return False
         profile.take_running(fall_w)
         return True
 
     def study(self, lessons: int) -> None:
-        self.lessons = max(self.lessons, lessons)
+        self.lessons, self._checks = max(self.lessons, lessons), 0
         if self.is_left_alone():
             self.enquiry.pause_s = 0
 
-    def note_at_once(self) -> bool:
-        """An inrush came as its relay closed. Returns whether to take it for its own.
+    def note_sign(self, answer: int, delay_s: int = 0) -> bool:
+        """An inrush speaks for this answer. Returns whether to take it for its own.
 
-        Now and then it is another's, so what is known gives way only to two in a row.
+        Now and then it is another's, so what is known gives way only to two signs in a row.
         """
-        if self.profile.answer > AT_ONCE and not self._answered_early:
-            self._answered_early = True
+        profile = self.profile
+        as_known = answer == profile.answer and not self._is_far(delay_s)
+        if not (as_known or profile.answer == UNKNOWN or self._contradicted):
+            self._contradicted = True
             self.study(1)
             return False
-        self.note_answer(AT_ONCE)
+        self.note_answer(answer, delay_s)
         return True
+
+    def _is_far(self, delay_s: int) -> bool:
+        return abs(delay_s - self.profile.delay_s) > self.profile.delay_s // 10 + 3
 
     def note_answer(self, answer: int, delay_s: int = 0) -> None:
         profile = self.profile
-        apart_s = abs(delay_s - profile.delay_s)
-        if answer == profile.answer and apart_s <= profile.delay_s // 10 + 3:
+        if answer == profile.answer and not self._is_far(delay_s):
             delay_s = delay_s and blend(profile.delay_s, delay_s, min(profile.starts, 3))
         elif profile.answer != UNKNOWN:
-            self._begin_anew(profile.starts >= _KNOWN_STARTS or profile.answer == SOFT)
+            self._begin_anew()
         if answer != profile.answer:
             self._journal.add("learn", self._index, _NEWS[answer])
             self.lessons = FIRST_LESSONS
         if answer >= SOFT:
             self.lessons = 0
         profile.answer, profile.delay_s = answer, delay_s
-        self.silent = self._answered_early = False
+        self.silent = self._contradicted = False
         self.enquiry.reset()
 
     def resembles(self, watts: int, ticks: int) -> bool:
@@ -151,7 +168,7 @@ class Learner:
                     profile.failed_w = max(profile.failed_w, min(watts, MOST))
                 return
             answer, delay_s = profile.answer, profile.delay_s
-            self._begin_anew(profile.starts >= _KNOWN_STARTS)
+            self._begin_anew()
             profile.answer, profile.delay_s = answer, delay_s
         elif self._misfit_w:
             profile.failed_w = 0 if profile.failed_w == self._misfit_w else profile.failed_w
@@ -173,7 +190,7 @@ class Learner:
             if (
                 self.silent
                 or (surely_calls and enquiry.fruitless >= 2)
-                or (overdue and enquiry.fruitless >= 4 and enquiry.draws_nothing())
+                or (overdue and enquiry.draws_nothing())
             ):
                 self.silent, self.lessons = True, 0
 
@@ -182,9 +199,13 @@ class Learner:
         if self.lessons and seen and not surprise:
             self.lessons -= 1
 
-    def note_defrost_end(self) -> None:
+    def note_heater(self) -> None:
         if not self.profile.defrosts:
             self._journal.add("learn", self._index, reasons.HAS_HEATER)
+        self.defrost.confirm()
+
+    def note_defrost_end(self) -> None:
+        self.note_heater()
         self.defrost.end()
 
     def trouble(self) -> str:
@@ -197,8 +218,8 @@ class Learner:
             return reasons.NEVER_STOPS
         return reasons.RUNS_LONGER if self.cycle.runs_longer() else ""
 
-    def _begin_anew(self, was_known: bool) -> None:
-        if was_known:
+    def _begin_anew(self) -> None:
+        if self.profile.starts >= _SURE_STARTS:
             self._journal.add("learn", self._index, reasons.REPLACED)
         self.profile.forget(self._make)
         self.cycle, self.defrost = Cycle(self.profile), Defrost(self.profile)

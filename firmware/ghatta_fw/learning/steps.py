@@ -1,8 +1,9 @@
 """Measures steps in the load: that of a relay which has just moved, and those of heaters."""
 
-_SKIPPED, _AVERAGED = 6, 15  # samples: the estimate settles, and then its noise is averaged out
-_BLOCK = 5
-_BLOCKS, _SIDE = 8, 3
+_SKIPPED = 6  # samples, while the estimate settles
+_BLOCK, _BLOCKS = 5, 8
+# Blocks on each side of a step. More tame the noise, but take in more of the village's switching.
+_SIDE, _NOISY_SIDE, _NOISY_W = 3, 6, 30
 _LEAST_RISE_W = 170
 _RISES = 6
 _FORGOTTEN_S = 1320
@@ -16,16 +17,19 @@ class StepMeter:
         self.step_w = 0  # of the last measurement
         self.spoilt = False  # something else happened in it
         self.rise_w = 0  # a lasting rise that no relay made, for the one sample that finds it
-        self.noise_w = 30  # of a measurement, as a mean deviation
+        self.noise_w = 20  # of a measurement, as a mean deviation
         self._blocks = [0] * _BLOCKS
         self._calm = self._left = self._sum_w = self._block_w = self._count = 0
-        self._before_w = self._peak_w = 0
+        self._before_w = self._peak_w = self._averaged = 0
         self._noise = self.noise_w << 6
         self._rises_w, self._rise_ages_s = [0] * _RISES, [_FORGOTTEN_S] * _RISES
 
     def calm(self) -> bool:
         """Whether the present level is known well enough to measure from."""
-        return self._calm > _BLOCK * (_SIDE + 1) + _SKIPPED
+        return self._calm > _BLOCK * (self._side() + 1) + _SKIPPED
+
+    def _side(self) -> int:
+        return _NOISY_SIDE if self.noise_w > _NOISY_W else _SIDE
 
     def disturb(self) -> None:
         self._calm = self._peak_w = 0
@@ -33,10 +37,12 @@ class StepMeter:
 
     def begin(self, rough_w: float) -> None:
         """`rough_w` stands in for the level if it has not been calm."""
-        self._before_w = sum(self._blocks[-_SIDE:]) // _SIDE if self.calm() else int(rough_w)
+        side = self._side() if self.calm() else _SIDE
+        self._before_w = sum(self._blocks[-side:]) // side if self.calm() else int(rough_w)
+        self._averaged = _BLOCK * side
         self.disturb()
         self.busy, self.spoilt = True, False
-        self._left, self._sum_w = _SKIPPED + _AVERAGED, 0
+        self._left, self._sum_w = _SKIPPED + self._averaged, 0
 
     def sample(self, load_w: int) -> bool:
         """Returns whether a measurement has just ended."""
@@ -49,11 +55,11 @@ class StepMeter:
         if not self.busy:
             return False
         self._left -= 1
-        if self._left < _AVERAGED:
+        if self._left < self._averaged:
             self._sum_w += load_w
         if self._left:
             return False
-        self.step_w, self.busy = self._sum_w // _AVERAGED - self._before_w, False
+        self.step_w, self.busy = self._sum_w // self._averaged - self._before_w, False
         return True
 
     def _end_block(self) -> None:
@@ -85,10 +91,13 @@ class StepMeter:
                 ages_s[index] += 1
 
     def age_of_rise_s(self, rise_w: int, least_s: int, most_s: int) -> int:
-        """Of the recent rise that is most like this one. Zero if none is within a fifth."""
-        found_s, least_w = 0, rise_w // 5
+        """Of the one rise in that span of ages that is like this. Zero if none is, or several."""
+        found_s = 0
         for index in range(_RISES):
-            apart_w = abs(self._rises_w[index] - rise_w)
-            if least_s < self._rise_ages_s[index] < min(most_s, _FORGOTTEN_S) and apart_w < least_w:
-                found_s, least_w = self._rise_ages_s[index], apart_w
+            age_s = self._rise_ages_s[index]
+            alike = 4 * abs(self._rises_w[index] - rise_w) < rise_w
+            if alike and least_s < age_s < min(most_s, _FORGOTTEN_S):
+                if found_s:
+                    return 0
+                found_s = age_s
         return found_s

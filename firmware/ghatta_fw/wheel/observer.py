@@ -27,6 +27,7 @@ class WheelObserver(Observer):
     ) -> None:
         self.wheel = wheel
         super().__init__(settings, self.wheel, journal)
+        self.lag_ticks = 8
         self.machine = Machine(settings, journal)
         self.voltage = 0.0
         self.frequency = 0.0  # both are shares of nominal, over about 0.1 s
