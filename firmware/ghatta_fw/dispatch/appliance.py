@@ -79,10 +79,6 @@ class Appliance:
             return False  # it may be starting just now
         return bool(self.started_s > (self.make.min_run_s if self.cabinet.cooling else UNCUT_S))
 
-    def may_pause(self, since_unknown_s: int) -> bool:
-        """Whether opening its relay may lighten the load, and surely cuts no start."""
-        return self.phase >= RUN and min(self.started_s, since_unknown_s) >= UNCUT_S
-
     def draw_w(self) -> int:
         """What it will take once its relay is closed."""
         defrost = self.learner.defrost
@@ -146,7 +142,7 @@ class Appliance:
 
     def _follow_run(self, may_extend: bool) -> None:
         cabinet, cycle = self.cabinet, self.learner.cycle
-        if cabinet.falling:
+        if cabinet.still_runs():
             cycle.note_running()
             if may_extend:
                 proven_s = self.age_s - _PROBE_LAG_S + 2 * self.profile.rest_s // 5
@@ -241,6 +237,12 @@ class Appliance:
         self.learner.defrost.paused = False
         self.cabinet.note_start()
         self._journal.add("running", self.index, reasons.STARTED)
+
+    def note_restart(self) -> None:
+        """Within its window, so its run and its rest are shorter than was thought."""
+        self.learner.note_stopped(False)
+        self.learner.cycle.shorten(self.started_s)
+        self.note_start()
 
     def note_heater(self) -> None:
         if self.phase == TRIAL and self.learner.defrost.paused:  # so it has been seen twice

@@ -2,7 +2,7 @@
 
 from ..learning.enquiry import LIKELY, POSSIBLE, UNLIKELY
 from ..learning.inrush import InrushWatch
-from ..learning.profile import DELAYED, SOFT
+from ..learning.profile import DELAYED, MOST, SOFT
 from ..learning.steps import StepMeter
 from ..protection.stray import StrayStarts
 from .appliance import DEFROST, LEFT, RUN, WATCH, Appliance
@@ -11,6 +11,7 @@ from .loads import Loads
 _HEATER_OFF_W = -130  # a start that leaves the load this much lower has ended a defrost
 _SHORTEST_DEFROST_S = 300
 _LEAST_STRAY_W = 700  # a household's switch, on and off again, can pass for a lighter start
+_SHORTEST_CYCLE_S = 900
 _TOLD_AFTER_S = 1  # an inrush is reported a second after its end
 
 
@@ -44,7 +45,25 @@ class Attribution:
                 fitting.append(appliance)
         if heater_off:
             self._end_unseen_defrost(fitting, watch.after_w)
+        elif len(fitting) == 1 and self._has_restarted(fitting[0]):
+            fitting[0].note_restart()
         return self._offer_to_watches(watch, ago_s, trusted and self._is_too_heavy(watts, ticks))
+
+    def _has_restarted(self, appliance: Appliance) -> bool:
+        """It alone fits; but so may any that is being watched."""
+        watched = any(each.phase == WATCH for each in self._appliances)
+        return appliance.phase == RUN and appliance.started_s > _SHORTEST_CYCLE_S and not watched
+
+    def note_cut(self, ago_s: int, spare_w: int) -> None:
+        """An inrush is being cut before it could be measured. Its time is a lead all the same."""
+        for appliance in self._appliances:
+            if appliance.phase == WATCH:
+                learner, age_s = appliance.learner, max(appliance.age_s - ago_s, 1)
+                if learner.enquiry.matches(age_s, spare_w):
+                    learner.note_answer(DELAYED, age_s)
+                    appliance.profile.failed_w = min(spare_w, MOST)
+                else:
+                    learner.enquiry.note_inrush(age_s, spare_w, LIKELY)
 
     def _is_too_heavy(self, watts: int, ticks: int) -> bool:
         """For any appliance that has power. A lighter stranger can wait for the next check."""

@@ -63,6 +63,10 @@ class Cabinet:
     def must_be_calling(self) -> bool:
         return self.probed and self.air_k > self._make.half_band_k + _SURELY_CALLS_K
 
+    def still_runs(self) -> bool:
+        """The probe is falling, or has not been within the thermostat's band since the start."""
+        return self.falling or (self.probed and self._lowest_k > self._make.half_band_k)
+
     def looks_stopped(self) -> bool:
         """A probe that is cold and rising. When it is warm, a rise is a door or warm food."""
         return self.probed and self._lowest_k + _STOPPED_K < self.air_k < 0.0

@@ -43,6 +43,7 @@ class Keeper:
         self._room = _ROOM if len(loads.appliances) > 1 else _ROOM_ALONE
         self._most_watches = max(len(loads.appliances) // 2, 4)
         self._pause_s = 0
+        self._watch_is_young = False
 
     def review(self, appliance: Appliance) -> None:
         learner = appliance.learner
@@ -62,6 +63,8 @@ class Keeper:
         if appliance.phase == LEFT:
             if not (appliance.welcome or blind):
                 self._end(appliance, reasons.FOR_A_CHECK if learner.lessons else reasons.NO_ROOM)
+        elif appliance.phase == WATCH and self._may_have_just_started(appliance):
+            return
         elif appliance.age_s < appliance.until_s:
             if self._by_reserve and not blind and self._is_uncovered(appliance):
                 self._end(appliance, reasons.RESERVE_GONE)
@@ -73,6 +76,10 @@ class Keeper:
         else:
             stopped = appliance.cabinet.looks_stopped()
             self._end(appliance, reasons.SATISFIED if stopped else reasons.WINDOW_OVER)
+
+    def _may_have_just_started(self, appliance: Appliance) -> bool:
+        lead_s = appliance.learner.enquiry.last_lead_s()
+        return lead_s > 0 and bool(appliance.age_s - lead_s <= appliance.make.min_run_s)
 
     def _end(self, appliance: Appliance, reason: str) -> None:
         if self._starter.may_end(appliance):
@@ -115,7 +122,9 @@ class Keeper:
         return learner.enquiry.watch_s(self._longest_delay_s)
 
     def clashes(self, appliance: Appliance) -> bool:
-        """Whether its start, if it were booked now, could fall together with another's."""
+        """Whether its start, if its relay closed now, could fall together with another's."""
+        if self._watch_is_young and appliance.learner.in_doubt():
+            return True  # guards of one make have one delay
         if appliance.profile.answer != DELAYED:
             return False
         delay_s = appliance.profile.delay_s
@@ -128,9 +137,11 @@ class Keeper:
         return False
 
     def plan(self) -> None:
-        self.start_due = self.reserve_kept = short = False
+        self.start_due = self.reserve_kept = self._watch_is_young = short = False
         for appliance in self._loads.appliances:
             phase = appliance.phase
+            if phase == WATCH and 25 * appliance.age_s < self._longest_delay_s:
+                self._watch_is_young = True
             if phase == BOOKED:
                 in_s = appliance.booked_in_s()
                 self.start_due = self.start_due or (

@@ -7,7 +7,7 @@ from .appliance import BOOKED, DEFROST, LEFT, RUN, UNCUT_S, Appliance
 from .feeder import Feeder
 from .make import read_makes
 
-_GIVES_WAY = {RUN: 3, LEFT: 2, DEFROST: 1}
+_GIVES_WAY = {RUN: 12, LEFT: 8, DEFROST: 4}
 
 
 class Loads:
@@ -67,9 +67,7 @@ class Loads:
             if not appliance.may_start() or appliance.started_s < UNCUT_S:
                 continue
             if not (watts and profile.starts) or profile.fits_power(watts):
-                appliance.protector.warm(ticks)
-                appliance.learner.study(1)
-                appliance.open(reason)
+                appliance.note_stall(ticks, reason)
                 found += 1
         return found
 
@@ -78,9 +76,11 @@ class Loads:
         found, found_order = None, 0
         for appliance in self.appliances:
             if appliance.closed:
-                order = 16 * appliance.importance() + _GIVES_WAY.get(appliance.phase, 0)
-                order += 8 if appliance.started_s >= UNCUT_S else 0
-                order += 4 if appliance.has_run_enough() else 0
+                order = 64 * appliance.importance() + _GIVES_WAY.get(appliance.phase, 0)
+                order += 32 if appliance.started_s >= UNCUT_S else 0
+                order += 16 if appliance.has_run_enough() else 0
+                order += 0 if appliance.learner.cycle.is_behind() else 2
+                order += 0 if appliance.profile.delay_s else 1
                 if (
                     found is None
                     or order > found_order

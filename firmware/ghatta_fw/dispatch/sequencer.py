@@ -16,7 +16,7 @@ from .starter import Starter
 _NOTE_AFTER_S = 10
 _NOTE_EVERY_S = 30
 _DISPLACE_AFTER_S = 30
-_PAUSE_OTHERS_AFTER_S = 240
+_PAUSE_OTHERS_AFTER_S = 120
 _DISPLACE_EVERY_S = 15
 _GIVE_UP_S = 600
 _PASSED_OVER_S = 900
@@ -26,9 +26,8 @@ _LIGHTEST, _HEAVIEST, _HEAVIEST_W = 3, 25, 3000
 _BEYOND_ANY_GUESS = 30  # a start that is stated as more than this is believed
 _FEW_STARTS_DOUBT = 0.2
 _GOOD_GUST = 0.93
-_NO_MARGIN_AFTER_S = 120
+_NO_MARGIN_AFTER_S = 90
 _ON_TRUST_AFTER_S = 900
-_ON_TRUST = 0.7  # of its start: the reserve errs low by up to as much
 _FAILURE_FADES_S = 600
 
 
@@ -81,19 +80,19 @@ class Sequencer:
             heaviest_w = min(_HEAVIEST * profile.running_w, _HEAVIEST_W) * self._with_margin
             needs_w = max(needs_w, min(heaviest_w, best_w))
         if waited_s > (_NO_MARGIN_AFTER_S if profile.starts else _ON_TRUST_AFTER_S):
-            if needs_w > best_w and not (
-                profile.starts and self._can_be_helped(appliance, needs_w)
-            ):
-                needs_w = max(best_w, self._least_worth_trying_w(appliance))
+            # A guess is put to the test before the village is asked to make room for it.
+            helped = profile.starts and self._frees_enough(appliance, appliance.priority, needs_w)
+            if needs_w > best_w and not helped:
+                needs_w = max(best_w, self._reserve.worth_trying * self._least_start_w(appliance))
             if waited_s % _FAILURE_FADES_S == 0:
                 profile.failed_w -= profile.failed_w >> 6
         appliance.needs_w = int(max(needs_w, self._with_margin * profile.failed_w))
 
-    def _least_worth_trying_w(self, appliance: Appliance) -> float:
+    def _least_start_w(self, appliance: Appliance) -> int:
         profile = appliance.profile
         if profile.starts or profile.start_w > _BEYOND_ANY_GUESS * profile.running_w:
-            return _ON_TRUST * profile.start_w
-        return _ON_TRUST * min(_LIGHTEST * profile.running_w, profile.start_w)
+            return profile.start_w
+        return min(_LIGHTEST * profile.running_w, profile.start_w)
 
     def admit(self) -> None:
         """Call while the starter is idle."""
@@ -143,7 +142,7 @@ class Sequencer:
         claimant = self._refused = None
         for appliance in self._loads.queue:
             if not appliance.passed_over_s:
-                if self._observer.valid and self._can_be_helped(appliance, appliance.needs_w):
+                if self._observer.valid and self._can_be_helped(appliance):
                     claimant = appliance
                 elif appliance.waited_s > _DISPLACE_AFTER_S:
                     appliance.passed_over_s = _DISPLACE_AFTER_S
@@ -153,24 +152,33 @@ class Sequencer:
         if claimant and self._claim_s >= _GIVE_UP_S:
             claimant.passed_over_s = _PASSED_OVER_S
         elif claimant and self._claim_s % _DISPLACE_EVERY_S == 0 and not self._starter.upset:
-            if claimant.urgent and self._claim_s >= _DISPLACE_AFTER_S:
+            # That a cabinet which has never answered is warm is only a guess.
+            known = claimant.profile.starts or claimant.waited_s > _KEPT_AT_MOST_S
+            if claimant.urgent and known and self._claim_s >= _DISPLACE_AFTER_S:
                 self._shedder.make_room(claimant.priority, reasons.FOR_CABINET)
             elif self._claim_s >= _PAUSE_OTHERS_AFTER_S and self._has_headroom(claimant):
                 self._shedder.make_room(DEFERRABLE - 1, reasons.FOR_A_START)
         self._explain_waits()
 
-    def _can_be_helped(self, appliance: Appliance, needs_w: float) -> bool:
-        """Whether it could start with the other compressors and all lesser feeders off."""
-        freed_w = self._loads.compressors_w()
-        for feeder in self._loads.feeders:
-            if feeder.closed and feeder.sheddable and feeder.priority > appliance.importance():
-                freed_w += feeder.share * self._shedder.village_w
-        gust_w = spare_w(self._outlook.gust, self.planned_ticks(appliance))
-        left_w = self._observer.mean_load_w - freed_w
+    def _can_be_helped(self, appliance: Appliance) -> bool:
+        """Whether it could start and run with the other compressors and all lesser feeders off."""
+        importance = appliance.importance()
+        left_w = self._observer.mean_load_w - self._freed_w(importance)
         return (
-            gust_w + self._reserve.spare_per_load * freed_w >= needs_w
+            self._frees_enough(appliance, importance, appliance.needs_w)
             and left_w + appliance.draw_w() <= self._supply.firm_w
         )
+
+    def _frees_enough(self, appliance: Appliance, importance: int, needs_w: float) -> bool:
+        gust_w = spare_w(self._outlook.gust, self.planned_ticks(appliance))
+        return gust_w + self._reserve.spare_per_load * self._freed_w(importance) >= needs_w
+
+    def _freed_w(self, importance: int) -> float:
+        freed_w = self._loads.compressors_w()
+        for feeder in self._loads.feeders:
+            if feeder.closed and feeder.sheddable and feeder.priority > importance:
+                freed_w += feeder.share * self._shedder.village_w
+        return freed_w
 
     def _explain_waits(self) -> None:
         behind_claimant = False

@@ -4,7 +4,7 @@ from .. import reasons
 from ..estimation.observer import Observer
 from ..estimation.parts import Reserve, Supply
 from ..settings import Settings
-from .appliance import DEFERRABLE, Appliance
+from .appliance import DEFERRABLE, RUN, UNCUT_S, Appliance
 from .feeder import Feeder
 from .loads import Loads
 from .starter import Starter
@@ -13,6 +13,7 @@ _PAUSE_STEPS = 3  # for the load estimate to show the last cut
 _RESTORE_PAUSE_S = 6
 _KNOWN_SHARE = 0.4  # with less of the village connected, its whole load cannot be inferred
 _FORGET_PER_S = 1 / 7200
+_SPARING_A_START = 1.1
 _CROWDED = 1.1  # times the firm power
 _CROWDED_S = 90
 _COLD_CHAIN_MEMORY_S = 1800
@@ -52,15 +53,20 @@ class Shedder:
         if load_w <= supply.tight_w:
             return
         load = self._loads.weakest()
-        if load and (self._loses_nothing(load) or load_w > supply.critical_w):
+        if load and load_w > self._bearable_w(load):
             self._open(load, reasons.OVERLOAD)
             self._pause_steps = _PAUSE_STEPS
             self._pause_s = _RESTORE_PAUSE_S
 
-    def _loses_nothing(self, load: "Appliance | Feeder") -> bool:
-        return isinstance(load, Appliance) and (
-            load.importance() == DEFERRABLE and load.may_pause(self._starter.since_unknown_s)
-        )
+    def _bearable_w(self, load: "Appliance | Feeder") -> float:
+        """The load above which this one gives way."""
+        critical_w = self._supply.critical_w
+        if not isinstance(load, Appliance):
+            return critical_w
+        if min(load.started_s, self._starter.since_unknown_s) < UNCUT_S:
+            return _SPARING_A_START * critical_w  # the plant is still getting over it
+        # A cold cabinet loses nothing by a pause. One that is only being tried gives nothing.
+        return 0.0 if load.importance() == DEFERRABLE and load.phase >= RUN else critical_w
 
     def make_room(self, priority: int, reason: str) -> bool:
         """Open the weakest load if it is less important, honouring its minimum run time."""

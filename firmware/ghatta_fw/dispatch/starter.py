@@ -1,10 +1,11 @@
 """Moves one relay at a time, so that what the load then does can be laid at its door."""
 
 from .. import reasons
+from ..board import TICKS_PER_S
 from ..estimation.observer import Observer
 from ..learning import inrush
 from ..learning.inrush import InrushWatch
-from ..learning.profile import AT_ONCE, DELAYED
+from ..learning.profile import AT_ONCE, DELAYED, MOST
 from ..learning.steps import StepMeter
 from ..protection.stray import StrayStarts
 from .appliance import DEFROST, RUN, TRIAL, UNCUT_S, WATCH, Appliance
@@ -17,6 +18,7 @@ _SLOW_TICKS = 6
 _STEP_TICKS = 90  # a rise that nobody is expected to draw, and lasts this long, is no start
 _HEAVY_W = 560  # a lighter one may be a heater or a household's, and does the plant no harm
 _SUSPECT_TICKS = 170
+_SURE_SAG = 0.04
 _FEEDER_TICKS, _BLIND_TICKS = 50, 25
 _FAINT = 3.0  # times the threshold; a start that is lighter may pass unseen
 
@@ -93,12 +95,17 @@ class Starter:
                 appliance.note_stall(watch.ticks)
             else:
                 profile = appliance.profile
-                profile.failed_w = min(max(profile.failed_w, self._spare_w), 0xFFFF)
-                if not profile.starts and watch.high:
+                failed_w = max(profile.failed_w, self._spare_w)
+                if not profile.starts and watch.high:  # all that will be known of its start
                     profile.start_ticks = max(profile.start_ticks, watch.ticks)
+                    failed_w = max(failed_w, watch.mean_w())
+                profile.failed_w = min(failed_w, MOST)
                 appliance.note_stall(watch.ticks, reasons.START_CUT)
             return True
-        return watch.high and self._loads.open_suspects(0, 0, reasons.START_CUT) > 0
+        if not watch.high:
+            return False
+        self._attribution.note_cut(watch.ticks // TICKS_PER_S, max(int(watch.excess_w), 0))
+        return self._loads.open_suspects(0, watch.ticks, reasons.START_CUT) > 0
 
     def _outlasts(self, appliance: Appliance) -> bool:
         return 5 * self.watch.ticks > 9 * appliance.profile.start_ticks
@@ -148,7 +155,9 @@ class Starter:
         heavy = watch.excess_w > _HEAVY_W
         self.upset = self.upset or heavy
         early_w = self.inrush_w if self._keen_ticks else 0.0
-        self.inrush_w = max(watch.excess_w if self.upset else 0.0, early_w)
+        # Steps of the dump load can mimic an inrush, but not its sag.
+        surely = appliance is not None or watch.sag(self._observer.voltage) > _SURE_SAG
+        self.inrush_w = max(watch.excess_w if self.upset and surely else 0.0, early_w)
         if appliance and appliance.closed:
             if heavy and appliance.profile.starts:
                 self.inrush_w = max(self.inrush_w, float(appliance.profile.start_w))

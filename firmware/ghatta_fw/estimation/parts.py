@@ -45,6 +45,7 @@ class Reserve:
     def __init__(self, settings: Settings) -> None:
         self.horizon_s: float = settings["horizon_s"]
         self.spare_per_load: float = 1.0  # what a watt less load adds to it, roughly
+        self.worth_trying: float = 0.9  # a start may succeed on this share of what it takes
         self.spare_w = 0.0
 
     def energy_j(self) -> float:

@@ -10,8 +10,9 @@ from .profile import LONGEST_S, MOST, SHORTEST_S, Profile, blend
 _DAY_S = 86_400  # the timers stop here, which keeps their products small integers
 _LONGEST_GAP_S, _LATE_S = 900, 1500
 _FIRST_ASKED_S = 2100  # at the latest, until its rest is known
-_LONGEST_WINDOW_S = 7200
-_ENDLESS_S = 4 * 3600
+_LONGEST_RESUMED_S, _ENDLESS_WINDOW_S = 1800, 7200
+# A run that is this long, and is then found running so often, is no string of runs.
+_ENDLESS_S, _ENDLESS_LOOKS = 3 * 3600, 8
 _SETTLED_CYCLES = 6  # before that the duty is too rough to be called usual
 _USUAL_CYCLES = 200
 _WORN_CYCLES = 3
@@ -30,7 +31,7 @@ class Cycle:
         self._asked_s = 0  # `rested_s` when it was last found not calling
         # Times in a row that the first look came too late to tell anything but "shorter".
         self._short_runs = self._short_rests = 0
-        self._worn = 0
+        self._worn = self._looks = self._looked_s = 0
 
     def count(self, running: bool) -> None:
         if running:
@@ -41,6 +42,9 @@ class Cycle:
     def lose_track(self, running: bool) -> None:
         """Its relay was left closed, so it could be anywhere."""
         self._timed = self._seen_whole = False
+        if running and self.never_stops():
+            return
+        self._looks = self._looked_s = 0
         self.ran_s = self._running_s = self._profile.run_s >> 1 if running else 0
         self.rested_s = self._asked_s = 0 if running else self._profile.rest_s >> 1
 
@@ -57,9 +61,13 @@ class Cycle:
         if ran_s == 1 and (self._short_runs > 1 or profile.cycles % 4 == 1):
             # Found running, it may be in its next run. So now and then, look early.
             left_s = 3 * left_s // 5
-        least_s = profile.rest_s // 3 if self._running_s else SHORTEST_S
-        # A run that goes on and on is interrupted less and less.
-        return min(max(left_s, ran_s // 3, least_s), _LONGEST_WINDOW_S)
+        if self.never_stops():
+            return _ENDLESS_WINDOW_S
+        if not self._running_s:
+            return max(left_s, SHORTEST_S)
+        # One that is behind must not lose more to its pauses than it makes up.
+        least_s = min(max(profile.rest_s // 3, ran_s >> 1), _LONGEST_RESUMED_S)
+        return max(left_s, least_s + 2 * profile.delay_s)
 
     def due(self, ahead_s: int) -> bool:
         """Whether it is worth asking, if the answer takes `ahead_s` to come."""
@@ -89,7 +97,10 @@ class Cycle:
         return self._asked_s > 0 and self.rested_s > 2 * self._profile.rest_s
 
     def never_stops(self) -> bool:
-        return self._running_s > max(_ENDLESS_S, 3 * self.owed_s())
+        return self._looks >= _ENDLESS_LOOKS
+
+    def is_behind(self) -> bool:
+        return self._running_s > 0
 
     def runs_longer(self) -> bool:
         return self._worn >= _WORN_CYCLES
@@ -126,6 +137,8 @@ class Cycle:
         self._asked_s = max(self.rested_s, 1)
 
     def note_running(self) -> None:
+        if self.ran_s > _ENDLESS_S and self.ran_s - self._looked_s > _LONGEST_GAP_S:
+            self._looks, self._looked_s = min(self._looks + 1, _ENDLESS_LOOKS), self.ran_s
         self._running_s = self.ran_s
 
     def note_stopped(self, seen: bool) -> bool:
@@ -138,15 +151,24 @@ class Cycle:
             self._short_runs += 1
         if seen and self._seen_whole:
             scaled_s = run_s * profile.run_s // owed_s
-            if profile.cycles:  # warm food is no new habit
-                scaled_s = min(scaled_s, 2 * profile.run_s)
+            # Warm food is no new habit, and nor is a string of runs that was taken for one.
+            scaled_s = min(scaled_s, (2 if profile.cycles else 5) * profile.run_s)
             profile.run_s = _toward(profile.run_s, scaled_s, profile.cycles, self._short_runs)
             profile.cycles = min(profile.cycles + 1, MOST)
             self._watch_duty()
         self.rested_s = self.ran_s - run_s
-        self.ran_s = self._running_s = self._asked_s = 0
+        self.ran_s = self._running_s = self._asked_s = self._looks = self._looked_s = 0
         self._timed = True
         return 2 * run_s > 3 * owed_s or 0 < self._worn < _WORN_CYCLES
+
+    def shorten(self, period_s: int) -> None:
+        """To a whole cycle that has been seen."""
+        profile = self._profile
+        usual_s = profile.run_s + profile.rest_s
+        if period_s < usual_s:
+            profile.run_s = _toward(profile.run_s, profile.run_s * period_s // usual_s, 1, 0)
+            profile.rest_s = _toward(profile.rest_s, profile.rest_s * period_s // usual_s, 1, 0)
+        self.lose_track(False)
 
     def _watch_duty(self) -> None:
         profile = self._profile

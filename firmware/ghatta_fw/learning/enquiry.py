@@ -8,14 +8,15 @@ power. If so it still calls, and in the next watch a guard lets it start after t
 from .profile import MOST, ODD, SOFT, UNKNOWN
 
 UNLIKELY, POSSIBLE, LIKELY = 0, 1, 2  # that an inrush in a watch was its own
-_MOST_LEADS, _AGE_BITS = 10, 12
+_MOST_LEADS, _AGE_BITS, _AGE_MASK = 10, 12, 0xFFF
 # An inverter may draw less than the noise, so the falls of many watches are added up: each within
 # these limits, and less what a standby can take.
 _FALL_W, _STANDBY_W = (-30, 110), 24
-_SURELY_DRAWS_W, _SURELY_NOTHING_W = 110, -60
-_SOFT_SCORE, _ODD_DRAWS = 3 * LIKELY, 9  # three watches with no inrush of its own, or more in doubt
+_SURELY_DRAWS_W, _SURELY_NOTHING_W, _LEAST_SUM_W = 110, -40, -60
+_SOFT_SCORE = 3 * LIKELY  # three watches with no inrush of its own, or more with some in doubt
+_ODD_DRAWS, _MOST_DRAWS = 6, 9
 # After so many fruitless watches, one is longer; and it is so light that long pauses do no harm.
-_LONGER_AFTER, _LIGHT_AFTER, _SILENT_AFTER = 3, 4, 6
+_LONGER_AFTER, _LIGHT_AFTER, _SILENT_AFTER = 3, 4, 5
 _PAUSE_S, _LONG_PAUSE_S = 540, 1200
 
 
@@ -39,13 +40,17 @@ class Enquiry:
         """Two that are watched in step would see the same inrush after the same time, twice."""
         return (index + 1) * (17 * self._draws + 6) % 71 if self.drew else 0
 
+    def last_lead_s(self) -> int:
+        """After the closing; zero if this watch has had none."""
+        return self._leads[-1] & _AGE_MASK if self._leads else 0
+
     def draws_nothing(self) -> bool:
         return self._drawn_w <= _SURELY_NOTHING_W and self.fruitless >= _SILENT_AFTER
 
     def matches(self, age_s: int, watts: int) -> bool:
         for lead in self._old_leads:
-            old_w, old_s = lead >> _AGE_BITS, lead & (1 << _AGE_BITS) - 1
-            alike = 2 * max(watts, old_w) < 3 * min(watts, old_w)
+            old_w, old_s = lead >> _AGE_BITS, lead & _AGE_MASK
+            alike = 5 * max(watts, old_w) < 7 * min(watts, old_w)
             if alike and abs(age_s - old_s) <= age_s // 24 + 2:
                 return True
         return False
@@ -53,7 +58,7 @@ class Enquiry:
     def note_inrush(self, age_s: int, watts: int, suspicion: int) -> None:
         self._suspicion = LIKELY if self.matches(age_s, watts) else max(self._suspicion, suspicion)
         if len(self._leads) < _MOST_LEADS:
-            self._leads += (min(watts, MOST) << _AGE_BITS | min(max(age_s, 0), 4000),)
+            self._leads += (min(watts, MOST) << _AGE_BITS | min(max(age_s, 1), _AGE_MASK),)
 
     def end_watch(self, drew: "bool | None", fall_w: int, noise_w: int, whole: bool) -> int:
         """`drew` is None if it could not be measured. Returns the answer, if it is clear now."""
@@ -64,7 +69,7 @@ class Enquiry:
         if drew is None or not (drew or whole):
             return UNKNOWN
         fall_w = min(max(fall_w, _FALL_W[0]), _FALL_W[1])
-        self._drawn_w = max(self._drawn_w + fall_w - _STANDBY_W, _SURELY_NOTHING_W)
+        self._drawn_w = max(self._drawn_w + fall_w - _STANDBY_W, _LEAST_SUM_W)
         self._soft_score += LIKELY - suspicion if fall_w > _STANDBY_W else 0
         self.drew = drew
         if drew:
@@ -75,4 +80,6 @@ class Enquiry:
             self.pause_s = _LONG_PAUSE_S if self.fruitless >= _LIGHT_AFTER else _PAUSE_S
         if self._soft_score >= _SOFT_SCORE and self._drawn_w > _SURELY_DRAWS_W + 2 * noise_w:
             return SOFT
-        return ODD if self._draws >= _ODD_DRAWS else UNKNOWN
+        if self._draws >= _ODD_DRAWS and self._soft_score < LIKELY:
+            return ODD
+        return SOFT if self._draws >= _MOST_DRAWS else UNKNOWN

@@ -46,6 +46,9 @@ class InrushWatch:
         self._deaf_ticks = ticks
         self.ticks, self.high = 0, False
 
+    def sag(self, voltage: float) -> float:
+        return self._voltage - voltage
+
     def mean_w(self) -> int:
         """Of the rise so far."""
         return int(self._sum_w / self.ticks)

@@ -83,4 +83,4 @@ class Profile:
     def take_running(self, watts: int) -> None:
         """Somebody's switch may have fallen into the measurement, so an outlier counts little."""
         known = self.running_w
-        self.running_w = blend(known, min(max(watts, known >> 1), 2 * known), self.starts + 1)
+        self.running_w = blend(known, min(max(watts, known >> 1), 4 * known // 3), 1 + self.starts // 2)

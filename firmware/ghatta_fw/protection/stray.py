@@ -8,6 +8,7 @@ from ..learning.profile import SOFT
 
 _VERDICT_S = 20  # a fault that upsets the load estimate has its own alarm by then
 _CLEAR_S = 7200
+_JUST_OPENED_S = 5
 _AGAIN_WITHIN_S = 4 * 3600
 _ROUND_S = 2 * 3600
 _ROUNDS_FORGOTTEN_S = 12 * 3600
@@ -27,7 +28,7 @@ class StrayStarts:
     def note(self, watts: int) -> None:
         again = self._last_s < _AGAIN_WITHIN_S and 3 * abs(watts - self._last_w) < watts
         self._last_w, self._last_s = watts, 0
-        if not any(appliance.closed for appliance in self._appliances):
+        if not any(each.closed or each.age_s < _JUST_OPENED_S for each in self._appliances):
             self._verdict_s = _VERDICT_S
         elif again and self._round_s >= _ROUND_S:
             self._rounds = self._rounds + 1 if self._round_s < _ROUNDS_FORGOTTEN_S else 1

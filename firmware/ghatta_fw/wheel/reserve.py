@@ -23,6 +23,7 @@ _DEGRADED_DOUBT = 0.08  # share of the wheel's power that is given up while a se
 class WheelReserve(Reserve):
     def __init__(self, settings: Settings, observer: WheelObserver, supply: WheelSupply) -> None:
         super().__init__(settings)
+        self.worth_trying = 0.7  # its limits of voltage and frequency are short of a brownout's
         self._observer = observer
         self._supply = supply
         self._figures: Settings = settings["generator"]
