@@ -1,6 +1,7 @@
 """Finds a reading that stands still while another shows that it should move."""
 
 WINDOW_TICKS = 10
+_SETTLING_WINDOWS = 2
 _FORGET_WINDOWS = 150  # over a longer time a slow drift could move the one and not the other
 
 
@@ -24,7 +25,8 @@ class StuckWatch:
             self.still_windows = self._strikes = 0
         elif not self.stuck:
             self.still_windows += 1
-            if not (witness and self._witness):
+            # The move that set this reading may still be dying away in the witness.
+            if not (witness and self._witness) or self.still_windows <= _SETTLING_WINDOWS:
                 self._witness = witness
             moved = abs(witness - self._witness) > self._moved * witness
             self._strikes = self._strikes + 1 if moved else 0
