@@ -14,6 +14,7 @@ _MOST_TRIM = 0.012
 _TRIM_PER_TICK = 0.05 * TICK_S
 _SAG, _SURGE = 0.92, 1.15  # beyond these the voltage overrules the frequency
 _VOLTAGE_WEIGHT = 0.3
+_RACING_FROM, _RACING_SPAN = 0.015, 0.08
 _LIGHT_S = 0.15  # a light rotor holds less than this much of the dump's power
 _RACING, _MOST_GAINED = 1.04, 0.1  # shares of the frequency; the second, in one tick
 _STEP_HEADROOM = 0.1  # of the PWM load, which is left for control when a step comes on
@@ -71,7 +72,11 @@ class LoadController(Governor):
             self._integral_w = min(max(integral_w, 0.0), self._all_w)
             aim = self.aim + _TRIM_PER_TICK * (_VOLTAGE_AIM - voltage)
             self.aim = min(max(aim, 1.0 - _MOST_TRIM), 1.0 + _MOST_TRIM)
-        wanted_w = max(self._integral_w + self._gain_w * error - inrush_w, 0.0)
+        given_way_w = inrush_w
+        if inrush_w:  # a plant that races all the same has no such inrush
+            racing = (machine.frequency - self.aim - _RACING_FROM) / _RACING_SPAN
+            given_way_w *= min(max(1.0 - racing, 0.0), 1.0)
+        wanted_w = max(self._integral_w + self._gain_w * error - given_way_w, 0.0)
         self._share_out(wanted_w, inrush_w > 0.0)
 
     def _catch_race(self, frequency: float) -> None:
