@@ -16,6 +16,7 @@ _ENDLESS_S, _ENDLESS_LOOKS = 3 * 3600, 8
 _SETTLED_CYCLES = 6  # before that the duty is too rough to be called usual
 _USUAL_CYCLES = 200
 _WORN_CYCLES = 3
+_BOLD_STREAK = 6
 
 
 class Cycle:
@@ -57,10 +58,10 @@ class Cycle:
         """For how long from now it should run, without time to stop and then call again."""
         profile, ran_s = self._profile, self.ran_s
         safe_s = max(profile.run_s - ran_s, 0) + (profile.rest_s >> 1)
-        left_s = min(6 * self.owed_s() // 5 - ran_s, safe_s)
-        if ran_s == 1 and (self._short_runs > 1 or profile.cycles % 4 == 1):
+        left_s = min(4 * self.owed_s() // 3 - ran_s, safe_s)
+        if ran_s == 1 and (self._short_runs >= _BOLD_STREAK or profile.cycles == 1):
             # Found running, it may be in its next run. So now and then, look early.
-            left_s = 3 * left_s // 5
+            left_s >>= 1
         if self.never_stops():
             return _ENDLESS_WINDOW_S
         if not self._running_s:
@@ -145,7 +146,8 @@ class Cycle:
         """Returns whether the run was a surprise."""
         profile, owed_s = self._profile, self.owed_s()
         if self._running_s:
-            run_s, self._short_runs = (self._running_s + self.ran_s) >> 1, 0
+            run_s = min((self._running_s + self.ran_s) >> 1, max(owed_s, 5 * self._running_s // 4))
+            self._short_runs = 0
         else:
             run_s = min(self.ran_s, owed_s) * _shorter(self._short_runs) // 100
             self._short_runs += 1
@@ -187,9 +189,9 @@ class Cycle:
 
 def _shorter(streak: int) -> int:
     """In per cent. The longer that it has come out shorter, the bolder the step."""
-    return 90 - 5 * min(streak, 5)
+    return 97 - 3 * streak if streak < _BOLD_STREAK else 70
 
 
 def _toward(known_s: int, seen_s: int, count: int, streak: int) -> int:
-    time_s = blend(known_s, seen_s, min(count, 2) if streak > 2 else count)
+    time_s = blend(known_s, seen_s, min(count, 2) if streak > _BOLD_STREAK else count)
     return min(max(time_s, SHORTEST_S), LONGEST_S)
