@@ -60,8 +60,13 @@ class Enquiry:
         if len(self._leads) < _MOST_LEADS:
             self._leads += (min(watts, MOST) << _AGE_BITS | min(max(age_s, 1), _AGE_MASK),)
 
-    def end_watch(self, drew: "bool | None", fall_w: int, noise_w: int, whole: bool) -> int:
-        """`drew` is None if it could not be measured. Returns the answer, if it is clear now."""
+    def end_watch(
+        self, drew: "bool | None", fall_w: int, noise_w: int, whole: bool, known: bool
+    ) -> int:
+        """`drew` is None if it could not be measured. Returns the answer, if it is clear now.
+
+        One that is `known` to have an inrush takes twice the proof that it has none.
+        """
         leads, self._leads = self._leads, ()
         suspicion, self._suspicion = self._suspicion, UNLIKELY
         if drew is not False:  # some of the last are kept, since an inrush can be missed
@@ -70,7 +75,7 @@ class Enquiry:
             return UNKNOWN
         fall_w = min(max(fall_w, _FALL_W[0]), _FALL_W[1])
         self._drawn_w = max(self._drawn_w + fall_w - _STANDBY_W, _LEAST_SUM_W)
-        self._soft_score += LIKELY - suspicion if fall_w > _STANDBY_W else 0
+        self._soft_score += LIKELY - suspicion if drew else 0
         self.drew = drew
         if drew:
             self._draws, self.pause_s = self._draws + 1, 0
@@ -78,7 +83,9 @@ class Enquiry:
             self._draws, self._old_leads = max(self._draws - 1, 0), ()
             self.fruitless += 1
             self.pause_s = _LONG_PAUSE_S if self.fruitless >= _LIGHT_AFTER else _PAUSE_S
-        if self._soft_score >= _SOFT_SCORE and self._drawn_w > _SURELY_DRAWS_W + 2 * noise_w:
+        proof = 2 if known else 1
+        draws = self._drawn_w > proof * (_SURELY_DRAWS_W + 2 * noise_w)
+        if draws and self._soft_score >= proof * _SOFT_SCORE:
             return SOFT
         if self._draws >= _ODD_DRAWS and self._soft_score < LIKELY:
             return ODD

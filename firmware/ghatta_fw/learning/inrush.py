@@ -14,6 +14,7 @@ _STAYS_ABOVE, _NEAR_PEAK = 0.55, 0.7  # of its mean, and of its peak
 _QUIET_TICKS = 3
 _TAIL_TICKS, _SKIPPED_TICKS, _AFTER_TICKS = 3, 15, 50
 _BRIEFEST_TICKS = 6
+_MOST_SWITCHED_W = 560.0  # a greater rise may still be on its way up
 
 
 class InrushWatch:
@@ -84,9 +85,10 @@ class InrushWatch:
 
     def _follow_rise(self) -> int:
         excess_w = self.excess_w
-        if self.ticks > 15 and (excess_w - self.threshold_w) * self.ticks > 1.5 * self._sum_w:
+        step_w = self._sum_w / self.ticks
+        settled = self.ticks > 15 and step_w < _MOST_SWITCHED_W
+        if settled and excess_w > 1.5 * step_w + self.threshold_w:
             # What came first was somebody's switch, and this is the inrush.
-            step_w = self.mean_w()
             self.base_w += step_w
             self.excess_w -= step_w
             return self._begin()

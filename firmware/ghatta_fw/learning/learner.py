@@ -62,10 +62,9 @@ class Learner:
 
     def check(self) -> None:
         """Look at one that has long been left to itself. Now and then, follow two whole cycles."""
-        if self.profile.answer != SOFT:
-            checks = (self._checks + 1) % _WHOLE_CHECK_EVERY
-            self.study(1 if checks else 2)
-            self._checks = checks
+        checks = (self._checks + 1) % _WHOLE_CHECK_EVERY
+        self.study(1 if checks else 2)
+        self._checks = checks
 
     def note_check(self, running: "bool | None") -> None:
         """Its relay was left closed, and has opened. Found at rest, it has passed a brief check."""
@@ -182,11 +181,15 @@ class Learner:
     ) -> None:
         """Its relay has opened after no start that could be laid at its door."""
         enquiry = self.enquiry
-        answer = enquiry.end_watch(drew, fall_w, noise_w, whole)
+        answer = enquiry.end_watch(
+            drew, fall_w, noise_w, whole, self.profile.starts >= _SURE_STARTS
+        )
         if answer:
             self.note_answer(answer)
         elif whole and drew is False:
             overdue = self.cycle.rested_s > max(_SILENT_S, 3 * self.profile.rest_s)
+            if surely_calls:
+                enquiry.pause_s = 0  # an inverter would draw its most already
             if (
                 self.silent
                 or (surely_calls and enquiry.fruitless >= 2)
