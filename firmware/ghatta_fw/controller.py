@@ -2,6 +2,7 @@
 
 from . import reasons
 from .board import TICKS_PER_S, Inputs, Outputs
+from .dispatch.fallback import Fallback
 from .dispatch.keeper import Keeper
 from .dispatch.loads import Loads
 from .dispatch.outlook import Outlook
@@ -22,7 +23,6 @@ _CONTESTED_AFTER_S = 120
 _QUEUE_SLOT, _PLAN_SLOT, _FIRM_SLOT, _RESTORE_SLOT = 34, 39, 44, 49
 _OUTLOOK_SLOTS = (9, 29, 43)
 _RESERVE_SLOT = 48
-_BLIND_S = 900  # without an estimate for this long, relays are closed and left so
 
 
 def _plant_parts(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
@@ -54,11 +54,12 @@ class Controller:
             settings["start_watch_ticks"], observer, loads, self._stray
         )
         self._outlook = outlook = Outlook(reserve)
-        self._keeper = keeper = Keeper(settings, loads, starter, observer, outlook)
+        self._keeper = keeper = Keeper(settings, loads, starter, outlook)
         self._shedder = shedder = Shedder(settings, loads, starter, observer, supply, reserve)
         self._sequencer = Sequencer(
             settings, loads, starter, keeper, shedder, observer, supply, reserve, outlook
         )
+        self._fallback = Fallback(loads, starter, observer, supply)
         self.governor = parts.governor
         self._overspeed = OverspeedTrip(observer, supply, outputs, journal)
         self.collapse = CollapseGuard(loads, starter, observer, supply, journal)
@@ -70,7 +71,7 @@ class Controller:
             for index in range(len(outputs.appliances)):
                 outputs.appliances[index] = 1
         self._boot_ticks = _BOOT_TICKS
-        self._slot = self._blind_s = 0
+        self._slot = 0
 
     def tick(self, inputs: Inputs) -> None:
         observer, governor = self.observer, self.governor
@@ -117,7 +118,8 @@ class Controller:
         return not (self._starter.busy or self._keeper.start_due)
 
     def _may_dispatch(self) -> bool:
-        return self._by_reserve and self.observer.valid and not self.collapse.blackout
+        stuck = self.collapse.blackout or self._fallback.active
+        return self._by_reserve and self.observer.valid and not stuck
 
     def _visit(self, index: int, inputs: Inputs) -> None:
         appliance, queue = self.loads.appliances[index], self.loads.queue
@@ -127,7 +129,8 @@ class Controller:
             and queue[0].rank > appliance.rank
         )
         appliance.visit(inputs, not contested)
-        self._keeper.review(appliance)
+        planned = not self._by_reserve or (self.observer.valid and not self._fallback.active)
+        self._keeper.review(appliance, not planned)
         if appliance.ready:
             self._sequencer.assess(appliance)
 
@@ -135,12 +138,10 @@ class Controller:
         starter, first = self._starter, self.loads.queue[0]
         if self._may_dispatch():
             self._sequencer.admit()
-        elif starter.since_inrush_s > _TIMER_GAP_S and first.ready:
-            if self._by_timer:
-                starter.begin(first, reasons.TIMER_DUE, 0, self._keeper.watch_s(first))
-            elif self._blind_s >= _BLIND_S:
-                starter.begin(first, reasons.BLIND)
-                starter.since_inrush_s = 0
+        elif self._fallback.active:
+            self._fallback.admit()
+        elif self._by_timer and starter.since_inrush_s > _TIMER_GAP_S and first.ready:
+            starter.begin(first, reasons.TIMER_DUE, 0, self._keeper.watch_s(first))
 
     def _each_second(self, slot: int) -> None:
         if slot == _QUEUE_SLOT:
@@ -150,11 +151,12 @@ class Controller:
         elif slot == _FIRM_SLOT:
             self.supply.update_firm()
             self._overspeed.each_second()
-            blind = not (self.observer.valid or self.collapse.blackout)
-            self._blind_s = min(self._blind_s + 1, _BLIND_S) if blind else 0
+            if self._by_reserve:
+                self._fallback.each_second(self.collapse.blackout)
         elif slot == _PLAN_SLOT:
             if self._by_reserve:
                 self._keeper.plan()
+            if self._by_reserve and not self._fallback.active:
                 self._sequencer.plan()
         elif self._may_dispatch() and self._shedder.restore(not self.is_quiet()):
             self._starter.settle()

@@ -3,7 +3,7 @@
 # Closing an appliance's relay
 COVERED = "the reserve covers a start"
 BEST_TO_BE_HAD = "no reserve will cover it, and this is the best that can be had"
-BLIND = "the sensors tell nothing, so it gets its power"
+BLIND = "no start can be planned, so it gets its power"
 TIMER_DUE = "the timer allows a start"
 STARTED = "the inrush has come and gone"
 HEATER_ON = "its defrost heater is on, and runs to its end"

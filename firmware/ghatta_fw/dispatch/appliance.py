@@ -60,6 +60,7 @@ class Appliance:
         self.urgent = False
         self.held = False  # by the host
         self.needs_w = 0  # the reserve that it is waiting for
+        self.spare_w = 0  # the reserve that its start has, once its relay is closed
         self.rank = 0.0
         self.waited_s = 0
         self.waiting_reason = ""
@@ -256,10 +257,14 @@ class Appliance:
         self.learner.cycle.note_no_call(self.learner.open_s)
         self.cabinet.note_no_call()
 
-    def note_stall(self, ticks: int = 0, reason: str = reasons.NEVER_SETTLED) -> None:
+    def note_stall(self, ticks: int = 0) -> None:
         self.protector.note_stall(ticks)
         self.learner.study(1)
-        self.open(reason)
+        self.open(reasons.NEVER_SETTLED)
+
+    def note_cut(self, ticks: int) -> None:
+        self.protector.warm(ticks)
+        self.open(reasons.START_CUT)
 
     def note_waiting(self, reason: str) -> None:
         if reason != self.waiting_reason:

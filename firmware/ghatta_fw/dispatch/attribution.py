@@ -2,7 +2,7 @@
 
 from ..learning.enquiry import LIKELY, POSSIBLE, UNLIKELY
 from ..learning.inrush import InrushWatch
-from ..learning.profile import DELAYED, MOST, SOFT
+from ..learning.profile import DELAYED, SOFT
 from ..learning.steps import StepMeter
 from ..protection.stray import StrayStarts
 from .appliance import DEFROST, LEFT, RUN, WATCH, Appliance
@@ -54,16 +54,16 @@ class Attribution:
         watched = any(each.phase == WATCH for each in self._appliances)
         return appliance.phase == RUN and appliance.started_s > _SHORTEST_CYCLE_S and not watched
 
-    def note_cut(self, ago_s: int, spare_w: int) -> None:
+    def note_cut(self, ago_s: int, watts: int) -> None:
         """An inrush is being cut before it could be measured. Its time is a lead all the same."""
         for appliance in self._appliances:
             if appliance.phase == WATCH:
                 learner, age_s = appliance.learner, max(appliance.age_s - ago_s, 1)
-                if learner.enquiry.matches(age_s, spare_w):
+                if learner.enquiry.matches(age_s, watts):
                     learner.note_answer(DELAYED, age_s)
-                    appliance.profile.failed_w = min(spare_w, MOST)
+                    appliance.profile.note_failure(watts)
                 else:
-                    learner.enquiry.note_inrush(age_s, spare_w, LIKELY)
+                    learner.enquiry.note_inrush(age_s, watts, LIKELY)
 
     def _is_too_heavy(self, watts: int, ticks: int) -> bool:
         """For any appliance that has power. A lighter stranger can wait for the next check."""

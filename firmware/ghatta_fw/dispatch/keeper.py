@@ -1,8 +1,7 @@
 """Decides which closed relays may stay so, and keeps the reserve for the starts that they allow."""
 
 from .. import reasons
-from ..estimation.observer import Observer
-from ..learning.profile import DELAYED, UNKNOWN
+from ..learning.profile import DELAYED, ODD, SOFT
 from ..settings import Settings
 from .appliance import BOOKED, DEFERRABLE, DEFROST, LEFT, RUN, WATCH, Appliance
 from .loads import Loads
@@ -12,12 +11,13 @@ from .starter import Starter
 # A relay is left closed while a lull's reserve is this many times its start: two may come at once.
 _ROOM, _ROOM_ALONE, _ROOM_AGAIN = 1.6, 1.15, 1.15
 _CHECK_EVERY_S = 8 * 3600
-_CHECK_SILENT_S = 2 * 3600
+_CHECK_SILENT_S, _CHECK_ODD_S = 2 * 3600, 7 * 86_400
 # Shares of its start below which a relay opens before the start can come.
 _GIVE_UP_BOOKING, _GIVE_UP_URGENT = 0.8, 0.5
 _GIVE_UP_WATCH, _GIVE_UP_OVERDUE = 0.9, 0.3
+_GIVE_UP_LEFT = 0.8
 _KEPT_FROM_S, _CLEARED_FROM_S, _APART_S = 60, 25, 3
-_KEPT_MARGIN = 1.3
+_KEPT_MARGIN, _CLEARED_MARGIN = 1.3, 1.1
 _CLEAR_EVERY_S = 3
 
 
@@ -29,7 +29,6 @@ class Keeper:
         settings: Settings,
         loads: Loads,
         starter: Starter,
-        observer: Observer,
         outlook: Outlook,
     ) -> None:
         self.start_due = False  # a booked one, so no other may come
@@ -38,36 +37,37 @@ class Keeper:
         self._longest_delay_s: int = settings["longest_delay_s"]
         self._loads = loads
         self._starter = starter
-        self._observer = observer
         self._outlook = outlook
         self._room = _ROOM if len(loads.appliances) > 1 else _ROOM_ALONE
         self._most_watches = max(len(loads.appliances) // 2, 4)
         self._pause_s = 0
         self._watch_is_young = False
 
-    def review(self, appliance: Appliance) -> None:
+    def review(self, appliance: Appliance, blind: bool) -> None:
+        """While no start can be planned, a relay that opened could close no more wisely."""
         learner = appliance.learner
         if appliance.phase == LEFT and not learner.lessons:
             # Staggered, so that the checks of a village do not all come in one hour.
             due_s = _CHECK_SILENT_S if learner.silent else _CHECK_EVERY_S - 300 * appliance.index
-            if appliance.age_s > due_s:
+            answer = appliance.profile.answer
+            if answer != SOFT and appliance.age_s > (_CHECK_ODD_S if answer == ODD else due_s):
                 learner.check()
-        if self._observer.valid:
+        if not blind:
             appliance.welcome = not learner.lessons and (
-                learner.is_left_alone() or self._has_room(appliance)
+                learner.is_left_alone() or (not learner.in_doubt() and self._has_room(appliance))
             )
         if not appliance.closed:
             return
-        # A relay that opened now could not be closed again with any more knowledge.
-        blind = not self._observer.valid and self._by_reserve
-        if appliance.phase == LEFT:
+        if self._by_reserve and not blind and self._is_uncovered(appliance):
+            if self._starter.spares_starts(appliance):
+                left = appliance.phase == LEFT
+                appliance.welcome = False
+                self._starter.end(appliance, reasons.NO_ROOM if left else reasons.RESERVE_GONE)
+        elif appliance.phase == LEFT:
             if not (appliance.welcome or blind):
                 self._end(appliance, reasons.FOR_A_CHECK if learner.lessons else reasons.NO_ROOM)
-        elif appliance.phase == WATCH and self._may_have_just_started(appliance):
+        elif appliance.age_s < appliance.until_s or self._may_have_just_started(appliance):
             return
-        elif appliance.age_s < appliance.until_s:
-            if self._by_reserve and not blind and self._is_uncovered(appliance):
-                self._end(appliance, reasons.RESERVE_GONE)
         elif appliance.welcome or blind:
             if appliance is not self._starter.appliance:
                 appliance.enter(LEFT, 0)
@@ -79,7 +79,8 @@ class Keeper:
 
     def _may_have_just_started(self, appliance: Appliance) -> bool:
         lead_s = appliance.learner.enquiry.last_lead_s()
-        return lead_s > 0 and bool(appliance.age_s - lead_s <= appliance.make.min_run_s)
+        young = bool(appliance.age_s - lead_s <= appliance.make.min_run_s)
+        return appliance.phase == WATCH and lead_s > 0 and young
 
     def _end(self, appliance: Appliance, reason: str) -> None:
         if self._starter.may_end(appliance):
@@ -87,9 +88,9 @@ class Keeper:
 
     def _has_room(self, appliance: Appliance) -> bool:
         profile = appliance.profile
-        if not self._by_reserve or profile.answer == UNKNOWN or appliance.protector.stalls:
+        if not self._by_reserve or appliance.protector.stalls:
             return False
-        needs_w = max(profile.start_w, profile.failed_w) * self._room
+        needs_w = profile.planned_w() * self._room
         lull_w = spare_w(self._outlook.lull, profile.start_ticks)
         return lull_w > (needs_w if appliance.welcome else _ROOM_AGAIN * needs_w)
 
@@ -97,11 +98,16 @@ class Keeper:
         if appliance.phase == BOOKED and appliance.booked_in_s() <= _APART_S:
             share = _GIVE_UP_URGENT if appliance.urgent else _GIVE_UP_BOOKING
         elif appliance.phase == WATCH:
-            share = _GIVE_UP_OVERDUE if self._must_be_watched(appliance) else _GIVE_UP_WATCH
+            hold = self._must_be_watched(appliance) or self._may_have_just_started(appliance)
+            share = _GIVE_UP_OVERDUE if hold else _GIVE_UP_WATCH
+        elif appliance.phase == LEFT and not appliance.learner.is_left_alone():
+            share = _GIVE_UP_LEFT
         else:
             return False
         profile = appliance.profile
-        return spare_w(self._outlook.now, profile.start_ticks) < share * profile.start_w
+        return spare_w(self._outlook.now, profile.start_ticks) < max(
+            share * profile.start_w, profile.failed_w
+        )
 
     def _must_be_watched(self, appliance: Appliance) -> bool:
         learner = appliance.learner
@@ -112,7 +118,9 @@ class Keeper:
         learner = appliance.learner
         if not learner.in_doubt() or learner.enquiry.pause_s:
             return 0
-        if not (self._by_reserve or self._must_be_watched(appliance)):
+        # Most answer at once when they call, and in a watch their starts would come unplanned.
+        rested = self._by_reserve and 10 * learner.cycle.rested_s > 9 * appliance.profile.rest_s
+        if not (rested or self._must_be_watched(appliance) or self._has_room(appliance)):
             return 0
         watches = 0
         for other in self._loads.appliances:
@@ -154,10 +162,11 @@ class Keeper:
             else:
                 continue
             profile = appliance.profile
-            cover = spare_w(self._outlook.now, profile.start_ticks) / profile.start_w
+            appliance.spare_w = int(spare_w(self._outlook.now, profile.start_ticks))
+            cover = appliance.spare_w / profile.planned_w()
             if in_s <= _KEPT_FROM_S and cover < _KEPT_MARGIN:
                 self.reserve_kept = True
-                short = short or (in_s <= _CLEARED_FROM_S and cover < 1.0)
+                short = short or (in_s <= _CLEARED_FROM_S and cover < _CLEARED_MARGIN)
         self._pause_s = max(self._pause_s - 1, 0)
         if short and self._by_reserve and not (self._pause_s or self._starter.upset):
             running = self._loads.weakest_appliance()

@@ -2,11 +2,13 @@
 
 from ..board import Outputs
 from ..journal import Journal
+from ..learning.profile import SOFT
 from ..settings import Settings
-from .appliance import BOOKED, DEFROST, LEFT, RUN, UNCUT_S, Appliance
+from .appliance import BOOKED, DEFERRABLE, DEFROST, LEFT, RUN, UNCUT_S, Appliance
 from .feeder import Feeder
 from .make import read_makes
 
+_LONGEST_START_TICKS = 70  # of any fridge that has been measured, with its scatter
 _GIVES_WAY = {RUN: 12, LEFT: 8, DEFROST: 4}
 
 
@@ -59,17 +61,32 @@ class Loads:
                 return True
         return False
 
-    def open_suspects(self, watts: int, ticks: int, reason: str) -> int:
+    def open_suspects(self, watts: int, ticks: int) -> int:
         """Open all that may be drawing this inrush, or any if `watts` is 0. Returns how many."""
         found = 0
         for appliance in self.appliances:
             profile = appliance.profile
             if not appliance.may_start() or appliance.started_s < UNCUT_S:
                 continue
-            if not (watts and profile.starts) or profile.fits_power(watts):
-                appliance.note_stall(ticks, reason)
-                found += 1
+            if profile.answer == SOFT or (
+                watts and profile.starts and not profile.fits_power(watts)
+            ):
+                continue
+            found += 1
+            if ticks > _LONGEST_START_TICKS:
+                appliance.note_stall(ticks)
+            else:
+                appliance.note_cut(ticks)
         return found
+
+    def pause_running(self, count: int, reason: str) -> None:
+        for appliance in self.appliances:
+            # Later on it may have stopped, and be the one that is starting.
+            young = UNCUT_S <= appliance.started_s < appliance.profile.run_s
+            running = appliance.phase == RUN and young
+            if count and running and appliance.importance() == DEFERRABLE:
+                appliance.open(reason)
+                count -= 1
 
     def weakest_appliance(self) -> "Appliance | None":
         """Least important first; then the one that gives most for the least harm; then coldest."""

@@ -27,8 +27,8 @@ _BEYOND_ANY_GUESS = 30  # a start that is stated as more than this is believed
 _FEW_STARTS_DOUBT = 0.2
 _GOOD_GUST = 0.93
 _NO_MARGIN_AFTER_S = 90
-_ON_TRUST_AFTER_S = 900
-_FAILURE_FADES_S = 600
+_ON_TRUST_AFTER_S = 1200
+_FAILURE_FADES_S = 300
 
 
 class Sequencer:
@@ -79,7 +79,8 @@ class Sequencer:
             # It may be as heavy as any, so it gets the best that can be had.
             heaviest_w = min(_HEAVIEST * profile.running_w, _HEAVIEST_W) * self._with_margin
             needs_w = max(needs_w, min(heaviest_w, best_w))
-        if waited_s > (_NO_MARGIN_AFTER_S if profile.starts else _ON_TRUST_AFTER_S):
+        in_need = profile.starts or appliance.learner.cycle.rested_s > _ON_TRUST_AFTER_S
+        if in_need and waited_s > _NO_MARGIN_AFTER_S:
             # A guess is put to the test before the village is asked to make room for it.
             helped = profile.starts and self._frees_enough(appliance, appliance.priority, needs_w)
             if needs_w > best_w and not helped:

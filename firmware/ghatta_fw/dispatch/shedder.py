@@ -4,7 +4,7 @@ from .. import reasons
 from ..estimation.observer import Observer
 from ..estimation.parts import Reserve, Supply
 from ..settings import Settings
-from .appliance import DEFERRABLE, RUN, UNCUT_S, Appliance
+from .appliance import DEFERRABLE, RUN, Appliance
 from .feeder import Feeder
 from .loads import Loads
 from .starter import Starter
@@ -63,7 +63,7 @@ class Shedder:
         critical_w = self._supply.critical_w
         if not isinstance(load, Appliance):
             return critical_w
-        if min(load.started_s, self._starter.since_unknown_s) < UNCUT_S:
+        if not self._starter.spares_starts(load):
             return _SPARING_A_START * critical_w  # the plant is still getting over it
         # A cold cabinet loses nothing by a pause. One that is only being tried gives nothing.
         return 0.0 if load.importance() == DEFERRABLE and load.phase >= RUN else critical_w

@@ -5,7 +5,7 @@ from ..board import TICKS_PER_S
 from ..estimation.observer import Observer
 from ..learning import inrush
 from ..learning.inrush import InrushWatch
-from ..learning.profile import AT_ONCE, DELAYED, MOST
+from ..learning.profile import AT_ONCE, DELAYED
 from ..learning.steps import StepMeter
 from ..protection.stray import StrayStarts
 from .appliance import DEFROST, RUN, TRIAL, UNCUT_S, WATCH, Appliance
@@ -18,8 +18,9 @@ _SLOW_TICKS = 6
 _STEP_TICKS = 90  # a rise that nobody is expected to draw, and lasts this long, is no start
 _HEAVY_W = 560  # a lighter one may be a heater or a household's, and does the plant no harm
 _SUSPECT_TICKS = 170
+_EASED_BY = 4  # compressors
 _SURE_SAG = 0.04
-_FEEDER_TICKS, _BLIND_TICKS = 50, 25
+_FEEDER_TICKS, _BLIND_TICKS, _CUT_TICKS = 50, 25, 25
 _FAINT = 3.0  # times the threshold; a start that is lighter may pass unseen
 
 
@@ -41,10 +42,11 @@ class Starter:
         self._watch_ticks = watch_ticks + _LAG_TICKS
         self._observer = observer
         self._loads = loads
-        self._keen_ticks = self._settle_ticks = self._spare_w = 0
+        self._keen_ticks = self._settle_ticks = 0
         self._measured: Appliance | None = None
         self._opened: tuple[int, bool] | None = None
         self._watch_s = self._hunted_w = 0
+        self._eased = False
         self._quiet_s = 0  # after relays were opened for a stall that was the village's load
 
     def begin(self, appliance: Appliance, reason: str, spare_w: int = 0, watch_s: int = 0) -> None:
@@ -52,16 +54,20 @@ class Starter:
         appliance.close(reason)
         self.appliance = self._measured = appliance
         self.busy, self._opened = True, None
-        self._keen_ticks, self._spare_w, self._watch_s = self._watch_ticks, spare_w, watch_s
+        self._keen_ticks, self._watch_s, appliance.spare_w = self._watch_ticks, watch_s, spare_w
         self.meter.begin(self.watch.base_w)
         if self._observer.slow_to_see:
             # The dump load gives way on trust, since it would otherwise do so too late.
             self.inrush_w = float(appliance.profile.start_w)
             self._keen_ticks += _SLOW_TICKS
 
+    def spares_starts(self, appliance: Appliance) -> bool:
+        """Whether its relay can open now with no start cut."""
+        return min(appliance.started_s, self.since_unknown_s) >= UNCUT_S
+
     def may_end(self, appliance: Appliance) -> bool:
-        """Whether its relay can open now with no start cut, and the fall be measured."""
-        if min(appliance.started_s, self.since_unknown_s) < UNCUT_S:
+        """Whether, besides, the fall can be measured."""
+        if not self.spares_starts(appliance):
             return False
         if appliance.phase == TRIAL:  # it draws nothing, so there is nothing to measure
             return not self.watch.ticks and appliance is not self._measured
@@ -87,28 +93,39 @@ class Starter:
         self.meter.disturb()
         self._finish()
 
+    def ease(self) -> None:
+        """A start is straining the plant. Running compressors make way, so that it need not."""
+        if self._eased or not self.watch.high:
+            return
+        self._eased = True
+        self._loads.pause_running(_EASED_BY, reasons.FOR_A_START)
+        if self.appliance:
+            self.appliance.profile.note_failure(10 * self.appliance.spare_w // 11)
+
     def cut(self) -> bool:
         """The plant is going down. Opens whatever may be starting, and returns whether any was."""
         appliance, watch = self.appliance, self.watch
+        ticks = watch.ticks if watch.high else 0
         if appliance and appliance.closed:
-            if watch.high and appliance.profile.starts and self._outlasts(appliance):
-                appliance.note_stall(watch.ticks)
+            profile = appliance.profile
+            if 5 * ticks > 9 * profile.start_ticks:
+                appliance.note_stall(ticks)
             else:
-                profile = appliance.profile
-                failed_w = max(profile.failed_w, self._spare_w)
-                if not profile.starts and watch.high:  # all that will be known of its start
-                    profile.start_ticks = max(profile.start_ticks, watch.ticks)
-                    failed_w = max(failed_w, watch.mean_w())
-                profile.failed_w = min(failed_w, MOST)
-                appliance.note_stall(watch.ticks, reasons.START_CUT)
-            return True
-        if not watch.high:
+                # Of one that has never started, this is all that will be known.
+                seen_w = watch.mean_w() if ticks and not profile.starts else 0
+                profile.note_failure(max(appliance.spare_w, seen_w) if ticks else 0)
+                appliance.note_cut(ticks)
+        elif ticks:
+            self._attribution.note_cut(ticks // TICKS_PER_S, int(watch.excess_w))
+            if not self._loads.open_suspects(0, ticks):
+                return False
+        else:
             return False
-        self._attribution.note_cut(watch.ticks // TICKS_PER_S, max(int(watch.excess_w), 0))
-        return self._loads.open_suspects(0, watch.ticks, reasons.START_CUT) > 0
-
-    def _outlasts(self, appliance: Appliance) -> bool:
-        return 5 * self.watch.ticks > 9 * appliance.profile.start_ticks
+        watch.ignore(_CUT_TICKS)
+        self._finish()
+        self.upset = True  # the plant has yet to get over it
+        self._settle_ticks = _CUT_TICKS
+        return True
 
     def each_second(self) -> None:
         self.since_inrush_s = min(self.since_inrush_s + 1, _LONG_S)
@@ -139,12 +156,14 @@ class Starter:
                 self._finish()
         if self._settle_ticks:
             self._settle_ticks -= 1
+            self.upset = self.upset and self._settle_ticks > 0
         self.busy = bool(watch.ticks or self._keen_ticks or self._settle_ticks) or self.meter.busy
 
     def _note_onset(self) -> None:
+        self._eased = False
         if not self._keen_ticks:
             self.appliance = self._loads.booked_now()
-            self._spare_w = self.since_unknown_s = 0
+            self.since_unknown_s = 0
         appliance = self.appliance
         patience = appliance.protector.patience_ticks(appliance.profile) if appliance else 0
         self.watch.patience_ticks = patience or _STEP_TICKS
@@ -161,7 +180,7 @@ class Starter:
         if appliance and appliance.closed:
             if heavy and appliance.profile.starts:
                 self.inrush_w = max(self.inrush_w, float(appliance.profile.start_w))
-        elif heavy and self._loads.any_may_start():
+        elif self.upset and self._loads.any_may_start():
             watch.patience_ticks = _SUSPECT_TICKS
         elif watch.ticks > 2:
             self.upset = False  # the village's own load, which the shedder must see
@@ -212,7 +231,7 @@ class Starter:
     def _hunt_stall(self, watts: int) -> None:
         """It is a stalled compressor only if it goes when the suspects' relays open."""
         ticks = self.watch.patience_ticks
-        if not self._quiet_s and self._loads.open_suspects(watts, ticks, reasons.NEVER_SETTLED):
+        if not self._quiet_s and self._loads.open_suspects(watts, ticks):
             self.meter.begin(self.watch.base_w)
             self._measured, self._hunted_w = None, watts
 

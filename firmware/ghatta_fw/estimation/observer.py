@@ -28,6 +28,7 @@ class Observer:
         self.slow_to_see = False  # an inrush shows only once the shaft slows
         self.starved = False  # the generator cannot hold the bus
         self.recovering = False  # but it is on its way back
+        self.strained = False  # it is not far from starving
         self.sagging = False  # the bus has dipped within this very tick
         self.runaway = False
         self.lag_ticks = 3  # by which `instant_load_w` blunts an inrush

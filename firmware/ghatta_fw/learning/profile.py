@@ -80,7 +80,18 @@ class Profile:
         self.starts = min(self.starts + 1, MOST)
         self.failed_w -= (self.failed_w + 15) >> 4
 
+    def note_failure(self, spare_w: int) -> None:
+        """Far more than its own start was too little only because another came with it."""
+        most_w = 7 * self.start_w // 5 if self.starts else MOST
+        self.failed_w = max(self.failed_w, min(spare_w, most_w, MOST))
+
+    def planned_w(self) -> int:
+        """The least reserve that its start can do with."""
+        return max(self.start_w, 11 * self.failed_w // 10)
+
     def take_running(self, watts: int) -> None:
         """Somebody's switch may have fallen into the measurement, so an outlier counts little."""
         known = self.running_w
-        self.running_w = blend(known, min(max(watts, known >> 1), 4 * known // 3), 1 + self.starts // 2)
+        self.running_w = blend(
+            known, min(max(watts, known >> 1), 4 * known // 3), 1 + self.starts // 2
+        )

@@ -48,6 +48,8 @@ class CollapseGuard:
             self._pause_ticks -= 1
         elif (starved and not self._observer.recovering) or self._falling():
             self._cut()
+        elif self._observer.strained and self._starter.upset:
+            self._starter.ease()
 
     def _falling(self) -> bool:
         # A planned start may use the plant right down to its limit.

@@ -26,8 +26,11 @@ class Protector:
         left = min(holds * _ONE_TRY // 100, holds * _ALL_TRIES // 100 - self.heat // _COOLING_S)
         return max(left, 9 * profile.start_ticks // 5)
 
-    def note_stall(self, ticks: int) -> None:
+    def warm(self, ticks: int) -> None:
         self.heat += ticks * _COOLING_S
+
+    def note_stall(self, ticks: int) -> None:
+        self.warm(ticks)
         self.stalls = min(self.stalls + 1, 8)
 
     def least_off_s(self) -> int:
