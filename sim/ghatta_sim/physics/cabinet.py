@@ -15,7 +15,7 @@ _JOINS_STORE_K = 1.0
 CABINET = layout(
     "ambient_c set_point_c hysteresis_k cooling_w leak_w_k air_j_k food_kg food_w_k "
     "air_c food_j_kg warm_kg warm_j_kg warm_w_k scatter pace heater_w",
-    "calling dice",
+    "calling stuck dice",
 )
 
 
@@ -89,7 +89,9 @@ def advance_cabinet(cabinet: Record, running: float, step_s: float) -> None:
     gain_w += cabinet.heater_w - running * cabinet.cooling_w
     cabinet.air_c += cabinet.pace * gain_w * step_s / cabinet.air_j_k
     above_k = cabinet.air_c - cabinet.set_point_c
-    if (-above_k if cabinet.calling else above_k) >= cabinet.hysteresis_k / 2:
+    if cabinet.stuck:
+        cabinet.calling = 1
+    elif (-above_k if cabinet.calling else above_k) >= cabinet.hysteresis_k / 2:
         cabinet.calling = 1 - cabinet.calling
         # Each run and rest has its own pace, as frost and what lies near the bulb change it.
         cabinet.pace = 1 / scattered(cabinet, cabinet.scatter)

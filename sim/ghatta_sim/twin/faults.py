@@ -14,6 +14,7 @@ APPLIANCE_FAULTS = (
     "stalled-compressor",
     "leaking-door",
     "lost-refrigerant",
+    "stuck-thermostat",
     *(f"{mode}-probe" for mode in MODES),
 )
 DEFAULT_GAIN = 1.25
@@ -81,6 +82,7 @@ def _appliance_change(fault: str, appliance: Record) -> Change:
         "stalled-compressor": (appliance.compressor, "stall_voltage", 2.0),
         "leaking-door": (cabinet, "leak_w_k", _LEAKING_DOOR * cabinet.leak_w_k),
         "lost-refrigerant": (cabinet, "cooling_w", _COOLING_LEFT * cabinet.cooling_w),
+        "stuck-thermostat": (cabinet, "stuck", 1),
         "dead-probe": (appliance, "probe_dead", 1),
         "stuck-probe": (appliance, "probe_stuck", 1),
         "noisy-probe": (appliance, "probe_noise_k", _PROBE_NOISE_K),
