@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from ghatta_sim.description import MAX_APPLIANCES, Appliance
+from ghatta_sim.description.checks import Name
 from ghatta_sim.errors import InputError
 from ghatta_sim.text_files import read_text
 
@@ -27,7 +28,7 @@ _Whole = Annotated[int, Field(ge=1, le=10**7)]
 class _Entry(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
-    name: str
+    name: Name
     answer: Literal["unknown", "at once", "delayed", "inverter", "unexplained"]
     starts: int = 0
     cycles: int = 0

@@ -43,7 +43,7 @@ def edit_appliances(site: str, changes: dict[str, dict[str, Any]], target: Path 
         count = table.get("count", 1)
         names = [make] if count == 1 else [f"{make}-{n}" for n in range(1, count + 1)]
         if not changes.keys() & set(names):
-            tables.append(make, table)
+            tables.append(make, table if isinstance(table, Table) else _new_table(table.unwrap()))
             continue
         stated = {key: value for key, value in table.unwrap().items() if key != "count"}
         for name in names:
