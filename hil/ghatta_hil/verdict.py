@@ -19,7 +19,7 @@ class Figure(NamedTuple):
 
 
 def cuts_are_few(summary: dict[str, Any]) -> bool:
-    return bool(summary.get("cut_starts", 0) <= CUT_GOAL * summary["starts"])
+    return bool(summary.get("cut_starts", 0) <= CUT_GOAL * summary.get("starts", 0))
 
 
 def closings_goal(scored_s: float, score_from_s: float) -> float:
@@ -27,8 +27,8 @@ def closings_goal(scored_s: float, score_from_s: float) -> float:
 
 
 def _closings_goal(summary: dict[str, Any]) -> float:
-    scored_s = summary.get("scored_s", summary["simulated_s"])
-    return closings_goal(scored_s, summary["simulated_s"] - scored_s)
+    scored_s = summary.get("scored_s", 0)  # a summary of an earlier release has none
+    return closings_goal(scored_s, summary.get("simulated_s", 0) - scored_s)
 
 
 def relays_last(summary: dict[str, Any]) -> bool:
@@ -49,7 +49,7 @@ def figures(summary: dict[str, Any]) -> list[Figure]:
 
     error, head = summary["flow_error"], summary.get("top_head_share")
     closings, alarms = summary.get("relay_closings_per_day", 0), alarm_count(summary)
-    cuts, most_cuts = summary.get("cut_starts", 0), int(CUT_GOAL * summary["starts"])
+    cuts, most_cuts = summary.get("cut_starts", 0), int(CUT_GOAL * summary.get("starts", 0))
     vaccines = ["vaccines_in_band"] * ("vaccines_in_band" in summary)
     return [
         none_of("Brownouts", "brownouts"),
