@@ -17,7 +17,7 @@ from ..closed_loop import ClosedLoop
 from . import playback
 from .process import find_micropython
 
-HEAP_BYTES = 190_000
+HEAP_BYTES = 300_000  # a Pico has 246 kB, but a 64-bit port's objects are up to twice as large
 
 
 @dataclass(frozen=True)
