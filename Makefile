@@ -1,12 +1,13 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 EVENING := sabah --load-start 18:00 --duration 4h
 
 # The tests' libraries are compiled as they are first used, which installs them far sooner.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo compare test lint bench clean
+.PHONY: demo compare test test-long lint bench clean
 
 demo: $(VENV)/installed
 	$(BIN)/ghatta demo $(ARGS)
@@ -18,7 +19,10 @@ compare: $(VENV)/installed
 	@echo; echo "Open build/reserve/report.html, and compare it with the other two."
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not long"
+
+test-long: $(VENV)/installed-dev
+	$(PYTEST) -m long
 
 lint: $(VENV)/installed-dev $(VENV)/typings
 	$(BIN)/ruff check .
