@@ -98,7 +98,7 @@ class Sequencer:
     def admit(self) -> None:
         """Call while the starter is idle."""
         keeper = self._keeper
-        if keeper.start_due:
+        if keeper.start_due or self._shedder.wants_gap:
             return
         for appliance in self._loads.queue:
             if not appliance.ready:

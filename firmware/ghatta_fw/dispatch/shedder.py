@@ -35,6 +35,7 @@ class Shedder:
         self.village_w: float = settings["peak_village_w"]  # with every feeder connected
         self.held_w = 0.0  # kept free for a feeder that is due back
         self.held_priority = DEFERRABLE
+        self.wants_gap = False  # between starts, for that feeder
         self._loads = loads
         self._starter = starter
         self._observer = observer
@@ -91,7 +92,7 @@ class Shedder:
         connected_w = max(load_w - loads.compressors_w(), 0.0)
         self._learn(connected_w)
         self._guard_cold_chain(connected_w)
-        self.held_w = 0.0
+        self.held_w, self.wants_gap = 0.0, False
         feeder = loads.first_shed_feeder()
         if self._pause_s:
             self._pause_s -= 1
@@ -105,6 +106,7 @@ class Shedder:
             return False
         self.held_w, self.held_priority = feeder_w, feeder.priority
         if self._pause_s or starting:
+            self.wants_gap = not self._pause_s
             return False
         load_w = min(load_w, self._observer.load_w)  # the mean still holds the last inrush
         if load_w + feeder_w > firm_w:
