@@ -110,8 +110,8 @@ class Keeper:
         )
 
     def _must_be_watched(self, appliance: Appliance) -> bool:
-        learner = appliance.learner
-        return learner.enquiry.drew or learner.cycle.overdue() or appliance.urgent
+        learner, calls = appliance.learner, appliance.cabinet.must_be_calling()
+        return calls or learner.enquiry.drew or learner.cycle.overdue() or appliance.urgent
 
     def watch_s(self, appliance: Appliance) -> int:
         """For how long its relay is left closed if it does not answer. Zero for a short trial."""
