@@ -47,8 +47,8 @@ def always_rested(self):
     self.ready = True
 
 
-def endless_reserve(self):
-    self.spare_w = 1e6
+def endless_reserve(self, duration_s):
+    return 1e6
 
 
 def only_on_edges(self, count, edge_us, now_us, update=EdgeTimer.update):
@@ -64,7 +64,7 @@ def never_stale(self, sensors, poll_s, journal, build=Gauge.__init__):
 @pytest.mark.parametrize(
     ("owner", "name", "broken", "scenario", "failure"),
     [
-        (RiverReserve, "update", endless_reserve, "reserve-short", "close came"),
+        (RiverReserve, "spare_for", endless_reserve, "reserve-short", "close came"),
         (Appliance, "_rest", always_rested, "reboot-during-start", "close came"),
         (Appliance, "_rest", always_rested, "stalled-compressor", "min_off_violations"),
         (OverspeedTrip, "tick", lambda self: None, "river-flood", "top_speed_share"),
