@@ -6,6 +6,7 @@ import sys
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from unittest import mock
 
+import numba
 import numpy as np
 import pytest
 
@@ -13,7 +14,8 @@ from ghatta_edge.cli import main
 from ghatta_edge.site_file import load_site
 from ghatta_hil.closed_loop import ClosedLoop
 from ghatta_sim.records import Series
-from ghatta_sim.twin import Conditions
+from ghatta_sim.twin import Conditions, Twin
+from ghatta_sim.twin.appliance import advance_appliance
 
 OPEN_ROTOR = (
     "plant.rotor.cp_curve=[[1,0.05],[2,0.22],[3,0.39],[4,0.42],[5,0.38],[6,0.29],[7,0.14]]",
@@ -49,6 +51,49 @@ def site_loop(name, *overrides, conditions=None, **options):
 
 def sabah_loop(*overrides, **options):
     return site_loop("sabah", *overrides, **options)
+
+
+class LoneAppliance:
+    """One fridge in a strong river, with no controller."""
+
+    def __init__(self, *overrides, site="sabah", **figures):
+        entries = [
+            f"appliances.fridge.{key}={str(value).lower()}" for key, value in figures.items()
+        ]
+        alone = ["appliances.freezer.count=0", "appliances.fridge.count=1"]
+        alone += ["appliances.fridge.warm_food_kg=0", "river.velocity_m_s=2", "river.turbulence=0"]
+        self.twin = Twin(load_site(site, [*alone, *entries, *overrides]), mismatch=0)
+        self._relays, self._events = bytearray(1), []
+        self._step = self.twin.stepper(self._relays, bytearray([1] * 4))
+
+    def run(self, seconds, closed=True):
+        """What it draws in each tick."""
+        appliance, drawn_w, self._relays[0] = self.twin.appliances[0], [], closed
+        for _ in range(seconds):
+            self.twin.begin_second()
+            for _ in range(50):
+                self._step(0, 0, False, 0)
+                drawn_w.append(appliance["steady_w"] + appliance["resistive_w"])
+        return drawn_w
+
+    def coast(self, hours):
+        """On a perfect grid and with its door shut, which is far quicker."""
+        self.twin.appliances.relay, self.twin.appliances.door_tick = 1, -1
+        self._relays[0] = 1
+        for _ in range(hours):
+            _coast(self.twin.appliances[0], self.twin.score, 3600 * 50)
+            self._events += self.twin.take_events()
+
+    def times_s(self, kind):
+        self._events += self.twin.take_events()
+        return np.array([tick / 50 for tick, _, found in self._events if found == kind])
+
+
+@numba.njit
+def _coast(appliance, score, ticks):
+    for _ in range(ticks):
+        advance_appliance(appliance, 0, True, 1.0, score)
+        score.tick += 1
 
 
 def only(events, *kinds):

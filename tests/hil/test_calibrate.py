@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 
-from ghatta_edge.site_file import example_text, load_site
-from ghatta_hil.closed_loop import ClosedLoop
+from ghatta_edge.site_file import example_text
 from ghatta_sim.design.appliance_calibration import calibrate_appliance, find_cycles, twin_cycle_s
 from ghatta_sim.errors import InputError
 from ghatta_sim.records import read_record
 from ghatta_sim.twin import scoring
-from helpers import ghatta, only, result, site_loop
+from helpers import LoneAppliance, ghatta, only, result, site_loop
 
 
 def trace(tmp_path, run_s, rest_s, skipped=range(0)):
@@ -32,23 +31,41 @@ def test_trace_without_cycles_is_refused(tmp_path):
         find_cycles(trace(tmp_path, 1000, 0))
 
 
-def test_calibrated_twin_cycles_as_the_measured_fridge_did(data, tmp_path):
+@pytest.mark.parametrize("name", ["freezer_4BA15B", "fridge_D325D9"])
+def test_measured_day_with_no_stop_is_refused_for_that_reason(data, name):
+    done = ghatta("calibrate", "sabah", data / "fridge" / "days" / f"{name}.csv")
+    assert (done.returncode, "the compressor never stops" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "tracebase_fridge_D331DA",
+        "tracebase_freezer_D36601",
+        *(f"days/fridge_{n}" for n in ("4BEA01", "599393", "76C07F", "98C08A")),
+        *(f"days/fridge_{n}" for n in ("995DED", "B1C121", "B83B9E")),
+    ],
+)
+def test_calibrated_twin_cycles_as_the_measured_day_did(data, tmp_path, name):
     (site := tmp_path / "site.toml").write_text(example_text("sabah"))
-    file = data / "fridge" / "tracebase_fridge_D331DA.csv"
-    found = result("calibrate", site, file, "--ambient", 21)
-    assert found["changes"]["running_power_w"] == pytest.approx(115, abs=3)
+    file = data / "fridge" / f"{name}.csv"
+    found = result("calibrate", site, file, "--ambient", 21, "--appliance", "fridge")
+    changes = found["changes"]
+    assert 45 < changes["running_power_w"] < 191
+    if "D331DA" in name:
+        assert changes["running_power_w"] == pytest.approx(115, abs=3)
     assert site.read_text().count("#") == example_text("sabah").count("#")
-    alone = ["appliances.freezer.count=0", "appliances.fridge.count=1", "ambient_c=21"]
-    alone += [f"appliances.fridge.{key}=0" for key in ("door_openings_per_day", "warm_food_kg")]
-    twin = ClosedLoop(load_site(site, alone), mismatch=0).twin
-    step = twin.stepper(bytearray([1]), bytearray([1] * 4))
-    for _ in range(3 * 3600):
-        twin.begin_second()
-        for _ in range(50):
-            step(0, 0, False, 0)
-    starts_s = [tick / 50 for tick, _, kind in twin.take_events() if kind == scoring.START]
-    period_s = found["measured_run_s"] + found["measured_rest_s"]
-    assert np.diff(starts_s)[-2:] == pytest.approx(period_s, rel=0.05)
+    lone = LoneAppliance("ambient_c=21", site=site)
+    lone.coast(240)
+    starts_s, stops_s = lone.times_s(scoring.START), lone.times_s(scoring.STOP_THERMOSTAT)
+    count = len(stops_s) - 1
+    runs_s, rests_s = stops_s[:count] - starts_s[:count], starts_s[1 : count + 1] - stops_s[:count]
+    # Three standard errors of a mean of so many scattered cycles, beside the fit's own.
+    within = 0.03 + 3 * changes["cycle_scatter"] / count**0.5
+    measured_s = (found["measured_run_s"], found["measured_rest_s"])
+    assert (runs_s.mean(), rests_s.mean()) == pytest.approx(measured_s, rel=within)
+    scatter = np.mean([each.std() / each.mean() for each in (runs_s[3:], rests_s[3:])])
+    assert scatter == pytest.approx(changes["cycle_scatter"], rel=0.3, abs=0.01)
 
 
 def test_tow_tank_gives_a_curve_that_the_controller_can_run_on(data, tmp_path):
