@@ -3,11 +3,14 @@
 import json
 import time
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ghatta_edge.bridge.points import to_lines
+from ghatta_edge.learnt_figures import read_learnt
 from ghatta_edge.link.client import Client
 from ghatta_edge.link.tick_log import TickLog
 from ghatta_edge.service.collector import Collector
@@ -15,7 +18,9 @@ from ghatta_edge.service.database import SAMPLE, Reader, database_path, pack, un
 from ghatta_edge.service.export import export_csv
 from ghatta_edge.service.live import Live
 from ghatta_edge.service.orders import Orders
+from ghatta_edge.service.page.server import page_state
 from ghatta_edge.service.store import Store
+from ghatta_fw.link import messages
 from ghatta_hil.demo.village import Village
 from ghatta_hil.replay import replay
 from helpers import rows
@@ -228,3 +233,45 @@ def test_any_command_gets_an_answer_that_can_be_stored(payload):
     orders.receive(payload, False)
     (answer,) = orders.carry_out(None, 0, "")
     assert json.loads(unpack(pack(answer)))["accepted"] is False
+
+
+def test_what_is_learnt_reaches_page_database_export_and_influx_lines(keep, tmp_path):
+    station = keep(Station(tmp_path))
+    station.run(25)
+    station.kill()
+    station.start()
+    station.run(1)
+    shown = page_state(station.live, None)["learnt"]
+    assert len(shown) == 16
+    assert sum("starts with" in each["words"] for each in shown) > 3
+    sent = [body for body in station.bodies(samples=True) if "learnt" in body]
+    assert len(sent) == 2
+    assert read_learnt(station.store.path) == sent[-1]["learnt"]
+    assert export_csv(station.site, tmp_path / "csv", 0, 1 << 62)["learnt"] == 32
+    payload = json.dumps(sent[-1] | {"seq": 1, "time": 1}).encode()
+    lines = [line for line in to_lines("ghatta/x/telemetry", payload, 0)[0] if "start_w=" in line]
+    assert lines[0].startswith("learnt,appliance=fre")
+    assert 'answer="at once"' in lines[0]
+
+
+def test_board_that_does_not_learn_is_read_all_the_same(keep, tmp_path, monkeypatch):
+    monkeypatch.setattr("ghatta_fw.link.service.messages", _without_learnt())
+    station = keep(Station(tmp_path))
+    station.run(3)
+    assert (station.live.learnt, station.live.alarms) == ([], [])
+    assert station.live.fresh_sample()
+
+
+def _without_learnt():
+    return SimpleNamespace(**vars(messages) | {"LEARNT": None, "RECALLED": None})
+
+
+def test_vaccine_fridge_takes_no_orders(keep, tmp_path):
+    station = keep(Station(tmp_path, "appliances.vaccines={kind='vaccine'}"))
+    station.run(2)
+    for order in (
+        {"command": "hold_off", "duration_s": 60},
+        {"command": "priority", "priority": 9},
+    ):
+        accepted, reason = station.command(target="vaccines", **order)
+        assert (accepted, "vaccine fridge" in reason) == (False, True)

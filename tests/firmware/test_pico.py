@@ -217,7 +217,7 @@ def test_new_settings_take_effect_at_a_restart_that_rests_the_outputs(pico):
     ("change", "problem"),
     [
         (lambda body: body.replace(b'"kinetic_j"', b'"kinetic"'), "KeyError"),
-        (lambda body: body.replace(b'"version":1', b'"version":9'), "version is 9"),
+        (lambda body: body.replace(b'"version":2', b'"version":9'), "version is 9"),
         (lambda body: body.replace(b'"id":"', b'"id":"0'), "wired otherwise"),
     ],
     ids=["incomplete", "newer", "rewired"],

@@ -71,12 +71,12 @@ def test_loads_give_way_from_least_to_most_important(sabah, priorities, urgent):
 
 
 def test_making_room_never_cuts_a_start_short(sabah):
-    outputs = Outputs(16, 4)
-    loads = Loads(board_settings(sabah), outputs, Journal())
-    loads.appliances[0].ready = True
-    loads.appliances[0].close("test")
-    assert not loads.make_room(1, "test")
-    assert outputs.appliances[0] == 1
+    controller = Controller(board_settings(sabah))
+    appliance = controller.loads.appliances[0]
+    appliance.ready = True
+    appliance.close("test")
+    assert not controller._shedder.make_room(1, "test")
+    assert controller.outputs.appliances[0] == 1
 
 
 @pytest.mark.parametrize("site", ["sabah", "himalaya", "undershot"])
@@ -117,8 +117,10 @@ def test_relay_closes_only_when_covered_and_one_at_a_time(velocity, load_w, seed
         relays = bytes(controller.outputs.appliances)
         if relays != before:
             for index in (index for index in range(16) if relays[index] > before[index]):
-                make = loop.site.each_appliance()[index][1]
-                assert controller.reserve.energy_j() > 1.3 * make.start_power_w * make.start_time_s
+                # By its own figures, which are the site file's until it has started.
+                profile = controller.loads.appliances[index].profile
+                spare_w = controller.reserve.spare_for(1.15 * profile.start_ticks / 50)
+                assert spare_w >= (1 if profile.starts else 1.14) * profile.start_w
                 assert inputs.time_us / 1e6 - last_s[0] >= 0.3
                 last_s[0] = inputs.time_us / 1e6
             before = relays
@@ -131,6 +133,6 @@ def test_relay_closes_only_when_covered_and_one_at_a_time(velocity, load_w, seed
 def test_settings_of_another_version_or_size_are_refused(sabah):
     board = board_settings(sabah)
     assert FIRST_FEEDER == MAX_APPLIANCES
-    for change in ({"version": 2}, {"policy": "guess"}, {"appliances": board["appliances"] * 3}):
+    for change in ({"version": 3}, {"policy": "guess"}, {"appliances": board["appliances"] * 3}):
         with pytest.raises(ValueError, match=next(iter(change))):
             Controller(board | change)
