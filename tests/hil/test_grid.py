@@ -149,12 +149,18 @@ def test_appliance_that_can_never_start_raises_an_alarm_and_blocks_nobody():
     assert_no_harm(loop)
 
 
+@pytest.mark.long
 def test_probe_lets_a_cabinet_of_warm_food_run_without_a_break():
     temperatures_c = []
     for probes in ("false", "true"):
         loop = sabah_loop(f"sensors.probes={probes}", "village.daily_load=[[0,1000]]")
         loop.twin.add_warm_food(6, 20)
-        loop.run(5400)
+        temperatures_c.append([])
+        while loop.time_s < 9000:
+            loop.run(600)
+            temperatures_c[-1].append(loop.twin.food_temperatures_c()[6])
         assert_no_harm(loop)
-        temperatures_c.append(loop.twin.food_temperatures_c()[6])
-    assert temperatures_c[1] < temperatures_c[0] - 0.5
+    # Once its thermostat is satisfied the one with the probe rests, and the other catches up.
+    gains_k = [without - probed for without, probed in zip(*temperatures_c, strict=True)]
+    assert max(gains_k) > 1
+    assert gains_k[-1] > 0.5
