@@ -79,6 +79,16 @@ def test_interrupted_run_leaves_the_last_results_whole(tmp_path):
         ({"brownouts": 1}, "The grid browned out once, but the food stayed cold.", "bad"),
         ({"frequency_in_band": 0}, "The grid held, but its frequency was off.", "mixed"),
         ({"cabinet_in_band": 0.9}, "The grid held, but food got too warm.", "mixed"),
+        ({"starts": 200, "cut_starts": 1}, "The grid held and the food stayed cold.", "good"),
+        ({"starts": 199, "cut_starts": 1}, "The grid held, but healthy starts were cut.", "mixed"),
+        ({"alarms": 2}, "The grid held, but 2 alarms were raised.", "mixed"),
+        ({"standing_alarms": ["old"]}, "The grid held, but an alarm was raised.", "mixed"),
+        ({"vaccines_in_band": 0.999}, "The grid held, but vaccines left their band.", "bad"),
+        (
+            {"relay_closings_per_day": 71, "scored_s": 86400, "simulated_s": 172800},
+            "The grid held, but relays were switched too often to last.",
+            "mixed",
+        ),
         (
             {"brownouts": 3, "failed_starts": 1, "cabinet_in_band": 0.9},
             "The grid browned out 3 times; compressors failed to start and food got too warm.",
