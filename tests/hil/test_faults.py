@@ -59,6 +59,7 @@ def test_seized_compressor_is_cut_in_time_and_tried_less_and_less():
     assert loop.results()["brownouts"] == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("probes", ["true", "false"])
 def test_unplugged_appliance_is_reported_and_costs_the_village_nothing(probes):
     loop = sabah_loop(f"sensors.probes={probes}")
@@ -101,6 +102,6 @@ def test_start_far_above_its_stated_power_is_cut_before_the_bus_falls():
 )
 def test_errors_beyond_the_mismatch_do_no_harm(truth):
     loop = sabah_loop(twin=Twin(load_site("sabah", [truth]), seed=4))
-    loop.run(1800)
-    assert loop.results()["starts"] > 12
+    loop.run(3600)
+    assert loop.results()["starts"] > 25
     assert_no_harm(loop)

@@ -38,7 +38,9 @@ def test_simulated_run_replays_alike_and_another_margin_shows(tmp_path):
     assert "was 1 and is now 0" in done.stdout
 
 
-@pytest.mark.parametrize(("name", "boots"), [("reboot-during-start", 2), ("noisy-probe", 1)])
+@pytest.mark.parametrize(
+    ("name", "boots"), [("reboot-during-start", 2), ("noisy-probe", 1), ("plug-in-guard", 2)]
+)
 def test_what_micropython_decided_on_the_bench_replays_alike(micropython, tmp_path, name, boots):
     found = again(*bench(name, tmp_path, "micropython"))
     assert (found.differences, found.boots, found.partly_compared_ticks) == (0, boots, 0)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ghatta_fw import reasons
+from ghatta_hil.truth import Truth
 from ghatta_sim.twin import Conditions
 from helpers import MASS_WHEEL, assert_no_harm, only, river, site_loop
 
@@ -138,7 +139,16 @@ def test_low_water_sheds_in_order_and_a_flood_spills():
     assert_no_harm(loop)
 
 
-def test_no_relay_ever_closes_on_soellbach():
+@pytest.mark.long
+@pytest.mark.parametrize(("inverter", "in_band"), [("true", True), ("false", False)])
+def test_soellbach_tries_its_fridge_once_since_a_light_one_would_run(inverter, in_band):
+    loop = site_loop("soellbach", truth=Truth((f"appliances.fridge.inverter={inverter}",)))
+    (closing,) = only(loop.run(3 * 3600), "close")
+    assert closing.time_s == pytest.approx(1800, abs=1)
+    assert (loop.results()["cabinet_in_band"] == 1) == in_band
+
+
+def test_no_start_is_ever_planned_on_soellbach():
     loop = site_loop("soellbach")
     assert only(loop.run(900), "close") == []
     sample = loop.take_sample()
