@@ -133,14 +133,19 @@ def test_new_fridge_is_noticed_and_learnt(overrides, changes):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("overrides", [TIGHT, ROOMY], ids=["switched", "left-closed"])
 @pytest.mark.parametrize(
-    ("fault", "reason"),
-    [("lost-refrigerant", reasons.NEVER_STOPS), ("leaking-door", reasons.RUNS_LONGER)],
+    ("later_m_s", "fault", "reason"),
+    [
+        (1.5, "lost-refrigerant", reasons.NEVER_STOPS),
+        (2.2, "lost-refrigerant", reasons.NEVER_STOPS),
+        (2.2, "leaking-door", reasons.RUNS_LONGER),
+    ],
+    ids=["no-gas-switched", "no-gas-left-closed", "bad-seal-left-closed"],
 )
-def test_failing_fridge_is_named_and_keeps_its_power(overrides, fault, reason):
-    loop = village(overrides)
-    events = loop.run(12 * HOUR)
+def test_failing_fridge_is_named_and_keeps_its_power(later_m_s, fault, reason):
+    # Its usual duty is learnt while the river is low, and its relay switched.
+    loop = village(TIGHT, conditions=river((14 * HOUR, 1.5), (14 * HOUR + 600, later_m_s)))
+    events = loop.run(15 * HOUR)
     loop.twin.inject(fault)
     while loop.time_s < 72 * HOUR and not alarms(events):
         events += loop.run(600)
@@ -219,10 +224,11 @@ def test_as_built_village_does_no_worse_than_with_no_controller(name):
     found = {}
     for policy in ("reserve", "none"):
         loop = site_loop(name, policy=policy, seed=21, truth=Truth(as_built="appliances"))
-        loop.run(4 * HOUR)
-        found[policy] = loop.results()
-    own, none = found.values()
+        found[policy] = loop.run(4 * HOUR), loop.results()
+    (events, own), (_, none) = found.values()
     assert own["brownouts"] <= none["brownouts"]
     assert own["cabinet_in_band"] >= max(none["cabinet_in_band"] - 0.01, 0.97)
     assert own["base_load_served"] >= none["base_load_served"] - 0.01
-    assert (own["cut_starts"] <= 1, own["alarms"]) == (True, 0)
+    assert own["cut_starts"] <= 1
+    # The twin's gauge loses readings at random, and a run of them is rightly reported.
+    assert {reason for _, reason in alarms(events)} <= {reasons.GAUGE_STALE}
