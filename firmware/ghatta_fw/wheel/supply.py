@@ -29,8 +29,10 @@ class WheelSupply(Supply):
 
     def update(self) -> None:
         observer = self._observer
-        self.present_w = self.admit_w = self.steady_w(observer.filter.flow)
+        self.present_w = self.steady_w(observer.filter.flow)
         lag = max(self._governor.aim, _LOWEST_AIM) - observer.frequency
+        # The flywheel must first win back what the last start took.
+        self.admit_w = self.present_w * min(1.0 - 10.0 * lag, 1.0)
         self.tight_w = self.present_w * max(1.0 + 10.0 * (_TIGHT_LAG - lag), _SUSTAINABLE)
         self.critical_w = self.present_w * max(1.0 + 10.0 * (_CRITICAL_LAG - lag), _SUSTAINABLE)
 
