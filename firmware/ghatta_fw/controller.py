@@ -99,7 +99,7 @@ class Controller:
         elif turn == 1:
             observer.use_gauge(inputs)
             self.supply.update()
-            if self._may_dispatch() and not self._starter.upset:
+            if self._may_dispatch() and not self._starter.hides_load():
                 self._shedder.relieve()
         elif turn == 2:
             if self.loads.queue and not self._starter.busy:

@@ -61,6 +61,10 @@ class Starter:
             self.inrush_w = float(appliance.profile.start_w)
             self._keen_ticks += _SLOW_TICKS
 
+    def hides_load(self) -> bool:
+        """Whether the load may hold an inrush, so that it tells of no overload."""
+        return self.upset or self._keen_ticks > 0
+
     def spares_starts(self, appliance: Appliance) -> bool:
         """Whether its relay can open now with no start cut."""
         return min(appliance.started_s, self.since_unknown_s) >= UNCUT_S
