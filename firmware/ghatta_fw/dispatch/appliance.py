@@ -103,7 +103,8 @@ class Appliance:
 
     def visit(self, inputs: Inputs, may_extend: bool) -> None:
         cabinet, learner, phase = self.cabinet, self.learner, self.phase
-        cabinet.step(self._probe.read_c(inputs) if self._probe else None, phase == LEFT)
+        probe_c = self._probe.read_c(inputs) if self._probe else None
+        cabinet.step(probe_c, phase == LEFT, learner.cycle.is_behind())
         # One that seems warm but does not call must not take power from the village.
         urgency_k = 0.0 if learner.silent else cabinet.urgency_k()
         self.rank = urgency_k - _PRIORITY_K * self.priority + _WAITING_K_S * self.waited_s
@@ -209,8 +210,8 @@ class Appliance:
         elif phase == LEFT:
             learner.note_check(running)
         elif phase >= RUN:
-            if running or (running is None and not over):
-                if over:
+            if running or (running is None and not over) or self._doubts_stop(over):
+                if over and running:
                     cabinet.note_long_run()
                 cycle.note_running()
             else:
@@ -229,6 +230,14 @@ class Appliance:
                 cycle.note_no_call(learner.open_s)
             else:
                 self.note_no_call()
+
+    def _doubts_stop(self, over: bool) -> bool:
+        """In an overload, other loads take up what one lets go. The next closing will tell."""
+        cycle, profile = self.learner.cycle, self.profile
+        if not over and cycle.ran_s < cycle.owed_s():
+            return True
+        can_tell = 2 * profile.rest_s > 3 * (self.make.min_off_s + profile.delay_s)
+        return bool(self.urgent and can_tell and not self.cabinet.probed)
 
     def note_start(self, watched: bool = False) -> None:
         cycle = self.learner.cycle

@@ -10,6 +10,8 @@ _CALL_TOLERANCE_K = 0.3
 _SURELY_CALLS_K = 1.5
 _SURPRISE_K = 0.4  # added to the food each time that a run outlasts what was owed
 _MOST_SURPRISE_K = 1.5
+# Half bands that a cycle cools by. The model's leak is generous, and only a stop proves it made up.
+_SWING, _DOUBTED_SWING = 2.6, 2.0
 _SETTLING = 0.003  # a second, towards the set point, while its thermostat has its way
 
 
@@ -29,7 +31,8 @@ class Cabinet:
     def urgency_k(self) -> float:
         return self.food_k + _AIR_WEIGHT * self.air_k
 
-    def step(self, probe_c: "float | None", left_alone: bool = False) -> None:
+    def step(self, probe_c: "float | None", left_alone: bool = False, behind: bool = False) -> None:
+        """The food of one that is `behind` with its run counts as no colder until it stops."""
         make, air = self._make, self.air_k
         above_food = air - self.food_k
         self.food_k += make.food_per_s * above_food
@@ -54,7 +57,9 @@ class Cabinet:
         warming = make.leak_per_s * (make.ambient_k - air) - make.air_per_s * above_food
         air += warming * make.rest_s / profile.rest_s
         if self.cooling:
-            air -= 2.6 * half_band_k * (1.0 / profile.run_s + 1.0 / profile.rest_s)
+            air -= (_DOUBTED_SWING if behind else _SWING) * half_band_k * (1.0 / profile.run_s + 1.0 / profile.rest_s)
+        if behind:
+            air = max(air, min(self.food_k, self.air_k))
         self.air_k = max(air, -half_band_k)
 
     def looks_warm(self) -> bool:
