@@ -57,7 +57,8 @@ class Cabinet:
         warming = make.leak_per_s * (make.ambient_k - air) - make.air_per_s * above_food
         air += warming * make.rest_s / profile.rest_s
         if self.cooling:
-            air -= (_DOUBTED_SWING if behind else _SWING) * half_band_k * (1.0 / profile.run_s + 1.0 / profile.rest_s)
+            swing = _DOUBTED_SWING if behind else _SWING
+            air -= swing * half_band_k * (1.0 / profile.run_s + 1.0 / profile.rest_s)
         if behind:
             air = max(air, min(self.food_k, self.air_k))
         self.air_k = max(air, -half_band_k)
