@@ -59,7 +59,7 @@ class Controller:
         self._sequencer = Sequencer(
             settings, loads, starter, keeper, shedder, observer, supply, reserve, outlook
         )
-        self._fallback = Fallback(loads, starter, observer, supply)
+        self._fallback = Fallback(loads, starter, observer, supply, journal)
         self.governor = parts.governor
         self._overspeed = OverspeedTrip(observer, supply, outputs, journal)
         self.collapse = CollapseGuard(loads, starter, observer, supply, journal)
@@ -84,7 +84,9 @@ class Controller:
         if self._boot_ticks:
             self._boot_ticks -= 1
         elif self._by_reserve:
-            self.collapse.tick(self.outputs.brake)
+            braking, fallback = self.outputs.brake, self._fallback
+            if braking or not (fallback.active and fallback.stands_aside()):
+                self.collapse.tick(braking)
         for index in inputs.lost_relays:
             # When the module is back, its compressors must not all start at once.
             self.loads.appliances[index].open(reasons.RELAY_LOST)

@@ -208,6 +208,18 @@ def test_vaccines_out_of_their_band_have_their_own_alarm(probes, fault, reason):
     assert ("vaccines", reason) in alarms(events)
 
 
+@pytest.mark.parametrize(("start_w", "works"), [(380, True), (2000, False)])
+def test_plant_too_weak_to_plan_on_keeps_only_a_fridge_that_can_run(start_w, works):
+    true = (f"start_power_w={start_w}", "running_power_w=85", "start_power_factor=0.92")
+    truth = Truth(tuple(f"appliances.fridge.{each}" for each in true))
+    loop = site_loop("soellbach", truth=truth)
+    loop.twin.call_for_cooling([0])
+    events = loop.run(2000)
+    assert (loop.results()["starts"], loop.results()["brownouts"]) == (works, works)
+    assert loop.controller.outputs.appliances[0] == works
+    assert (("", reasons.TOO_WEAK) in alarms(events)) == works
+
+
 @pytest.mark.long
 def test_blind_controller_in_the_end_gives_every_fridge_its_power():
     loop = village(ROOMY)

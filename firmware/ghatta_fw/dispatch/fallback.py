@@ -3,6 +3,7 @@
 from .. import reasons
 from ..estimation.observer import Observer
 from ..estimation.parts import Supply
+from ..journal import Alarm, Journal
 from .appliance import Appliance
 from .loads import Loads
 from .starter import Starter
@@ -10,6 +11,8 @@ from .starter import Starter
 _PATIENCE_S = 1800
 _RETRY_S = 6 * 3600
 _APART_S = 10
+_LIGHT_START_W = 560
+_DIMMED_TICKS = 25  # a start that has no chance pulls the bus right down sooner
 
 
 class Fallback:
@@ -18,14 +21,17 @@ class Fallback:
     With no controller, one that is lighter than stated may work there, so it gets its try.
     """
 
-    def __init__(self, loads: Loads, starter: Starter, observer: Observer, supply: Supply) -> None:
+    def __init__(
+        self, loads: Loads, starter: Starter, observer: Observer, supply: Supply, journal: Journal
+    ) -> None:
         self.active = False
         self._loads = loads
         self._starter = starter
         self._observer = observer
         self._supply = supply
-        self._stuck_s = self._since_s = self._retry_s = 0
-        self._tried: Appliance | None = None
+        self._stuck_s = self._since_s = self._retry_s = self._dimmed_ticks = 0
+        self._tried: Appliance | None = None  # on a plant that is known to be weak
+        self._aside = Alarm(journal, reasons.TOO_WEAK, 1, 1)
 
     def each_second(self, blackout: bool) -> None:
         stuck = not (blackout or (self._observer.valid and self._carries_any()))
@@ -33,8 +39,22 @@ class Fallback:
         self._since_s = min(self._since_s + 1, _APART_S)
         self.active = self._stuck_s >= _PATIENCE_S
         self._retry_s = max(self._retry_s - 1, 0)
-        if self._tried and not self._tried.closed:
+        if self._tried and not (self._tried.closed and self.active):
             self._tried, self._retry_s = None, _RETRY_S
+            self._aside.reset()
+
+    def stands_aside(self) -> bool:
+        """Call every tick while `active`. Whether a low bus is borne, as nothing else works."""
+        observer = self._observer
+        if not (self._tried and observer.starved):
+            self._dimmed_ticks = 0
+        elif self._aside.active:
+            self._starter.settle()  # its own protector must do, as with no controller
+        elif observer.dimmed:
+            self._dimmed_ticks += 1
+            self._aside.check(self._dimmed_ticks >= _DIMMED_TICKS)
+            return True
+        return self._aside.active
 
     def _carries_any(self) -> bool:
         for appliance in self._loads.appliances:
@@ -46,12 +66,16 @@ class Fallback:
         """Call while it is `active` and the starter is idle."""
         if self._since_s < _APART_S:
             return
+        weak = self._observer.valid
         for appliance in self._loads.queue:
-            if appliance.ready and self._is_worth_trying(appliance):
+            if appliance.ready and (not weak or self._has_a_chance(appliance)):
                 self._starter.begin(appliance, reasons.BLIND)
-                self._tried, self._since_s = appliance, 0
+                self._since_s = 0
+                if weak:
+                    self._tried = appliance
                 return
 
-    def _is_worth_trying(self, appliance: Appliance) -> bool:
-        """A plant that is known to be weak is not tried with a known start, nor soon again."""
-        return not (self._observer.valid and (appliance.profile.starts or self._retry_s))
+    def _has_a_chance(self, appliance: Appliance) -> bool:
+        """A weak plant is not tried with a start that is known to be heavy, nor soon again."""
+        profile = appliance.profile
+        return not self._retry_s and (not profile.starts or profile.start_w <= _LIGHT_START_W)

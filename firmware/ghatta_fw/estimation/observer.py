@@ -27,7 +27,8 @@ class Observer:
         self.degraded = False  # running without one of its sensors
         self.slow_to_see = False  # an inrush shows only once the shaft slows
         self.starved = False  # the generator cannot hold the bus
-        self.recovering = False  # but it is on its way back
+        self.dimmed = False  # yet the bus is still high enough for a motor to run up
+        self.recovering = False  # it is on its way back
         self.strained = False  # it is not far from starving
         self.sagging = False  # the bus has dipped within this very tick
         self.runaway = False

@@ -9,7 +9,7 @@ from ..settings import Settings
 from .machine import Machine
 from .wheels import Wheel
 
-_STARVED_VOLTAGE, _STRAINED_VOLTAGE = 0.82, 0.87
+_LOST_VOLTAGE, _STARVED_VOLTAGE, _STRAINED_VOLTAGE = 0.6, 0.82, 0.87
 _SUDDEN_SAG = 0.02
 _OVERVOLTAGE, _OVERVOLTAGE_TICKS = 1.3, 150
 WINDOW_STEPS = 5  # a flywheel's change of speed needs half a second to stand out of the noise
@@ -58,6 +58,7 @@ class WheelObserver(Observer):
         voltage, frequency = machine.voltage, machine.frequency
         self.speed_rad_s = machine.speed * self._synchronous_rad_s
         self.starved = voltage < _STARVED_VOLTAGE
+        self.dimmed = self.starved and voltage > _LOST_VOLTAGE
         self.strained = voltage < _STRAINED_VOLTAGE
         self.recovering = voltage > self.voltage + 0.002 and machine.excited
         self.sagging = voltage < self.voltage - _SUDDEN_SAG
