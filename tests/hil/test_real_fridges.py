@@ -6,7 +6,7 @@ import pytest
 
 from ghatta_fw import reasons
 from ghatta_hil.truth import Truth
-from helpers import assert_no_harm, only, river, site_loop
+from helpers import assert_no_harm, only, result, river, site_loop
 
 HOUR = 3600
 # Two fridges, whose starts the river covers one at a time and no more.
@@ -54,6 +54,19 @@ def test_delay_is_found_and_no_other_start_falls_on_a_booked_one(delay_s):
     assert [each["delay_s"] for each in loop.learnt()] == pytest.approx([delay_s] * 2, 0.04, 1)
     times_s = [event.time_s for event in only(events, "inrush")]
     assert min(later - earlier for earlier, later in pairwise(times_s)) > 2
+
+
+@pytest.mark.long
+def test_delayed_fridge_that_is_blamed_for_anothers_failed_start_is_not_locked_out(data):
+    summary = result(
+        "simulate", "sabah", "--as-built", "appliances", "--duration", "4h", "--seed", 202,
+        "--flow", data / "river/usgs_csv_tanana_daily.csv", "--flow-start", "2011-06-11",
+        "--rating", data / "river/tanana_DV_curve.csv",
+        "--turbulence", data / "river/turbulence_32hz.csv",
+        "--load", data / "village/el_espino_january.csv", "--load-unit", "kW", "--load-scale", 0.15,
+    )  # fmt: skip
+    assert (summary["aborted_starts"], summary["brownouts"]) == (1, 0)
+    assert summary["cabinet_in_band"] == 1
 
 
 @pytest.mark.long

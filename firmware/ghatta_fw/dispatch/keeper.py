@@ -62,6 +62,8 @@ class Keeper:
             if self._starter.spares_starts(appliance):
                 left = appliance.phase == LEFT
                 appliance.welcome = False
+                if appliance.urgent:  # the failure that holds it back may have been another's
+                    appliance.profile.failed_w -= appliance.profile.failed_w >> 3
                 self._starter.end(appliance, reasons.NO_ROOM if left else reasons.RESERVE_GONE)
         elif appliance.phase == LEFT:
             if not (appliance.welcome or blind):
