@@ -74,6 +74,9 @@ class Rig:
             "chips": [
                 (relays["kind"], at, int(relays["active_low"])) for at in addresses if not modbus
             ],
+            "chip_pins": {key: relays.get(f"{key}_pin") for key in ("sda", "scl", "reset")},
+            "chip_file": str(folder / "chips.json"),
+            "probe_pin": wiring.get("probe_pin"),
             "echo": [wiring["gauge"].get(key) for key in ("trigger_pin", "echo_pin")],
         } | world
         self.twin, self.devices = Twin(site), SerialDevices(wiring)
@@ -82,7 +85,8 @@ class Rig:
         self._step = self.twin.stepper(self.appliances, self.feeders)
         self.extra, self.inject, self.requests = {}, {0: b"", 1: b""}, []
         self.probes, self.air_c, self.mute_devices = {}, site.ambient_c, False
-        self.ticks, self._last, self._crossing_level = 0, (0,) * 9, 0
+        self.duty, self.ringing, self._late_edges = 0.5, 0, []
+        self.ticks, self._last = 0, (0,) * 9
         self._board_end, self.host_end = os.openpty()
         tty.setraw(self.host_end)
         self.client = Client(lambda: self, retry_s=0.5, patience_s=5)
@@ -111,6 +115,12 @@ class Rig:
     def run(self, seconds):
         for _ in range(round(50 * seconds)):
             self.tick()
+
+    def once(self, **entries):
+        self.extra |= entries
+        self.tick()
+        for key in entries:
+            del self.extra[key]
 
     def alarms(self):
         return [alarm.reason for alarm in self.client.alarms()]
@@ -141,7 +151,12 @@ class Rig:
             "loop_counts": 0,
             "probes": self.probes,
             "chip_resets": [],
+            "chip_hangs": [],
             "bus_stuck": False,
+            "owed_clocks": 0,
+            "failing_transfers": 0,
+            "probes_shorted": False,
+            "watchdog_bites": False,
         }
         self._last = signals
         os.write(self._to, json.dumps(frame | self.extra).encode() + b"\n")
@@ -173,22 +188,23 @@ class Rig:
         )
 
     def _edges(self, signals):
-        edges = []
+        """Every other crossing is late by an uneven `duty`, and one in `ringing` rings."""
+        edges = self._late_edges
         for place, key in ((1, "tachometer_pin"), (3, "crossing_pin")):
-            new = signals[place] - self._last[place]
+            new, pin = signals[place] - self._last[place], self.wiring[key]
             last_us = TICK_US - (signals[0] - signals[place + 1])
             span_us = signals[place + 1] - self._last[place + 1]
+            square = place == 3 and not self.wiring["crossing_pulses"]
             for n in reversed(range(new)):
-                square = place == 3 and not self.wiring["crossing_pulses"]
-                self._crossing_level ^= square
-                edges.append(
-                    (
-                        max(last_us - span_us * n // new, 0),
-                        self.wiring[key],
-                        self._crossing_level * square,
-                    )
-                )
-        return edges
+                at_us, number = max(last_us - span_us * n // new, 0), signals[place] - n
+                level = number % 2 * square
+                if place == 3 and number % 2 == (self.duty < 0.5):
+                    at_us += round(2 * abs(self.duty - 0.5) * min(span_us / new, TICK_US))
+                edges.append((at_us, pin, level))
+                if self.ringing and number % self.ringing == 0:
+                    edges += [(at_us + 450, pin, 1 - level), (at_us + 500, pin, level)]
+        self._late_edges = [(at - TICK_US, *rest) for at, *rest in edges if at > TICK_US]
+        return [edge for edge in edges if edge[0] <= TICK_US]
 
     def _wave(self, signals, phase_rad):
         counts = (signals[6] - self._last[6]) / 16

@@ -153,9 +153,7 @@ def test_relay_module_that_resets_does_not_restart_its_compressors(pico, overrid
     assert sum(rig.appliances) >= 3
     for module in rig.modules.values():
         module.coils = [0] * 8
-    rig.extra["chip_resets"] = [] if rig.modules else rig.wiring["relays"]["addresses"]
-    rig.tick()
-    rig.extra.clear()
+    rig.once(chip_resets=[] if rig.modules else rig.wiring["relays"]["addresses"])
     rig.run(2)
     assert rig.alarms() == [reasons.RELAYS_SILENT]
     starts = rig.twin.results()["starts"]

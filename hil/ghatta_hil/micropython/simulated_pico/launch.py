@@ -33,6 +33,8 @@ def main(configuration: str) -> None:
     world.configure(config)
     for kind, address, rest_level in config.get("chips", ()):
         world.chips[address] = CHIPS[kind](rest_level)
+    if world.chips:
+        world.recall_chips()
     modules: Any = sys.modules
     modules.update(machine=machine, onewire=onewire, time=_Time(), micropython=_MicroPython())
     names: dict[str, Any] = {"__name__": "__main__"}
@@ -40,6 +42,10 @@ def main(configuration: str) -> None:
         with open(name) as file:
             source = file.read()
         exec(source, names)
+        world.booting = False
         for pin in world.rest_levels:
             if pin not in world.levels:
                 raise SystemExit(f"{name} left GPIO {pin} floating")
+        for chip in world.chips.values():
+            if not (chip.hung or chip.rests() or world.frame.get("bus_stuck")):
+                raise SystemExit(f"{name} left an expander's relays closed")

@@ -1,8 +1,5 @@
 """As much of the rp2 port's `machine` as the firmware uses. Bus transfers take their real time."""
 
-import sys
-
-from . import RESET_STATUS
 from .world import FALLING, RISING, Wrong, world
 
 TYPE_CHECKING = False
@@ -14,21 +11,21 @@ _EIO = 5
 
 
 class Pin:
-    IN, OUT, PULL_UP = 0, 1, 1
+    IN, OUT, OPEN_DRAIN, PULL_UP = 0, 1, 2, 1
     IRQ_FALLING, IRQ_RISING = FALLING, RISING
 
     def __init__(self, number: int, mode: int = -1, pull: int = 0, value: int = 0) -> None:
         if not 0 <= number < 30:
             raise ValueError("invalid pin")
         self.number = number
-        if mode == Pin.OUT:
+        if mode in (Pin.OUT, Pin.OPEN_DRAIN):
             world.drive(number, value)
         elif pull and number not in world.levels:
             world.levels[number] = 1
 
     def value(self, level: "int | None" = None) -> "int | None":
         if level is None:
-            return world.levels.get(self.number, 0)
+            return world.level(self.number)
         world.drive(self.number, int(level))
         return None
 
@@ -92,15 +89,18 @@ class UART:
 
 class I2C:
     def __init__(self, number: int, sda: Pin, scl: Pin, freq: int, timeout: int = 50_000) -> None:
-        world.touch("I2C")
+        if not world.booting:
+            world.touch("I2C")
         if sda.number % 4 != 2 * number or scl.number % 4 != 2 * number + 1:
             raise ValueError("bad SDA pin")
         self._byte_us, self._timeout_us = 9_000_000 // freq, timeout
 
     def _chip(self, address: int, count: int) -> "Any":
-        stuck = world.frame["bus_stuck"]
+        stuck = world.frame.get("bus_stuck") or world.owed_clocks
         world.wait(self._timeout_us if stuck else (count + 1) * self._byte_us)
-        if stuck or address not in world.chips:
+        disturbed = world.failing_transfers
+        world.failing_transfers = max(disturbed - 1, 0)
+        if stuck or disturbed or address not in world.chips or world.chips[address].hung:
             raise OSError(_EIO)
         return world.chips[address]
 
@@ -133,7 +133,7 @@ def enable_irq(state: int) -> None:
 
 
 def reset() -> None:
-    sys.exit(RESET_STATUS)
+    world.restart()
 
 
 def reset_cause() -> int:

@@ -7,23 +7,30 @@ from .world import world
 
 _RESET_US, _BYTE_US, _CONVERSION_US = 960, 560, 750_000
 _POWER_ON_VALUE = 0x0550
+_SEARCH_US, _MOST_SEARCHES = 15_000, 255
 
 
 class OneWire:
     def __init__(self, pin: Pin) -> None:
         world.touch("1-Wire")
+        Pin(pin.number, Pin.OPEN_DRAIN, value=1)
         self._heard = self._answer = b""
         self._converted: dict[str, int] = {}
         self._converting: dict[str, int] = {}
         self._done_us = 0
 
     def scan(self) -> list[bytes]:
-        return [unhexlify(each) for each in world.frame["probes"]]
+        """On a wire that is held low, every bit looks as if two devices differed in it."""
+        found = [unhexlify(each) for each in world.frame["probes"]]
+        if world.frame["probes_shorted"]:
+            found = [bytes((number,)) * 8 for number in range(_MOST_SEARCHES)]
+        world.wait(_RESET_US + _SEARCH_US * len(found))
+        return found
 
     def reset(self) -> bool:
         world.wait(_RESET_US)
         self._heard = self._answer = b""
-        return bool(world.frame["probes"])
+        return bool(world.frame["probes"] or world.frame["probes_shorted"])
 
     def write(self, data: bytes) -> None:
         for byte in data:
@@ -46,7 +53,7 @@ class OneWire:
     def readbyte(self) -> int:
         world.wait(_BYTE_US)
         byte, self._answer = (self._answer or b"\xff")[0], self._answer[1:]
-        return byte
+        return 0 if world.frame["probes_shorted"] else byte
 
     def crc8(self, data: bytes) -> int:
         crc = 0

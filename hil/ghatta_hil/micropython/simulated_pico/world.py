@@ -11,6 +11,8 @@ import time
 from binascii import hexlify, unhexlify
 from math import sin
 
+from . import RESET_STATUS
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -34,6 +36,9 @@ class World:
         self.received: dict[int, bytes] = {0: b"", 1: b""}
         self.sent: dict[int, bytes] = {0: b"", 1: b""}
         self.chips: dict[int, Any] = {}
+        self.owed_clocks = 0  # a chip that lost its place in a byte holds SDA low until they come
+        self.failing_transfers = 0
+        self.booting = True  # `boot.py` runs
         self.counts = [0, 0, 0]  # at the ADC's inputs
         self.timer: tuple[Any, Any, int] | None = None  # function, Timer and period
         self.interrupt_char = 3
@@ -59,7 +64,28 @@ class World:
         if not self._pipes:
             raise Wrong(f"in bench mode the firmware used {what}")
 
+    def level(self, pin: int) -> int:
+        wires, frame = self.config.get("chip_pins", {}), self.frame
+        if pin == wires.get("sda") and (self.owed_clocks or frame.get("bus_stuck")):
+            return 0
+        if pin == self.config.get("probe_pin") and frame["probes_shorted"]:
+            return 0
+        return self.levels.get(pin, 0)
+
+    def pull(self, pin: "int | None", level: int) -> None:
+        """What a level does to the chips that the pin leads to."""
+        wires = self.config.get("chip_pins")
+        if not wires or pin is None:
+            return
+        if pin == wires["scl"] and level and not self.levels.get(pin, 1):
+            self.owed_clocks = max(self.owed_clocks - 1, 0)
+        elif pin == wires["reset"] and not level:
+            self.owed_clocks = 0
+            for chip in self.chips.values():
+                chip.reset()
+
     def drive(self, pin: int, level: int) -> None:
+        self.pull(pin, level)
         resting = self.rest_levels.get(pin)
         if resting is not None and level != resting:
             if not self.timer:  # which the firmware starts just before its first tick
@@ -127,6 +153,30 @@ class World:
             self.received[number] += unhexlify(frame["received"][number])
         for address in frame["chip_resets"]:
             self.chips[address].reset()
+        for address in frame["chip_hangs"]:
+            self.chips[address].hung = True
+        self.owed_clocks = frame["owed_clocks"] or self.owed_clocks
+        self.failing_transfers += frame["failing_transfers"]
+        if frame["watchdog_bites"]:
+            self.restart()
+
+    def restart(self) -> None:
+        """The Pico alone starts again. Its pins float meanwhile, and the chips keep their state."""
+        if self.chips:
+            self.pull(self.config["chip_pins"]["reset"], 0)
+            held = [(at, list(chip.registers), chip.hung) for at, chip in self.chips.items()]
+            with open(self.config["chip_file"], "w") as file:
+                json.dump([held, self.owed_clocks], file)
+        sys.exit(RESET_STATUS)
+
+    def recall_chips(self) -> None:
+        try:
+            with open(self.config["chip_file"]) as file:
+                held, self.owed_clocks = json.load(file)
+        except OSError:  # the power has just come on
+            return
+        for address, registers, hung in held:
+            self.chips[address].registers[:], self.chips[address].hung = bytes(registers), hung
 
 
 def _interrupt(handler: "Any", argument: "Any") -> None:
