@@ -11,6 +11,7 @@ from pathlib import Path
 import mpy_cross
 
 import ghatta_fw
+from ghatta_fw.drivers.relays import EXPANDERS
 from ghatta_fw.station import store
 from ghatta_sim.errors import InputError
 
@@ -26,6 +27,11 @@ from machine import Pin
 
 for pin, level in {rest_levels!r}:
     Pin(pin, Pin.OUT, value=level)
+"""
+_REST_EXPANDERS = """
+from ghatta_fw.pico.i2c import rest_expanders
+
+rest_expanders({sda_pin}, {scl_pin}, {addresses!r}, {at_rest!r})
 """
 _MAIN = """\
 # Written by `ghatta flash`.
@@ -60,6 +66,13 @@ def checksum(settings: bytes) -> int:
     return zlib.crc32(store.unwrap(settings))
 
 
+def _boot_text(plan: WiringPlan) -> str:
+    text, relays = _BOOT.format(rest_levels=plan.rest_levels()), plan.settings["relays"]
+    if chip := EXPANDERS.get(relays["kind"]):
+        text += _REST_EXPANDERS.format(**relays, at_rest=chip.at_rest(relays["active_low"]))
+    return text
+
+
 def site_files(site: Site) -> dict[str, bytes]:
     """All but the firmware, by name on the board."""
     if site.board.kind != "pico":
@@ -72,7 +85,7 @@ def site_files(site: Site) -> dict[str, bytes]:
         "light_pin": site.board.light_pin,
     }
     return {
-        "boot.py": _BOOT.format(rest_levels=plan.rest_levels()).encode(),
+        "boot.py": _boot_text(plan).encode(),
         "main.py": _MAIN.format(flashed=flashed).encode(),
         SETTINGS_FILE: settings_file(site),
     }

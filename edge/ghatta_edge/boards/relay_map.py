@@ -40,6 +40,10 @@ def relay_settings(site: Site, pins: Pins) -> Settings:
         "appliance_channels": [channels[name] for name, _ in site.each_appliance()],
         "feeder_channels": [channels.get(name, -1) for name in site.village.feeders],
     }
+    if relays.reset_pin is not None:
+        if relays.kind != "mcp23017":
+            raise KeyProblem("relays.reset_pin", "has no use: only an mcp23017 has a reset input")
+        settings["reset_pin"] = pins.claim(relays.reset_pin, "relays.reset_pin")
     if relays.kind == "gpio":
         if len(relays.pins) < needed:
             raise KeyProblem("relays.pins", f"has {len(relays.pins)} pins; the loads need {needed}")

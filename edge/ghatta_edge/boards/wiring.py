@@ -82,6 +82,7 @@ class Relays(Section):
     addresses: Annotated[list[_Address], Field(max_length=8)] = Field(default=[])
     sda_pin: Pin = 2
     scl_pin: Pin = 3
+    reset_pin: Pin | None = None
     line: _Line = "b"
     coils: Literal[4, 8, 16, 32] = 8
 

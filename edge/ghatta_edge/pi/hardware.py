@@ -85,8 +85,15 @@ class _SerialLine(Line):
 
 
 class _I2c(I2c):
-    def __init__(self, bus: smbus2.SMBus) -> None:
+    def __init__(self, bus: smbus2.SMBus, reset: Callable[[int], object] | None) -> None:
         self._bus = bus
+        self._reset = reset
+
+    def reset_chips(self) -> None:
+        if self._reset:
+            self._reset(0)
+            time.sleep(10e-6)
+            self._reset(1)
 
     def write(self, address: int, data: bytes) -> None:
         self._bus.i2c_rdwr(smbus2.i2c_msg.write(address, data))
@@ -172,7 +179,8 @@ class PiHardware(Hardware):
         return self._opened.enter_context(closing(_SerialLine(figures)))
 
     def i2c(self, figures: Settings) -> I2c:
-        return _I2c(self._opened.enter_context(smbus2.SMBus(1)))
+        reset = self.output(figures["reset_pin"], 1) if "reset_pin" in figures else None
+        return _I2c(self._opened.enter_context(smbus2.SMBus(1)), reset)
 
     def probes(self, pin: int, ids: list[str]) -> Probes:
         return self._opened.enter_context(closing(KernelProbes(ids, self._probe_folder)))

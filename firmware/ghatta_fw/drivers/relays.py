@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 _CHECK_TICKS = TICKS_PER_S // 2
+_TRIES = 2  # a contactor's spark can spoil any one transfer
 _IODIR, _OLAT = b"\x00", b"\x14"
 
 
@@ -52,6 +53,7 @@ class PinRelays(Module):
 
 class _Expander(Module):
     width = 0
+    latches = b""  # the address of its output register
 
     def __init__(self, levels: bytearray, first: int, bus: I2c, address: int) -> None:
         super().__init__(levels, first, self.width)
@@ -82,20 +84,35 @@ class _Expander(Module):
         self._send(True)
 
     def _send(self, first_time: bool) -> None:
-        try:
-            self._write(first_time)
-            self._written = self._wanted
-        except OSError:
-            self.lost = True
+        for _ in range(_TRIES):
+            try:
+                self._write(first_time)
+                self._written = self._wanted
+                return
+            except OSError:
+                self._bus.recover()
+        self.lost = True
+        if not first_time:
+            self._bus.reset_chips()
 
     def _verify(self) -> bool:
-        try:
-            self.lost = not self._holds()
-        except OSError:
-            self.lost = True
-        if self.lost:
-            self._ticks = _CHECK_TICKS - 2
-        return not self.lost
+        answered = False
+        for _ in range(_TRIES):
+            try:
+                if self._holds():
+                    return True
+                answered = True
+            except OSError:
+                self._bus.recover()
+        if not answered:
+            self._bus.reset_chips()  # or its relays would stay closed while they count as open
+        self.lost, self._ticks = True, _CHECK_TICKS - 2
+        return False
+
+    @classmethod
+    def at_rest(cls, level: int) -> bytes:
+        """The one message that sets all its outputs to `level`."""
+        return cls.latches + (b"\xff" if level else b"\x00") * (cls.width >> 3)
 
     def _write(self, first_time: bool) -> None:
         raise NotImplementedError
@@ -106,6 +123,7 @@ class _Expander(Module):
 
 class Mcp23017(_Expander):
     width = 16
+    latches = _OLAT
 
     def _write(self, first_time: bool) -> None:
         # The latches first: they are zero after a reset, which would close active-low relays.

@@ -2,19 +2,18 @@
 
 from time import sleep_us
 
-from machine import ADC, I2C, PWM, UART, Pin, disable_irq, enable_irq
+from machine import ADC, PWM, UART, Pin, disable_irq, enable_irq
 
 from ..board import TICK_US, Inputs
 from ..settings import Settings
 from ..station.hardware import Echo, Hardware, I2c, Line, Probes
 from .capture import FIRST_ADC_PIN, Capture, PinEcho
+from .i2c import PicoI2c
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_I2C_HZ = 100_000
-_I2C_TIMEOUT_US = 1000  # the default of 50 ms would let a stuck bus block the tick
 _PARITIES = {"none": None, "even": 0, "odd": 1}
 
 
@@ -36,19 +35,6 @@ class _Uart(Line):
 
     def write(self, data: bytes) -> None:
         self._uart.write(data)
-
-
-class _I2c(I2c):
-    def __init__(self, sda: int, scl: int) -> None:
-        number = sda >> 1 & 1
-        self._bus = I2C(number, sda=Pin(sda), scl=Pin(scl), freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US)
-
-    def write(self, address: int, data: bytes) -> None:
-        if self._bus.writeto(address, data) != len(data):
-            raise OSError("not acknowledged")
-
-    def read(self, address: int, count: int) -> bytes:
-        return self._bus.readfrom(address, count)
 
 
 class PicoHardware(Hardware):
@@ -96,7 +82,7 @@ class PicoHardware(Hardware):
         return _Uart(number, figures)
 
     def i2c(self, figures: Settings) -> I2c:
-        return _I2c(figures["sda_pin"], figures["scl_pin"])
+        return PicoI2c(figures["sda_pin"], figures["scl_pin"], figures.get("reset_pin"))
 
     def probes(self, pin: int, ids: list[str]) -> Probes:
         from .probes import WireProbes

@@ -20,13 +20,19 @@ class Line:
 
 
 class I2c:
-    """Both raise OSError if the device does not answer."""
+    """`write` and `read` raise OSError if the device does not answer."""
 
     def write(self, address: int, data: bytes) -> None:
         raise NotImplementedError
 
     def read(self, address: int, count: int) -> bytes:
         raise NotImplementedError
+
+    def recover(self) -> None:
+        """Free a bus that a chip holds low."""
+
+    def reset_chips(self) -> None:
+        """Through their reset line, if they have one."""
 
 
 class Echo:
