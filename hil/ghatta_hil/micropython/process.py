@@ -13,8 +13,8 @@ from ghatta_sim.errors import InputError
 
 from .simulated_pico import RESET_STATUS
 
-# Objects are twice the size that they have on a board, which has about 220 kB.
-HEAP_BYTES = 380_000
+# A Pico has 246 kB, and the same firmware takes 1.7 times as much on a 64-bit port.
+HEAP_BYTES = 420_000
 
 
 def find_micropython() -> str | None:
