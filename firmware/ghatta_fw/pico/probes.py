@@ -21,9 +21,12 @@ _POWER_ON_VALUE = 85 * 16
 class WireProbes(Probes):
     def __init__(self, pin: int, ids: list[str]) -> None:
         super().__init__(len(ids))
-        self._wire = OneWire(Pin(pin))
+        data = Pin(pin)
+        self._wire = OneWire(data)
         self._roms = [unhexlify(each) for each in ids]
-        found = [hexlify(rom).decode() for rom in self._wire.scan()]
+        # On a shorted cable the search would find 255 phantoms, and take four seconds.
+        roms = self._wire.scan() if self._wire.reset() and data.value() else []
+        found = [hexlify(rom).decode() for rom in roms]
         self.strange = [each for each in found if each not in ids]
         self._work = self._read_for_ever()
 
