@@ -84,6 +84,12 @@ def usual_rev_s(site: Site) -> float:
     return site.plant.synchronous_rad_s(site.grid.frequency_hz) / math.tau
 
 
+def usual_crossings_per_s(site: Site) -> float:
+    if isinstance(site.plant, RiverPlant):
+        return 2 * site.plant.generator.rated_frequency_hz
+    return 2 * site.grid.frequency_hz
+
+
 def _gauge_flickers(site: Site) -> bool:
     """Whether its noise is sure to move the last digit."""
     sensors = site.sensors

@@ -9,7 +9,7 @@ from ghatta_sim.description import WheelPlant
 from ghatta_sim.description.checks import KeyProblem
 from ghatta_sim.errors import InputError
 
-from ..board_settings import usual_rev_s
+from ..board_settings import usual_crossings_per_s, usual_rev_s
 from ..site import Site
 from .pins import PI_SPI, PI_UART, PICO_FIRST_ADC, PICO_UARTS, Pins
 from .relay_map import relay_settings
@@ -18,6 +18,7 @@ from .wiring import EchoGauge, LoopGauge, ModbusGauge, SerialGauge
 _LAYOUTS = {"uint16": ">H", "int16": ">h", "int32": ">i", "float32": ">f"}
 _ADC_V, _ADC_TOP = 3.3, 4095
 _MOST_PULSES_PER_S = 1000
+_BOUNCE_SHARE = 0.15  # of the usual time between edges; no runaway is six times as fast
 _PICO_PWM_CHANNELS = 16
 _PI_DEVICES = ("/dev/serial0", "/dev/ttyUSB0")
 _OUTPUT_KEYS = (
@@ -29,6 +30,10 @@ _OUTPUT_KEYS = (
     "brake_active_low",
     "vanes_pin",
 )
+
+
+def _bounce_us(edges_per_s: float) -> int:
+    return round(1e6 * _BOUNCE_SHARE / edges_per_s)
 
 
 class WiringPlan:
@@ -74,6 +79,8 @@ class WiringPlan:
         }
         settings |= board.model_dump(include={"dump_pwm_hz", "dump_active_low", "brake_active_low"})
         settings |= {
+            "tachometer_bounce_us": _bounce_us(pulses_per_s),
+            "crossing_bounce_us": _bounce_us(usual_crossings_per_s(site)),
             "crossing_pulses": board.crossing_signal == "pulses",
             "voltage_channel": self._adc(board.voltage_channel, "voltage_channel"),
             "voltage_ac": self._voltage_is_ac(),

@@ -11,6 +11,7 @@ import serial
 import smbus2
 
 from ghatta_fw.board import TICK_S, WRAP, Inputs
+from ghatta_fw.drivers.edges import EdgeCounter
 from ghatta_fw.drivers.rms import MeanVoltage
 from ghatta_fw.settings import Settings
 from ghatta_fw.station.hardware import Echo, Hardware, I2c, Line, Probes
@@ -25,13 +26,16 @@ _Stamp = Callable[[Any], int]
 class _Edges:
     """The pin factory stamps each edge as the kernel saw it, however late the callback comes."""
 
-    def __init__(self, pin: Any, edges: str, stamp: _Stamp) -> None:
-        self.latest = (0, 0)  # count and time in one object, since another thread writes it
+    def __init__(self, pin: Any, edges: str, stamp: _Stamp, counter: EdgeCounter) -> None:
+        self.latest = (0, 0, 0)  # count, time and evened time in one object: threads share it
         self._stamp = stamp
+        self._counter = counter
         pin.bounce, pin.edges, pin.when_changed = None, edges, self._note
 
     def _note(self, ticks: Any, state: int) -> None:
-        self.latest = ((self.latest[0] + 1) & WRAP, self._stamp(ticks))
+        counter = self._counter
+        counter.note(self._stamp(ticks))
+        self.latest = (counter.count, counter.edge_us, counter.evened_us())
 
 
 class _PinEcho(Echo):
@@ -127,20 +131,22 @@ class PiHardware(Hardware):
     def _input(self, pin: int, pull_up: bool) -> Any:
         return self._opened.enter_context(gpiozero.InputDevice(pin, pull_up=pull_up)).pin
 
+    def _edges(self, wiring: Settings, signal: str, edges: str) -> _Edges:
+        pin = self._input(wiring[f"{signal}_pin"], True)
+        return _Edges(pin, edges, self._stamp, EdgeCounter(wiring, signal))
+
     def start_capture(self, wiring: Settings) -> None:
         edges = "falling" if wiring["crossing_pulses"] else "both"
-        self._tachometer = _Edges(
-            self._input(wiring["tachometer_pin"], True), "falling", self._stamp
-        )
-        self._crossings = _Edges(self._input(wiring["crossing_pin"], True), edges, self._stamp)
+        self._tachometer = self._edges(wiring, "tachometer", "falling")
+        self._crossings = self._edges(wiring, "crossing", edges)
         self._sample = self.analog(wiring["voltage_channel"])
 
     def capture(self, inputs: Inputs) -> None:
         for _ in range(_SAMPLES_IN_A_TICK):
             self._voltage.add(self._sample())
         inputs.voltage_count, inputs.voltage_sum = self._voltage.count, self._voltage.total
-        inputs.tachometer_count, inputs.tachometer_edge_us = self._tachometer.latest
-        inputs.crossing_count, inputs.crossing_edge_us = self._crossings.latest
+        inputs.tachometer_count, inputs.tachometer_edge_us, _ = self._tachometer.latest
+        inputs.crossing_count, _, inputs.crossing_edge_us = self._crossings.latest
         inputs.time_us = self.now_us()
 
     def pause(self) -> None:

@@ -9,6 +9,7 @@ from array import array
 from machine import ADC, Pin, Timer, disable_irq, enable_irq
 
 from ..board import WRAP, Inputs
+from ..drivers.edges import EdgeCounter
 from ..drivers.rms import SAMPLE_HZ, MeanVoltage, RmsVoltage
 from ..settings import Settings
 from ..station.hardware import Echo
@@ -17,19 +18,14 @@ from .clock import now_us
 FIRST_ADC_PIN = 26
 _RING = 255  # a mask; 160 ms of samples
 _MOST_IN_A_TICK = 96
-_BOUNCE_US = 150
 
 
-class _Edges:
-    def __init__(self, pin: int, trigger: int) -> None:
-        self.count = self.edge_us = 0
-        Pin(pin, Pin.IN, Pin.PULL_UP).irq(self._note, trigger, hard=True)
-
-    def _note(self, _: Pin) -> None:
-        at_us = now_us()
-        if (at_us - self.edge_us) & WRAP > _BOUNCE_US:
-            self.edge_us = at_us
-            self.count = self.count + 1 if self.count < WRAP else 0
+def _count_edges(wiring: Settings, signal: str, trigger: int) -> EdgeCounter:
+    counter = EdgeCounter(wiring, signal)
+    note = counter.note
+    pin = Pin(wiring[signal + "_pin"], Pin.IN, Pin.PULL_UP)
+    pin.irq(lambda _: note(now_us()), trigger, hard=True)
+    return counter
 
 
 class PinEcho(Echo):
@@ -50,9 +46,9 @@ class PinEcho(Echo):
 
 class Capture:
     def __init__(self, wiring: Settings) -> None:
-        self._tachometer = _Edges(wiring["tachometer_pin"], Pin.IRQ_FALLING)
+        self._tachometer = _count_edges(wiring, "tachometer", Pin.IRQ_FALLING)
         both = Pin.IRQ_FALLING | (0 if wiring["crossing_pulses"] else Pin.IRQ_RISING)
-        self._crossings = _Edges(wiring["crossing_pin"], both)
+        self._crossings = _count_edges(wiring, "crossing", both)
         self._voltage = RmsVoltage() if wiring["voltage_ac"] else MeanVoltage()
         self._read_u16 = ADC(Pin(FIRST_ADC_PIN + wiring["voltage_channel"])).read_u16
         self._ring = array("H", bytes(2 * (_RING + 1)))
@@ -69,7 +65,7 @@ class Capture:
         tachometer, crossings, voltage = self._tachometer, self._crossings, self._voltage
         state = disable_irq()  # a count and its time must belong together
         inputs.tachometer_count, inputs.tachometer_edge_us = tachometer.count, tachometer.edge_us
-        inputs.crossing_count, inputs.crossing_edge_us = crossings.count, crossings.edge_us
+        inputs.crossing_count, inputs.crossing_edge_us = crossings.count, crossings.evened_us()
         enable_irq(state)
         inputs.time_us = now_us()
         head, tail, ring, add = self._head, self._tail, self._ring, voltage.add
