@@ -1,7 +1,9 @@
 """The Raspberry Pi board layer, on gpiozero's mock pins and a pseudo-terminal."""
 
+import errno
 import json
 import os
+import termios
 import tty
 
 import pytest
@@ -88,3 +90,24 @@ def test_kernel_probes_are_found_by_the_same_ids_as_on_a_pico(tmp_path):
     wait_for(lambda: probes.rounds)
     probes.close()
     assert (probes.readings, probes.strange) == ([-290, None, None], ["2801020304050607"])
+
+
+def test_port_that_refuses_its_parity_is_silent_and_is_named_once(line, monkeypatch, caplog):
+    def refuse(*_):
+        raise termios.error(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(termios, "tcsetattr", refuse)
+    monkeypatch.setattr("ghatta_edge.pi.hardware._REOPEN_S", 0)
+    device = line[1].split("'")[1]
+    with mock_pi():
+        port = PiHardware().line(0, {"baud": 9600, "parity": "even", "device": device})
+        assert [port.read(), port.read()] == [b"", b""]
+    assert [device in message for message in caplog.messages] == [True]
+
+
+def test_refused_bulk_conversion_is_reported_once(tmp_path, caplog):
+    (tmp_path / "w1_bus_master1" / "therm_bulk_read").mkdir(parents=True)
+    probes = KernelProbes([""], tmp_path)
+    wait_for(lambda: probes.rounds >= 2)
+    probes.close()
+    assert ["therm_bulk_read" in message for message in caplog.messages] == [True]

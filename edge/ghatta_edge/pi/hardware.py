@@ -1,5 +1,7 @@
 """The Pi's pins and buses, as the firmware's drivers want them. The ADC is an MCP3208."""
 
+import logging
+import termios
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
@@ -20,6 +22,7 @@ from .probes import DEVICES, KernelProbes
 
 _SAMPLES_IN_A_TICK = 8
 _REOPEN_S = 1.0
+_log = logging.getLogger(__name__)
 _Stamp = Callable[[Any], int]
 
 
@@ -64,6 +67,7 @@ class _SerialLine(Line):
         )
         self._port.port = figures["device"]
         self._next_try = 0.0
+        self._problem = ""
 
     def read(self) -> bytes:
         return self._attempt(lambda: self._port.read(256)) or b""
@@ -83,7 +87,10 @@ class _SerialLine(Line):
                 self._next_try = time.monotonic() + _REOPEN_S
                 self._port.open()
             return action()
-        except OSError:
+        except (OSError, termios.error) as error:  # the second, of a port that has no parity
+            if str(error) != self._problem:
+                self._problem = str(error)
+                _log.warning("%s cannot be used: %s", self._port.port, error)
             self.close()
             return None
 
