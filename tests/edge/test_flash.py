@@ -85,6 +85,7 @@ def test_named_channels_stay_and_the_rest_fill_in():
     [
         (["brake_pin=16"], "board.brake_pin needs GPIO 16, which tachometer_pin has already"),
         (["brake_pin=24"], "which a Pico does not offer"),
+        (["brake_pin=25"], "leads only to the Pico's own LED"),
         (["brake_pin=40"], "not the place on the header"),
         (["dump_step_pins=[12]"], "has 1 pins for 2 stepped loads"),
         (["relays.kind=gpio"], "board.relays.pins has 0 pins; the loads need 34"),

@@ -8,6 +8,7 @@ PICO_UARTS = (
     {"tx_pin": (4, 8, 20), "rx_pin": (5, 9, 21)},
 )
 PICO_FIRST_ADC = 26
+_PICO_LED = 25
 PI_I2C = (2, 3)
 PI_SPI = (8, 9, 10, 11)
 PI_UART = (14, 15)
@@ -23,6 +24,8 @@ class Pins:
     def claim(self, pin: int, key: str) -> int:
         if pin not in _FREE[self._board]:
             raise KeyProblem(key, f"needs GPIO {pin}, which a {self._board.title()} does not offer")
+        if self._board == "pico" and pin == _PICO_LED and key != "light_pin":
+            raise KeyProblem(key, f"needs GPIO {pin}, which leads only to the Pico's own LED")
         if self._board == "pi" and pin in PI_I2C and not key.endswith(("sda_pin", "scl_pin")):
             raise KeyProblem(key, f"needs GPIO {pin}, which a Pi pulls high for I²C; take another")
         if pin in self.uses:
