@@ -3,7 +3,7 @@
 from ..board import HOLD, Outputs
 from ..settings import Settings
 
-VANES_SHUT = 200  # per mille of duty, as 4 mA is of 20; with none the actuator holds
+VANES_SHUT = 200  # per mille of duty: 4 mA from a 0-20 mA converter. With none the actuator holds.
 
 
 class Levels:
