@@ -12,6 +12,7 @@ _HEATER_OFF_W = -130  # a start that leaves the load this much lower has ended a
 _SHORTEST_DEFROST_S = 300
 _LEAST_STRAY_W = 700  # a household's switch, on and off again, can pass for a lighter start
 _SHORTEST_CYCLE_S = 900
+_REPEATS = 2
 _TOLD_AFTER_S = 1  # an inrush is reported a second after its end
 
 
@@ -103,6 +104,8 @@ class Attribution:
         watts = watch.watts
         watched = [each for each in self._appliances if each.phase == WATCH]
         matching = [e for e in watched if e.learner.enquiry.matches(e.age_s - ago_s, watts)]
+        if len(matching) > 1:  # others have been watched in step with it, but not every time
+            matching = [each for each in matching if each.learner.enquiry.repeats >= _REPEATS]
         if len(matching) == 1:
             appliance = matching[0]
             if appliance.learner.note_sign(DELAYED, max(appliance.age_s - ago_s, 1)):

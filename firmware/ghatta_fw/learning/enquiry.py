@@ -27,6 +27,8 @@ class Enquiry:
     def reset(self) -> None:
         self.fruitless = 0  # whole watches in which it drew nothing
         self.drew = False  # in the last watch
+        self.repeats = 0  # watches in a row with an inrush at the same time as in one before
+        self._repeated = False
         self.pause_s = 0  # until the next. An inverter warms meanwhile, and then draws its most.
         # Each is the watts and, in its low bits, the seconds after the closing: the heap is small.
         self._leads: tuple[int, ...] = ()
@@ -56,7 +58,9 @@ class Enquiry:
         return False
 
     def note_inrush(self, age_s: int, watts: int, suspicion: int) -> None:
-        self._suspicion = LIKELY if self.matches(age_s, watts) else max(self._suspicion, suspicion)
+        if self.matches(age_s, watts):
+            self._repeated, suspicion = True, LIKELY
+        self._suspicion = max(self._suspicion, suspicion)
         if len(self._leads) < _MOST_LEADS:
             self._leads += (min(watts, MOST) << _AGE_BITS | min(max(age_s, 1), _AGE_MASK),)
 
@@ -69,6 +73,8 @@ class Enquiry:
         """
         leads, self._leads = self._leads, ()
         suspicion, self._suspicion = self._suspicion, UNLIKELY
+        if whole or self._repeated:
+            self.repeats, self._repeated = self.repeats + 1 if self._repeated else 0, False
         if drew is not False:  # some of the last are kept, since an inrush can be missed
             self._old_leads = (leads + self._old_leads)[: max(len(leads), _MOST_LEADS >> 1)]
         if drew is None or not (drew or whole):
