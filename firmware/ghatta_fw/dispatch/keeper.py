@@ -149,7 +149,7 @@ class Keeper:
     def plan(self) -> None:
         self.start_due = self.reserve_kept = self._watch_is_young = short = False
         for appliance in self._loads.appliances:
-            phase = appliance.phase
+            phase, margin = appliance.phase, _KEPT_MARGIN
             if phase == WATCH and 25 * appliance.age_s < self._longest_delay_s:
                 self._watch_is_young = True
             if phase == BOOKED:
@@ -160,13 +160,13 @@ class Keeper:
             elif phase == DEFROST and appliance.learner.defrost.may_end_soon():
                 in_s = _CLEARED_FROM_S
             elif phase == LEFT and appliance.alarm == reasons.UNEXPLAINED:
-                in_s = _KEPT_FROM_S
+                in_s, margin = _KEPT_FROM_S, 1.0  # it is always due, so others could wait for ever
             else:
                 continue
             profile = appliance.profile
             appliance.spare_w = int(spare_w(self._outlook.now, profile.start_ticks))
             cover = appliance.spare_w / profile.planned_w()
-            if in_s <= _KEPT_FROM_S and cover < _KEPT_MARGIN:
+            if in_s <= _KEPT_FROM_S and cover < margin:
                 self.reserve_kept = True
                 short = short or (in_s <= _CLEARED_FROM_S and cover < _CLEARED_MARGIN)
         self._pause_s = max(self._pause_s - 1, 0)

@@ -157,9 +157,13 @@ class Sequencer:
             known = claimant.profile.starts or claimant.waited_s > _KEPT_AT_MOST_S
             if claimant.urgent and known and self._claim_s >= _DISPLACE_AFTER_S:
                 self._shedder.make_room(claimant.priority, reasons.FOR_CABINET)
-            elif self._claim_s >= _PAUSE_OTHERS_AFTER_S and self._has_headroom(claimant):
+            elif self._claim_s >= _PAUSE_OTHERS_AFTER_S and self._lacks_only_reserve(claimant):
                 self._shedder.make_room(DEFERRABLE - 1, reasons.FOR_A_START)
         self._explain_waits()
+
+    def _lacks_only_reserve(self, appliance: Appliance) -> bool:
+        """For one that is giving way, pausing others would only lengthen the queue."""
+        return self._has_headroom(appliance) and not self._gives_way(appliance)
 
     def _can_be_helped(self, appliance: Appliance) -> bool:
         """Whether it could start and run with the other compressors and all lesser feeders off."""
