@@ -237,7 +237,9 @@ class Appliance:
         if not over and cycle.ran_s < cycle.owed_s():
             return True
         can_tell = 2 * profile.rest_s > 3 * (self.make.min_off_s + profile.delay_s)
-        return bool(self.urgent and can_tell and not self.cabinet.probed)
+        doubts = bool(self.urgent and can_tell and not (self.cabinet.probed or cycle.doubted))
+        cycle.doubted = doubts
+        return doubts
 
     def note_start(self, watched: bool = False) -> None:
         cycle = self.learner.cycle

@@ -25,6 +25,7 @@ class Cycle:
     def __init__(self, profile: Profile) -> None:
         self.rested_s = 0
         self.ran_s = 0  # above zero, a run is unfinished
+        self.doubted = False  # it has once been found stopped, and that was not believed
         self._profile = profile
         self._timed = False  # the timers began at a stop that was seen
         self._seen_whole = False  # and this run from its start
@@ -160,7 +161,7 @@ class Cycle:
             self._watch_duty()
         self.rested_s = self.ran_s - run_s
         self.ran_s = self._running_s = self._asked_s = self._looks = self._looked_s = 0
-        self._timed = True
+        self._timed, self.doubted = True, False
         return 2 * run_s > 3 * owed_s or 0 < self._worn < _WORN_CYCLES
 
     def shorten(self, period_s: int) -> None:
