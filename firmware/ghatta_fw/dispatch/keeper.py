@@ -122,7 +122,8 @@ class Keeper:
             return 0
         # Most answer at once when they call, and in a watch their starts would come unplanned.
         rested = self._by_reserve and 10 * learner.cycle.rested_s > 9 * appliance.profile.rest_s
-        if not (rested or self._must_be_watched(appliance) or self._has_room(appliance)):
+        worthwhile = rested or appliance.profile.answer == DELAYED
+        if not (worthwhile or self._must_be_watched(appliance) or self._has_room(appliance)):
             return 0
         watches = 0
         for other in self._loads.appliances:

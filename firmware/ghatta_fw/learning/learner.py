@@ -10,7 +10,7 @@ from .profile import DELAYED, MOST, ODD, SOFT, UNKNOWN, Profile, blend
 
 FIRST_LESSONS = 3
 _KNOWN_STARTS, _SURE_STARTS = 2, 4
-_STANDBY_W = 20
+_STANDBY_W, _SWITCHED_W = 20, 560
 _WHOLE_CHECK_EVERY = 3
 _SILENT_S = 7200
 _NEWS = (
@@ -56,8 +56,9 @@ class Learner:
             return self.lessons > 0
         if answer == UNKNOWN or self.silent or self.enquiry.drew:
             return True
-        if answer == DELAYED and self.profile.starts < _SURE_STARTS:
-            return self.cycle.was_asked()  # the delay may have been taken from another's inrush
+        unsure = answer == DELAYED or self.profile.start_w < _SWITCHED_W
+        if unsure and self.profile.starts < _SURE_STARTS:
+            return self.cycle.was_asked()  # it may have been another's inrush, or somebody's switch
         return self.cycle.late()
 
     def check(self) -> None:
@@ -121,7 +122,9 @@ class Learner:
         """
         profile = self.profile
         as_known = answer == profile.answer and not self._is_far(delay_s)
-        if not (as_known or profile.answer == UNKNOWN or self._contradicted):
+        # A delay is itself two like inrushes, which outweigh a single start.
+        unknown = profile.answer == UNKNOWN or (delay_s and profile.starts < _KNOWN_STARTS)
+        if not (as_known or unknown or self._contradicted):
             self._contradicted = True
             self.study(1)
             return False
