@@ -9,6 +9,7 @@ from .feeder import Feeder
 from .make import read_makes
 
 _LONGEST_START_TICKS = 70  # of any fridge that has been measured, with its scatter
+_SOONEST_RESTART_S = 600
 _GIVES_WAY = {RUN: 12, LEFT: 8, DEFROST: 4}
 
 
@@ -79,10 +80,14 @@ class Loads:
                 appliance.note_cut(ticks)
         return found
 
-    def pause_running(self, count: int, reason: str) -> None:
+    def pause_running(self, count: int, reason: str, unclaimed_w: float = 0.0) -> None:
+        """`unclaimed_w` is the inrush that they make way for, if it is not known whose it is."""
         for appliance in self.appliances:
             # Later on it may have stopped, and be the one that is starting.
-            young = UNCUT_S <= appliance.started_s < appliance.profile.run_s
+            profile = appliance.profile
+            suspect = 0.0 < 4 * unclaimed_w < 5 * profile.start_w
+            sure_s = min(profile.run_s, _SOONEST_RESTART_S) if suspect else profile.run_s
+            young = UNCUT_S <= appliance.started_s < sure_s
             running = appliance.phase == RUN and young
             if count and running and appliance.importance() == DEFERRABLE:
                 appliance.open(reason)

@@ -102,7 +102,8 @@ class Starter:
         if self._eased or not self.watch.high:
             return
         self._eased = True
-        self._loads.pause_running(_EASED_BY, reasons.FOR_A_START)
+        unclaimed_w = 0.0 if self.appliance else self.watch.excess_w
+        self._loads.pause_running(_EASED_BY, reasons.FOR_A_START, unclaimed_w)
         if self.appliance:
             self.appliance.profile.note_failure(10 * self.appliance.spare_w // 11)
 
