@@ -32,6 +32,7 @@ _PRIORITY_K = 0.25  # one step of priority weighs as much as this in the queue..
 _WAITING_K_S = 0.001  # ...and so does a long enough wait, so that nobody starves
 _PROBE_LAG_S = 60
 _COLDER_THAN_ANY_THERMOSTAT_K = 8.0
+_PAUSED_SHARE = 0.4  # of a long run's surprise; a delayed one gains little between its pauses
 _PROVING_S = 70  # no protector holds for so long
 _STARVED_S = 600
 _LONG_S = 1_000_000  # timers stop here, and so never leave the small integers
@@ -213,6 +214,8 @@ class Appliance:
             if running or (running is None and not over) or self._doubts_stop(over):
                 if over and running:
                     cabinet.note_long_run()
+                elif self.profile.delay_s and cycle.is_behind():
+                    cabinet.note_long_run(_PAUSED_SHARE)
                 cycle.note_running()
             else:
                 learner.note_stopped(running is not None)

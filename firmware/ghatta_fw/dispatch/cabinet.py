@@ -81,11 +81,11 @@ class Cabinet:
         self.cooling = True
         self._mark_k = self._lowest_k = self.air_k
 
-    def note_long_run(self) -> None:
+    def note_long_run(self, share: float = 1.0) -> None:
         if not self.probed:
             self.air_k = max(self.air_k, 0.0)
             if self.food_k < _MOST_SURPRISE_K:
-                self.food_k += _SURPRISE_K
+                self.food_k += share * _SURPRISE_K
 
     def note_stopped(self) -> None:
         if not self.probed:
