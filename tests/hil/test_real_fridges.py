@@ -70,6 +70,14 @@ def test_delayed_fridge_that_is_blamed_for_anothers_failed_start_is_not_locked_o
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("seed", [310, 316], ids=["taken-for-at-once", "wrong-delay"])
+def test_delayed_freezer_that_is_mislearnt_by_a_coincidence_keeps_its_food(seed):
+    loop = site_loop("himalaya", seed=seed, truth=Truth(as_built="appliances"))
+    loop.run(3 * HOUR)
+    assert loop.results()["cabinet_in_band"] == 1
+
+
+@pytest.mark.long
 def test_defrost_runs_to_its_end_and_is_learnt():
     loop = village(TIGHT, defrost_power_w=430, defrost_time_s=780, defrost_interval_s=2400)
     events = loop.run(5 * HOUR)
