@@ -100,7 +100,7 @@ def main() -> None:
     parser.add_argument(
         "--sites", nargs="+", default=["sabah", "himalaya"], choices=example_names()
     )
-    parser.add_argument("--seeds", type=int, nargs="+", default=[401, 402, 403, 404, 405])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[501, 502, 503, 504, 505])
     parser.add_argument("--hours", type=int, default=48, help="Scored in two halves.")
     given = parser.parse_args()
     with ProcessPoolExecutor() as pool:
