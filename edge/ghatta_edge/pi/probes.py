@@ -41,7 +41,7 @@ class KernelProbes(Probes):
                 trigger.write_text("trigger\n")
             except OSError as error:
                 if not self._refused:
-                    _log.warning("Probes are read slowly, one by one; see ghatta.service: %s", error)
+                    _log.warning("Probes are read one by one; see ghatta.service: %s", error)
                 self._refused = True
 
     def _read_until_closed(self) -> None:

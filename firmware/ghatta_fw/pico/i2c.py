@@ -49,7 +49,7 @@ def rest_expanders(sda: int, scl: int, addresses: list[int], at_rest: bytes) -> 
     """They keep their outputs through a restart. One that does not answer gets its alarm later."""
     bus = PicoI2c(sda, scl)
     for address in addresses:
-        try:  # noqa: SIM105
+        try:
             bus.write(address, at_rest)
         except OSError:
             pass
