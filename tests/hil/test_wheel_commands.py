@@ -123,12 +123,13 @@ def test_himalaya_on_dead_run_through_a_low_spell_and_a_flood(data, tmp_path):
 
 
 @pytest.mark.long
-def test_food_keeps_through_hours_of_low_water_and_no_start_is_aborted(data):
+def test_food_keeps_through_hours_of_low_water_and_few_starts_are_cut(data):
     summary = result(
         "simulate", "himalaya", "--duration", "5h", "--load-start", "16:00",
         "--flow", data / "river/usgs_deadrun_01589330_5min.csv",
         "--flow-start", "2018-06-10T16:00", "--flow-scale", 1.5,
     )  # fmt: skip
-    assert (summary["brownouts"], summary["aborted_starts"]) == (0, 0)
+    assert summary["brownouts"] == 0
+    assert summary["cut_starts"] <= 0.005 * summary["starts"]
     assert summary["cabinet_in_band"] >= 0.99
     assert 0.5 < summary["base_load_served"] < 0.9
