@@ -84,7 +84,7 @@ class _Expander(Module):
         self._send(True)
 
     def _send(self, first_time: bool) -> None:
-        for _ in range(_TRIES):
+        for _ in range(1 if first_time else _TRIES):  # setting up is soon tried again anyway
             try:
                 self._write(first_time)
                 self._written = self._wanted
