@@ -142,7 +142,7 @@ def test_probes_are_read_by_id_without_holding_the_tick_up(pico):
     assert status["worst_tick_us"] < 4000
     assert rig.client.hello()["strange_probes"] == [IDS[2]]
     rig.probes = {IDS[0]: 85 * 16}  # one has lost its power, and the other its wire
-    rig.run(3)
+    rig.run(4)  # two rounds of the probes, and the second until its cabinet is visited
     assert not any(each["probed"] for each in rig.client.status()["appliances"])
 
 

@@ -65,8 +65,8 @@ class World:
             raise Wrong(f"in bench mode the firmware used {what}")
 
     def level(self, pin: int) -> int:
-        wires, frame = self.config.get("chip_pins", {}), self.frame
-        if pin == wires.get("sda") and (self.owed_clocks or frame.get("bus_stuck")):
+        wires, frame = self.config.get("chip_pins"), self.frame  # an interrupt may be asking
+        if wires and pin == wires["sda"] and (self.owed_clocks or frame.get("bus_stuck")):
             return 0
         if pin == self.config.get("probe_pin") and frame["probes_shorted"]:
             return 0
