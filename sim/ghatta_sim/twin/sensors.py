@@ -10,7 +10,7 @@ from ..physics.constants import TICK_S
 WRAP = (1 << 30) - 1  # counters and microseconds wrap as MicroPython's ticks do
 NO_ECHO = -1
 TICK_US = 20_000
-_ADC_TOP = 4095
+ADC_TOP = 4095
 _ADC_SAMPLES = 16  # in each tick
 _MARK_ERROR = 0.002  # of the pitch: the tachometer's marks are not evenly spaced
 _CROSSING_NEEDS_V = 10.0
@@ -40,7 +40,7 @@ def new_sensors(figures: Sensors, cycles_per_rad: float) -> Record:
     sensors.tachometer.per_rad = figures.tachometer_pulses_per_rev / math.tau
     sensors.tachometer.mark_error = _MARK_ERROR
     sensors.frequency.per_rad = 2 * cycles_per_rad
-    sensors.voltage.counts_per_v = _ADC_TOP / figures.voltage_full_scale_v
+    sensors.voltage.counts_per_v = ADC_TOP / figures.voltage_full_scale_v
     sensors.voltage.noise = figures.voltage_noise
     if figures.level is None:
         sensors.gauge.noise = figures.gauge_noise
@@ -98,7 +98,7 @@ def _sense_voltage(voltage: Record, volts: float, noise: float) -> None:
     counts = voltage.counts * (1 + voltage.noisy * noise)
     # One count of noise is the converter's own.
     spread = math.sqrt(((voltage.noise * counts) ** 2 + 1) / _ADC_SAMPLES)
-    mean = min(max(counts + spread * noise, 0.0), _ADC_TOP)
+    mean = min(max(counts + spread * noise, 0.0), ADC_TOP)
     voltage.count = (voltage.count + _ADC_SAMPLES) & WRAP
     voltage.sum = (voltage.sum + round(mean * _ADC_SAMPLES)) & WRAP
 
