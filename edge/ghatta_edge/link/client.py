@@ -25,7 +25,11 @@ class Client:
     """A request is tried every `retry_s` for about `patience_s`."""
 
     def __init__(
-        self, connect: Callable[[], Transport], retry_s: float = 0.5, patience_s: float = 10.0
+        self,
+        connect: Callable[[], Transport],
+        retry_s: float = 0.5,
+        patience_s: float = 10.0,
+        first_sequence: int | None = None,
     ) -> None:
         self.retries = self.reopenings = 0
         self._connect = connect
@@ -34,7 +38,8 @@ class Client:
         self._transport: Transport | None = None
         self._decoder = frames.Decoder()
         # A new host must not repeat the last request of the one before.
-        self._sequence = random.SystemRandom().getrandbits(16)
+        drawn = random.SystemRandom().getrandbits(16)
+        self._sequence = drawn if first_sequence is None else first_sequence
 
     def __enter__(self) -> Self:
         return self
