@@ -16,10 +16,10 @@ Make = namedtuple(
 
 def read_makes(settings: Settings) -> list[Make]:
     """Replaces the rows in place, and lets them share equal figures, to spare the heap."""
-    rows: list[Make] = settings["makes"]
+    rows: list[Make] = settings["makes"]  # or plain lists, at first
     seen: dict[float, float] = {}
     for index in range(len(rows)):
-        rows[index] = Make(
-            *[seen.setdefault(n, n) if isinstance(n, float) else n for n in rows[index]]
-        )
+        row = rows[index]
+        if not isinstance(row, Make):
+            rows[index] = Make(*[seen.setdefault(n, n) if isinstance(n, float) else n for n in row])
     return rows

@@ -47,7 +47,11 @@ class Profile:
         self.defrost_w = self.defrost_s = self.defrost_every_min = 0
 
     def row(self) -> list[int]:
-        return [getattr(self, field) for field in FIELDS]
+        return [
+            self.answer, self.delay_s, self.starts, self.start_w, self.start_ticks, self.failed_w,
+            self.running_w, self.cycles, self.run_s, self.rest_s, self.usual_duty, self.defrosts,
+            self.defrost_w, self.defrost_s, self.defrost_every_min,
+        ]  # fmt: skip
 
     def recall(self, row: "tuple[int, ...] | list[int]") -> None:
         """Raises ValueError, and changes nothing, if no profile could have given this row."""
@@ -56,8 +60,11 @@ class Profile:
             raise ValueError("an appliance's start is impossible")
         if not (SHORTEST_S <= run_s <= LONGEST_S and SHORTEST_S <= rest_s <= LONGEST_S):
             raise ValueError("an appliance's cycle is impossible")
-        for index in range(len(FIELDS)):
-            setattr(self, FIELDS[index], row[index])
+        (
+            self.answer, self.delay_s, self.starts, self.start_w, self.start_ticks, self.failed_w,
+            self.running_w, self.cycles, self.run_s, self.rest_s, self.usual_duty, self.defrosts,
+            self.defrost_w, self.defrost_s, self.defrost_every_min,
+        ) = row  # fmt: skip
 
     def duty(self) -> int:
         """In thousandths."""
