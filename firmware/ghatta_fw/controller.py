@@ -1,7 +1,7 @@
 """The tick: sense, estimate, protect, govern and dispatch. It does no I/O and reads no clock."""
 
 from . import reasons
-from .board import TICKS_PER_S, Inputs, Outputs
+from .board import TICK_US, TICKS_PER_S, WRAP, Inputs, Outputs, elapsed
 from .dispatch.fallback import Fallback
 from .dispatch.keeper import Keeper
 from .dispatch.loads import Loads
@@ -23,6 +23,7 @@ _CONTESTED_AFTER_S = 120
 _QUEUE_SLOT, _PLAN_SLOT, _FIRM_SLOT, _RESTORE_SLOT = 34, 39, 44, 49
 _OUTLOOK_SLOTS = (9, 29, 43)
 _RESERVE_SLOT = 48
+_MOST_OWED_US = 60_000_000
 
 
 def _plant_parts(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
@@ -71,7 +72,9 @@ class Controller:
             for index in range(len(outputs.appliances)):
                 outputs.appliances[index] = 1
         self._boot_ticks = _BOOT_TICKS
-        self._slot = 0
+        self.seconds = self._slot = 0  # by the clock of the inputs, whether or not ticks are lost
+        self._clock_us = -1
+        self._probed, self._probe_turn = Inputs(self._switched), 0
 
     def tick(self, inputs: Inputs) -> None:
         observer, governor = self.observer, self.governor
@@ -91,10 +94,13 @@ class Controller:
             # When the module is back, its compressors must not all start at once.
             self.loads.appliances[index].open(reasons.RELAY_LOST)
 
-        slot = self._slot
-        self._slot = slot + 1 if slot < TICKS_PER_S - 1 else 0
-        if slot < self._switched:
-            self._visit(slot, inputs)
+        self._note_probe(inputs)
+        if self._is_behind(inputs.time_us):
+            # Timers live in the slots. An extra one in each tick catches up, without the filter.
+            slot = self._next_slot()
+            if slot % 5 == 4 and slot >= _QUEUE_SLOT:
+                self._each_second(slot)
+        slot = self._next_slot()
         turn = slot % 5
         if turn == 0:
             observer.use_shaft(self.outputs.brake)
@@ -115,6 +121,31 @@ class Controller:
         elif slot in _OUTLOOK_SLOTS and self._may_dispatch() and not self._starter.upset:
             self._outlook.update()
 
+    def _is_behind(self, now_us: int) -> bool:
+        """Counts this tick, and one more if a lost one is to be made up."""
+        owed_us = elapsed(now_us, self._clock_us)
+        if self._clock_us < 0 or not -TICK_US < owed_us < _MOST_OWED_US:
+            self._clock_us, owed_us = now_us, 0
+        behind = owed_us >= TICK_US
+        self._clock_us = (self._clock_us + TICK_US + TICK_US * behind) & WRAP
+        return behind
+
+    def _note_probe(self, inputs: Inputs) -> None:
+        """One in each tick, as a log of ticks has them, wherever the slots have got to."""
+        turn, probed = self._probe_turn, self._probed
+        self._probe_turn = turn + 1 if turn < TICKS_PER_S - 1 else 0
+        if turn < self._switched:
+            probed.probes[turn], probed.probe_count = inputs.probes[turn], inputs.probe_count
+
+    def _next_slot(self) -> int:
+        slot = self._slot
+        self._slot = slot + 1 if slot < TICKS_PER_S - 1 else 0
+        if not self._slot:
+            self.seconds = (self.seconds + 1) & WRAP
+        if slot < self._switched:
+            self._visit(slot)
+        return slot
+
     def is_quiet(self) -> bool:
         """Whether no start is under way or due, so that a few ticks could be missed."""
         return not (self._starter.busy or self._keeper.start_due)
@@ -123,14 +154,14 @@ class Controller:
         stuck = self.collapse.blackout or self._fallback.active
         return self._by_reserve and self.observer.valid and not stuck
 
-    def _visit(self, index: int, inputs: Inputs) -> None:
+    def _visit(self, index: int) -> None:
         appliance, queue = self.loads.appliances[index], self.loads.queue
         contested = (
             len(queue) > 0
             and queue[0].waited_s > _CONTESTED_AFTER_S
             and queue[0].rank > appliance.rank
         )
-        appliance.visit(inputs, not contested)
+        appliance.visit(self._probed, not contested)
         planned = not self._by_reserve or (self.observer.valid and not self._fallback.active)
         self._keeper.review(appliance, not planned)
         if appliance.ready:

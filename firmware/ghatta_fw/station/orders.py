@@ -1,6 +1,5 @@
 """What the host may ask of the controller. The board can refuse each, and none holds for long."""
 
-from ..board import TICKS_PER_S
 from ..controller import Controller
 from ..dispatch.appliance import Appliance
 from ..dispatch.feeder import Feeder
@@ -15,6 +14,7 @@ class Orders:
     """A refusal is a ValueError whose text is for the operator. A restart forgets all orders."""
 
     def __init__(self, controller: Controller) -> None:
+        self._controller, self._second = controller, controller.seconds
         self._loads = controller.loads
         self._journal = controller.journal
         self._priorities: dict[int, list[int]] = {}  # seconds left, and the site's own priority
@@ -44,8 +44,9 @@ class Orders:
         load.ready = load.ready and not load.held
 
     def tick(self) -> None:
-        if self._journal.tick % TICKS_PER_S:
+        if self._second == self._controller.seconds:
             return
+        self._second = self._controller.seconds
         for subject in list(self._priorities):
             entry = self._priorities[subject]
             entry[0] -= 1
