@@ -106,4 +106,5 @@ def test_pacer_keeps_its_beat_across_the_wrap_and_counts_a_stall(first_us, works
         now_us += pacer.wait_us(now_us & WRAP)
     assert (now_us - first_us, pacer.overruns, pacer.worst_us) == (20 * TICK_US, 0, max(works_us))
     pacer.begin(now_us + 90_000 & WRAP)
-    assert (pacer.overruns, pacer.wait_us(now_us + 90_000 & WRAP)) == (1, TICK_US)
+    # Four are lost, and the fifth is 10 ms late.
+    assert (pacer.overruns, pacer.wait_us(now_us + 90_000 & WRAP)) == (5, 10_000)

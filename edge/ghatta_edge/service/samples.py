@@ -33,7 +33,7 @@ FLAGS = {
 }
 COUNTS = {
     "alarms": "Standing alarms",
-    "overruns": "Ticks lost since the boot",
+    "overruns": "Ticks lost or late since the boot",
     "running": "Appliances running",
     "waiting": "Appliances waiting",
     "feeders_off": "Feeders shed",

@@ -9,6 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..drivers.meters import Meter
 
+MOST_LATE_US = 5000
+
 
 class Board:
     """Neither `read` nor `write` may wait for a device."""
@@ -23,6 +25,9 @@ class Board:
     def write(self, outputs: Outputs) -> None:
         raise NotImplementedError
 
+    def use_spare_time(self) -> None:
+        """Called after most ticks, for a driver that is slow and in no hurry."""
+
     def rest(self) -> None:
         """Let every coil drop, before a restart. This may wait."""
 
@@ -35,29 +40,30 @@ class Board:
 
 
 class Pacer:
-    """Says when a tick is due, on a wrapping microsecond clock.
-
-    Lost ticks are not made up. The timers count ticks, so they can only run slow.
-    """
+    """Says when a tick is due, on a wrapping microsecond clock. Lost ticks are not made up."""
 
     def __init__(self) -> None:
-        self.overruns = 0  # ticks that began a whole tick late
+        self.overruns = 0  # ticks that were lost, began too late, or ran into the next one's time
         self.worst_us = 0  # from when a tick was due until it was done
         self._due_us = self._was_due_us = -1
+        self._missed = False
 
     def wait_us(self, now_us: int) -> int:
         return elapsed(self._due_us, now_us) if self._due_us >= 0 else 0
 
     def begin(self, now_us: int) -> None:
         late_us = -self.wait_us(now_us)
+        lost = max(late_us // TICK_US, 0)
         self._was_due_us = (now_us - late_us) & WRAP
-        if late_us >= TICK_US:
-            self.overruns = (self.overruns + 1) & WRAP
-            late_us = 0
+        late_us -= lost * TICK_US
+        self._missed = late_us > MOST_LATE_US
+        self.overruns = (self.overruns + lost + self._missed) & WRAP
         self._due_us = (now_us + (TICK_US - late_us)) & WRAP
 
     def end(self, now_us: int) -> None:
         self.worst_us = max(self.worst_us, elapsed(now_us, self._was_due_us))
+        if not self._missed and self.wait_us(now_us) < 0:
+            self.overruns = (self.overruns + 1) & WRAP
 
 
 class Station:
