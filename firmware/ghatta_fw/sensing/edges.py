@@ -49,7 +49,7 @@ class EdgeTimer:
             speed = self._mean_rad_s + self.acceleration_rad_s2 * lag_us * 1e-6
             # Had the shaft been faster than this, the next edge would have come.
             silent_us -= _LATE_US
-            self.fresh = speed * silent_us <= 1.1 * self._rad_us_per_edge
+            self.fresh = silent_us <= 0 or speed * silent_us <= 1.1 * self._rad_us_per_edge
             if not self.fresh:
                 speed = self._rad_us_per_edge / silent_us
             self.speed_rad_s = speed if speed > 0.0 else 0.0
@@ -62,15 +62,17 @@ class EdgeTimer:
         mean = ((count - self._good_count) & WRAP) * self._rad_us_per_edge / span_us
         if self.measured:
             step = mean / self._mean_rad_s - 1.0
-            last_us = (edge_us - self._edge_us) & WRAP
             noise = _USUAL_SCATTER + self._jitter_us / span_us
-            allowed = _SUDDEN + noise + self._agility_per_us * span_us
-            if self._doubts and 0 < last_us < _STOPPED_US:
+            agility = self._agility_per_us * span_us
+            allowed = _SUDDEN + noise + agility
+            last_us = self._doubts and (edge_us - self._edge_us) & WRAP
+            if 0 < last_us < _STOPPED_US:
                 # After a miscount the true speed shows from the doubted edge on.
                 since = ((count - self._count) & WRAP) * self._rad_us_per_edge / last_us
                 other = since / self._mean_rad_s - 1.0
                 if abs(other) < abs(step) or abs(step) > _SUDDEN:
                     mean, step, span_us = since, other, last_us
+                    agility = self._agility_per_us * span_us
             if abs(step) > allowed:
                 self._doubts += 1
                 if self._doubts <= _MOST_DOUBTS:
@@ -79,10 +81,10 @@ class EdgeTimer:
                 self.roughness += 0.3
             else:
                 change = (mean - self._mean_rad_s) * 2e6 / (span_us + self._span_us)
-                surprise = abs(change - self.acceleration_rad_s2) * span_us * 1e-6 / mean
-                noise += 0.1 * self._agility_per_us * span_us
-                self.roughness += 0.02 * (min(surprise / noise, 10.0) - self.roughness)
-                self.acceleration_rad_s2 = 0.5 * (self.acceleration_rad_s2 + change)
+                change -= self.acceleration_rad_s2
+                surprise = abs(change) * span_us / (1e6 * mean * (noise + 0.1 * agility))
+                self.roughness += 0.02 * (min(surprise, 10.0) - self.roughness)
+                self.acceleration_rad_s2 += 0.5 * change
         self.measured = True
         self._mean_rad_s = mean
         self._span_us = span_us

@@ -15,6 +15,7 @@ class Voltmeter:
         self._noisy_above: float = sensors["rough_voltage"]
         self._roughness = self._step = 0.0
         self._volts_per_count = volts_per_count
+        self._floor_v = 400.0 * volts_per_count
         self._count = -1
         self._sum = 0
         self._silent_ticks = 0
@@ -38,6 +39,6 @@ class Voltmeter:
         # Noise turns about at every other reading, and a true change does not.
         turned = min(abs(step), abs(self._step)) if step * self._step < 0.0 else 0.0
         self._roughness += 0.04 * (turned - self._roughness)
-        limit = self._noisy_above * (volts + 400.0 * self._volts_per_count)
+        limit = self._noisy_above * (volts + self._floor_v)
         self.noisy = self._roughness > (0.4 * limit if self.noisy else limit)
         self.volts, self._step = volts, step

@@ -15,12 +15,15 @@ class Recorder:
         self._ring = bytearray(_ROWS * _ROW_BYTES)
         self._held = 0
         self._relays = bytearray()
+        self._feeders, self._feeder_bits = bytearray(), 0
         self._low = self._high = 0  # two halves, to stay in small integers
 
     def add(self, tick: int, inputs: Inputs, outputs: Outputs) -> None:
         if outputs.appliances != self._relays:
             self._relays = outputs.appliances[:]
             self._low, self._high = bits(self._relays[:16]), bits(self._relays[16:])
+        if outputs.feeders != self._feeders:
+            self._feeders, self._feeder_bits = outputs.feeders[:], bits(outputs.feeders)
         self._held = min(self._held + 1, _ROWS)
         slot = (tick - 1) % TICKS_PER_S  # the controller reads this appliance's probe, and no other
         probe = inputs.probes[slot] if slot < len(inputs.probes) else None
@@ -41,7 +44,7 @@ class Recorder:
             self._low,
             self._high,
             outputs.dump_permille,
-            bits(outputs.feeders),
+            self._feeder_bits,
             outputs.dump_steps,
             outputs.brake,
             outputs.vanes_permille,

@@ -32,13 +32,18 @@ class WheelObserver(Observer):
         self.voltage = 0.0
         self.frequency = 0.0  # both are shares of nominal, over about 0.1 s
         self._outputs = outputs
-        self._figures: Settings = settings["generator"]
+        figures = settings["generator"]
+        self._flux_share: float = figures["flux_share"]
+        self._slip_per_w: float = figures["slip_per_w"]
+        self._creep_per_w: float = figures["creep_per_w"]
+        self._copper_per_w: float = figures["copper_per_w"]
+        self._idle_w: float = figures["idle_w"]
         self._synchronous_rad_s: float = settings["synchronous_rad_s"]
         self._nominal_v: float = settings["voltage_v"]
         self._nominal_hz: float = settings["frequency_hz"]
         self._trip_speed: float = settings["trip_speed"]
         self._gate_step: float = STEP_S / settings["gate_time_s"]
-        self._efficiency: float = settings["drive_efficiency"]
+        self._pull_per_nm: float = self._synchronous_rad_s * settings["drive_efficiency"]
         self._kinetic_j: float = settings["kinetic_j"]
         self._torque_variance: float = (_TORQUE_NOISE * settings["full_torque_nm"]) ** 2
         self._torque_variance += settings["sensors"]["jitter_nm"] ** 2
@@ -46,23 +51,24 @@ class WheelObserver(Observer):
         self._blocked = Alarm(journal, reasons.INTAKE_BLOCKED, 8, 20)
         # Set by a minute of a wheel far stronger than the gauge allows; cleared by one without.
         self._underread = Alarm(journal, reasons.GAUGE_LOW, 120, 120)
-        self._rough_w = self._instant_w = self._driving_nm = self._torque_nm = 0.0
+        self._rough_w = self._instant_w = self._driving_nm = 0.0
         self._quick_speed = self._slow_speed = 0.0
         self._overvoltage_ticks = self._ticks = self._steps = 0
-        self._torque_sum = self._load_sum = self._surprise_sum = self._window_speed = 0.0
+        self._pull_sum = self._load_sum = self._surprise_sum = self._window_speed = 0.0
         self._slip_valid = True
 
     def sense(self, inputs: Inputs, dump_w: float) -> None:
-        machine, figures = self.machine, self._figures
+        machine = self.machine
         machine.update(inputs, self._outputs.brake)
         voltage, frequency = machine.voltage, machine.frequency
         self.speed_rad_s = machine.speed * self._synchronous_rad_s
         self.starved = voltage < _STARVED_VOLTAGE
         self.dimmed = self.starved and voltage > _LOST_VOLTAGE
         self.strained = voltage < _STRAINED_VOLTAGE
-        self.recovering = voltage > self.voltage + 0.002 and machine.excited
-        self.sagging = voltage < self.voltage - _SUDDEN_SAG
-        self.voltage += 0.25 * (voltage - self.voltage)
+        rise = voltage - self.voltage
+        self.recovering = rise > 0.002 and machine.excited
+        self.sagging = rise < -_SUDDEN_SAG
+        self.voltage += 0.25 * rise
         self.frequency += 0.25 * (frequency - self.frequency)
         self._overvoltage_ticks = self._overvoltage_ticks + 1 if voltage > _OVERVOLTAGE else 0
         self.runaway = (
@@ -75,28 +81,26 @@ class WheelObserver(Observer):
         squared = voltage * voltage
         if machine.slip_valid:
             # Torque times synchronous speed, from the slip of the generator and of any belt.
-            flux_squared = squared * figures["flux_share"] / (frequency * frequency)
-            pull_w = machine.slip / (figures["slip_per_w"] / flux_squared + figures["creep_per_w"])
+            flux_squared = squared * self._flux_share / (frequency * frequency)
+            pull_w = machine.slip / (self._slip_per_w / flux_squared + self._creep_per_w)
         else:
             self._slip_valid = False
             gaining = (self._quick_speed - self._slow_speed) * (0.35 / 0.65 / TICK_S)
-            pull_w = self._driving_nm * self._synchronous_rad_s * self._efficiency
+            pull_w = self._driving_nm * self._pull_per_nm
             pull_w -= 2.0 * self._kinetic_j * gaining
-        self._torque_nm = pull_w / (self._synchronous_rad_s * self._efficiency)
         generated_w = self.bus_w(pull_w * frequency, squared) if machine.excited else 0.0
         load_w = generated_w - dump_w * squared
         # The slip is a small difference of two jittery speeds. Two lags tame it; one does not.
         self._rough_w += 0.35 * (load_w - self._rough_w)
         self._instant_w += 0.35 * (self._rough_w - self._instant_w)
         self._ticks += 1
-        self._torque_sum += self._torque_nm
+        self._pull_sum += pull_w
         self._load_sum += load_w
 
     def bus_w(self, air_gap_w: float, voltage_squared: float) -> float:
         """Less the losses of the capacitors' current, the iron and the load's current."""
-        figures = self._figures
-        copper_w = figures["copper_per_w"] * air_gap_w * air_gap_w / voltage_squared
-        return float(air_gap_w - figures["idle_w"] * voltage_squared - copper_w)
+        copper_w = self._copper_per_w * air_gap_w * air_gap_w / voltage_squared
+        return air_gap_w - self._idle_w * voltage_squared - copper_w
 
     def instant_load_w(self, dump_w: float) -> float:
         return self._instant_w
@@ -107,19 +111,19 @@ class WheelObserver(Observer):
 
     def use_shaft(self, braking: bool) -> None:
         wheel, speed, ticks = self.wheel, self.speed_rad_s, self._ticks
-        torque_nm, usable = self._torque_sum / ticks, self._slip_valid
+        torque_nm, usable = self._pull_sum / (ticks * self._pull_per_nm), self._slip_valid
         self.slow_to_see = not usable
         # Without the voltage the slip still shows an inrush, but its scale is a guess.
         rough = not self.machine.voltage_measured
         usable = usable and not (rough and self._gauge_used())
         self._note_load(self._load_sum / ticks)
         # The slip is no guide here, since its scale rests on the voltage.
-        power_w = self._driving_nm * self._synchronous_rad_s * self._efficiency
+        power_w = self._driving_nm * self._pull_per_nm
         if not self._seeding_steps:
             load_w = min(max(self.load_w, 0.0), 2.0 * power_w)
             self.machine.judge_voltage(power_w, load_w, load_w > self.mean_load_w + 0.1 * power_w)
         self._ticks, self._slip_valid = 0, True
-        self._torque_sum = self._load_sum = 0.0
+        self._pull_sum = self._load_sum = 0.0
         step = -self._gate_step if braking else self._gate_step
         wheel.gate = min(max(wheel.gate + step, 0.0), 1.0)
         if self._seeding_steps:

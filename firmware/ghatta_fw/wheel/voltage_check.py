@@ -26,7 +26,8 @@ class VoltageCheck:
 
     def impossible(self, measured: float, frequency: float) -> bool:
         """Saturation keeps the voltage below this, even without a load."""
-        return 0.0 < self._ceiling * frequency * max(frequency, 1.0) < measured
+        ceiling = self._ceiling * frequency
+        return 0.0 < ceiling < measured and ceiling * frequency < measured
 
     def judge(
         self,
