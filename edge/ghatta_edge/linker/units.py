@@ -1,0 +1,168 @@
+"""Shares the program out among a few modules, so that a board loads only what its site needs."""
+
+import ast
+import builtins
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from .names import Program, module_of
+from .reach import imported_symbols, reached, used_symbols
+
+# Larger tables are slow to search, and overflow the garbage collector's stack.
+_MOST_SYMBOLS, _MOST_CONSTANTS = 20, 48
+_LONGEST_NAME = 10  # a shorter text is kept with the names
+# Its name stays, in a unit that bears its file's name, for profilers to find the tick by.
+_TICK = "ghatta_fw.station.station:Station.tick"
+
+
+@dataclass
+class Unit:
+    """`functions` gives the symbol of each function by the short name that it now has."""
+
+    name: str
+    title: str
+    symbols: list[str]
+    ending: list[ast.stmt] = field(default_factory=list)
+    source: str = ""
+    functions: dict[str, str] = field(default_factory=dict)
+
+
+def into_units(
+    program: Program, entries: Mapping[str, str], package: str, marker: str | None
+) -> list[Unit]:
+    """`entries` gives the symbols that keep a name, with the main one first."""
+    units: list[Unit] = []
+    for group in _groups(program, list(entries), marker):
+        for symbols in _batches(group):
+            has_tick = _TICK.rpartition(".")[0] in symbols
+            name = f"u{len(units)}"
+            title = module_of(_TICK).replace(".", "/") + ".py" if has_tick else name
+            units.append(Unit(name, title, symbols))
+    homes = {
+        symbol: (f"{package}.{unit.name}", entries.get(symbol, f"_{number}"))
+        for unit in units
+        for number, symbol in enumerate(unit.symbols)
+    }
+    nodes = [node for statement in program.symbols.values() for node in ast.walk(statement)]
+    keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
+    for unit in units:
+        if marker and marker not in unit.symbols:
+            unit.ending = _marking(program, unit, marker)
+        _write(program, unit, homes, keywords)
+    return units
+
+
+def _marking(program: Program, unit: Unit, marker: str) -> list[ast.stmt]:
+    """Calls that hand over its constants in short lists, and then the unit itself."""
+    nodes = (node for symbol in unit.symbols for node in ast.walk(program.symbols[symbol]))
+    texts = {ast.unparse(node) for node in nodes if _takes_heap(node)}
+    ordered = sorted(texts)
+    lists = [ordered[n : n + _MOST_CONSTANTS] for n in range(0, len(ordered), _MOST_CONSTANTS)]
+    items = [f"[{', '.join(each)}]" for each in lists] + ["globals()"]
+    calls = [ast.parse(item, mode="eval").body for item in items]
+    return [ast.Expr(ast.Call(ast.Name(marker, ast.Load()), [item], [])) for item in calls]
+
+
+def _takes_heap(node: ast.AST) -> bool:
+    value = node.value if isinstance(node, ast.Constant) else None
+    return isinstance(value, float | bytes) or (
+        isinstance(value, str) and len(value) > _LONGEST_NAME
+    )
+
+
+def _groups(program: Program, entries: list[str], marker: str | None) -> list[list[str]]:
+    """Symbols go together if the same imports need them."""
+    later = [name for node in program.symbols.values() for name in imported_symbols(node)]
+    uses = {symbol: used_symbols(program, node) for symbol, node in program.symbols.items()}
+    reaches = {root: reached([root], uses) for root in (*entries, *later)}
+    groups: dict[frozenset[str], list[str]] = {}
+    for symbol in program.symbols:
+        roots = {root for root, found in reaches.items() if symbol in found}
+        if marker and module_of(symbol) == module_of(marker):
+            groups.setdefault(frozenset([marker]), []).append(symbol)
+        elif roots:
+            key = roots & set(entries) if entries[0] in roots else roots
+            groups.setdefault(frozenset(key), []).append(symbol)
+    return list(groups.values())
+
+
+def _batches(symbols: list[str]) -> Iterator[list[str]]:
+    """Modules stay whole and in their order, so none needs a later batch."""
+    batch: list[str] = []
+    for _, group in groupby(symbols, module_of):
+        together = list(group)
+        if batch and len(batch) + len(together) > _MOST_SYMBOLS:
+            yield batch
+            batch = []
+        batch += together
+    yield batch
+
+
+def _write(
+    program: Program, unit: Unit, homes: dict[str, tuple[str, str]], keywords: set[str | None]
+) -> None:
+    body = [program.symbols[symbol] for symbol in unit.symbols]
+    tree = ast.Module([*body, *unit.ending], [])
+    short = {symbol: homes[symbol][1] for symbol in unit.symbols}
+    imports: dict[str, list[str]] = {}
+    for symbol in used_symbols(program, tree):
+        if symbol not in short:
+            short[symbol] = f"_{len(short)}"
+            imports.setdefault(homes[symbol][0], []).append(
+                f"{homes[symbol][1]} as {short[symbol]}"
+            )
+    for symbol, node in zip(unit.symbols, body, strict=True):
+        if isinstance(node, ast.FunctionDef):
+            node.name = symbol
+    renamer = _Renamer(short, homes, keywords)
+    renamer.visit(tree)
+    unit.functions = {name: symbol for symbol, name in short.items()}
+    used = renamer.globals
+    # A name that is found among the globals is not looked for among the built-ins as well.
+    imports["builtins"] = sorted(used & set(vars(builtins)) - set(program.outside))
+    lines = [ast.unparse(node) for name, node in program.outside.items() if name in used]
+    lines += [f"from {home} import {', '.join(names)}" for home, names in imports.items() if names]
+    unit.source = "\n".join([*lines, ast.unparse(ast.fix_missing_locations(tree)), ""])
+
+
+class _Renamer(ast.NodeTransformer):
+    """A board keeps the names of arguments too, so all functions share a few."""
+
+    def __init__(
+        self, short: dict[str, str], homes: dict[str, tuple[str, str]], keywords: set[str | None]
+    ) -> None:
+        self.globals: set[str] = set()
+        self._short, self._homes, self._keywords = short, homes, keywords
+        self._locals: dict[str, str] = {}
+
+    def _enter(self, node: ast.FunctionDef | ast.Lambda) -> ast.AST:
+        outer = self._locals
+        names = [each.arg for each in node.args.args if each.arg not in self._keywords]
+        node.args.defaults = [self.visit(default) for default in node.args.defaults]
+        self._locals = outer | {name: f"_a{len(outer) + n}" for n, name in enumerate(names)}
+        for argument in node.args.args:
+            argument.arg = self._locals[argument.arg] if argument.arg in names else argument.arg
+        if isinstance(node, ast.Lambda):
+            node.body = self.visit(node.body)
+        else:
+            node.body = [self.visit(statement) for statement in node.body]
+        self._locals = outer
+        return node
+
+    visit_Lambda = _enter
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        if ":" in node.name:
+            name = "tick" if node.name == _TICK else f"_{len(self._short)}"
+            node.name = self._short.setdefault(node.name, name)
+        node.decorator_list = [self.visit(each) for each in node.decorator_list]
+        return self._enter(node)
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        self.globals.add(node.id)
+        return ast.Name(self._locals.get(node.id) or self._short.get(node.id, node.id), node.ctx)
+
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST:
+        home, name = self._homes[node.names[0].name]
+        return ast.ImportFrom(home, [ast.alias(name, node.names[0].asname)], 0)
