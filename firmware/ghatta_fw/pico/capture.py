@@ -1,30 +1,24 @@
-"""Edges and voltage samples, taken in hard interrupts.
+"""Edges, timed in hard interrupts, and the voltage.
 
 A soft interrupt would wait for the garbage collector, which takes milliseconds. A hard one may
 not allocate, so the handlers work on small integers alone.
 """
 
-from array import array
-
-from machine import ADC, Pin, Timer, disable_irq, enable_irq
+from machine import Pin, disable_irq, enable_irq
 
 from ..board import WRAP, Inputs
 from ..drivers.edges import EdgeCounter
-from ..drivers.rms import SAMPLE_HZ, MeanVoltage, RmsVoltage
+from ..drivers.rms import SAMPLE_HZ, SINE_SAMPLE_HZ, MeanVoltage, RmsVoltage
 from ..settings import Settings
 from ..station.hardware import Echo
 from .clock import now_us
-
-FIRST_ADC_PIN = 26
-_RING = 255  # a mask; 160 ms of samples
-_MOST_IN_A_TICK = 96
+from .sampler import Sampler
 
 
 def _count_edges(wiring: Settings, signal: str, trigger: int) -> EdgeCounter:
     counter = EdgeCounter(wiring, signal)
-    note = counter.note
     pin = Pin(wiring[signal + "_pin"], Pin.IN, Pin.PULL_UP)
-    pin.irq(lambda _: note(now_us()), trigger, hard=True)
+    pin.irq(lambda _: counter.note(now_us()), trigger, hard=True)
     return counter
 
 
@@ -32,7 +26,8 @@ class PinEcho(Echo):
     def __init__(self, pin: int) -> None:
         self.count = self.width_us = 0
         self._rose_us = -1
-        Pin(pin, Pin.IN).irq(self._note, Pin.IRQ_RISING | Pin.IRQ_FALLING, hard=True)
+        both = Pin.IRQ_RISING | Pin.IRQ_FALLING
+        Pin(pin, Pin.IN).irq(lambda changed: self._note(changed), both, hard=True)
 
     def _note(self, pin: Pin) -> None:
         at_us = now_us()
@@ -45,21 +40,13 @@ class PinEcho(Echo):
 
 
 class Capture:
-    def __init__(self, wiring: Settings) -> None:
+    def __init__(self, wiring: Settings, other_channel: "int | None") -> None:
         self._tachometer = _count_edges(wiring, "tachometer", Pin.IRQ_FALLING)
         both = Pin.IRQ_FALLING | (0 if wiring["crossing_pulses"] else Pin.IRQ_RISING)
         self._crossings = _count_edges(wiring, "crossing", both)
         self._voltage = RmsVoltage() if wiring["voltage_ac"] else MeanVoltage()
-        self._read_u16 = ADC(Pin(FIRST_ADC_PIN + wiring["voltage_channel"])).read_u16
-        self._ring = array("H", bytes(2 * (_RING + 1)))
-        self._head = self._tail = 0
-        self._timer = Timer(-1)
-        self._timer.init(mode=Timer.PERIODIC, freq=SAMPLE_HZ, callback=self._sample, hard=True)
-
-    def _sample(self, _: Timer) -> None:
-        head = self._head
-        self._ring[head] = self._read_u16()
-        self._head = (head + 1) & _RING
+        hertz = SINE_SAMPLE_HZ if wiring["voltage_ac"] else SAMPLE_HZ
+        self.sampler = Sampler(wiring["voltage_channel"], hertz, other_channel)
 
     def freeze(self, inputs: Inputs) -> None:
         tachometer, crossings, voltage = self._tachometer, self._crossings, self._voltage
@@ -68,11 +55,5 @@ class Capture:
         inputs.crossing_count, inputs.crossing_edge_us = crossings.count, crossings.evened_us()
         enable_irq(state)
         inputs.time_us = now_us()
-        head, tail, ring, add = self._head, self._tail, self._ring, voltage.add
-        if (head - tail) & _RING > _MOST_IN_A_TICK:
-            tail = (head - _MOST_IN_A_TICK) & _RING
-        while tail != head:
-            add(ring[tail] >> 4)
-            tail = (tail + 1) & _RING
-        self._tail = tail
+        voltage.add_all(self.sampler.take())
         inputs.voltage_count, inputs.voltage_sum = voltage.count, voltage.total

@@ -2,12 +2,12 @@
 
 from time import sleep_us
 
-from machine import ADC, PWM, UART, Pin, disable_irq, enable_irq
+from machine import PWM, UART, Pin
 
 from ..board import TICK_US, Inputs
 from ..settings import Settings
 from ..station.hardware import Echo, Hardware, I2c, Line, Probes
-from .capture import FIRST_ADC_PIN, Capture, PinEcho
+from .capture import Capture, PinEcho
 from .i2c import PicoI2c
 
 TYPE_CHECKING = False
@@ -38,8 +38,10 @@ class _Uart(Line):
 
 
 class PicoHardware(Hardware):
+    _other_channel: "int | None" = None
+
     def start_capture(self, wiring: Settings) -> None:
-        self._capture = Capture(wiring)
+        self._capture = Capture(wiring, self._other_channel)
 
     def capture(self, inputs: Inputs) -> None:
         self._capture.freeze(inputs)
@@ -55,15 +57,8 @@ class PicoHardware(Hardware):
         return lambda permille: duty_u16(permille * 65535 // 1000)
 
     def analog(self, channel: int) -> "Callable[[], int]":
-        adc = ADC(Pin(FIRST_ADC_PIN + channel))
-
-        def read() -> int:
-            state = disable_irq()  # the voltage's interrupt selects another channel
-            sample = adc.read_u16()
-            enable_irq(state)
-            return sample >> 4
-
-        return read
+        self._other_channel = channel
+        return lambda: self._capture.sampler.other_sample()
 
     def pulser(self, pin: int) -> "Callable[[], None]":
         set_level = self.output(pin, 0)

@@ -32,7 +32,7 @@ class Mcp23017(_Chip):
         for byte in data[1:]:
             self.registers[self._pointer] = byte
             self._pointer += 1
-        if not (world.timer or self.rests()):
+        if not (world.sampling or self.rests()):
             raise Wrong("an expander's pin left its rest level without a decision")
 
     def read(self, count: int) -> bytes:

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
 
 PWRON_RESET, WDT_RESET = 1, 3
 _EIO = 5
+_ADC, ADC_FIFO, _ADC_DIVIDER = 0x4004C000, 0x4004C00C, 0x4004C010
 
 
 class Pin:
@@ -48,22 +49,29 @@ class PWM:
 
 class ADC:
     def __init__(self, pin: Pin) -> None:
-        self._channel = pin.number - 26
-
-    def read_u16(self) -> int:
-        counts = world.counts[self._channel]
-        return counts << 4 | counts >> 8
+        world.touch("the ADC")
 
 
-class Timer:
-    PERIODIC = 1
+class _Memory:
+    """The registers of an RP2040's ADC."""
 
-    def __init__(self, number: int) -> None:
-        world.touch("a timer")
+    def __init__(self) -> None:
+        self._words = {_ADC: 0, _ADC_DIVIDER: 0}
+        self._began_us = 0
 
-    def init(self, mode: int, freq: int, callback: "Any", hard: bool) -> None:
-        world.timer = (callback, self, 1_000_000 // freq)
-        world.timer_due_us = world.now_us + world.timer[2]
+    def __setitem__(self, address: int, word: int) -> None:
+        self._words[address], self._began_us = word, world.now_us
+
+    def adc_pace(self) -> tuple[int, int, list[int]]:
+        """Since when it runs, its samples in a second, and the channels that take turns."""
+        control = self._words[_ADC]
+        first, turns = control >> 12 & 7, control >> 16
+        others = [n % 5 for n in range(first + 1, first + 5) if turns >> n % 5 & 1]
+        hertz = 48_000_000 // (1 + (self._words[_ADC_DIVIDER] >> 8))
+        return self._began_us, hertz, [first] + others if control & 8 else []  # noqa: RUF005
+
+
+mem32 = _Memory()
 
 
 class UART:
@@ -137,7 +145,7 @@ def reset() -> None:
 
 
 def reset_cause() -> int:
-    return WDT_RESET if world.config.get("bitten") else PWRON_RESET
+    return WDT_RESET if world.bitten else PWRON_RESET
 
 
 def unique_id() -> bytes:

@@ -1,0 +1,74 @@
+"""The ADC runs by itself, and DMA carries its samples into a ring. The core is never troubled."""
+
+import sys
+from array import array
+
+from machine import ADC, Pin, mem32
+from rp2 import DMA
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_FIRST_ADC_PIN = 26
+_RING = 256  # samples; at least 80 ms
+_MOST_IN_A_TICK = 96
+_ADC_HZ = 48_000_000
+# The ADC's address, and its request to the DMA.
+_RP2040, _RP2350 = (0x4004C000, 36), (0x400A0000, 48)
+_CONTROL, _FIFO_CONTROL, _FIFO, _DIVIDER = 0x00, 0x08, 0x0C, 0x10
+_RUN_FREELY = 0x9
+_REQUEST_AT_ONE_SAMPLE = 0x0100_0009
+_HALF_WORDS = 1
+_WRITE_ADDRESS_AND_START = 11  # among a DMA channel's registers
+
+
+class Sampler:
+    """Takes `channel` at `hertz`, and `other` between each two of those samples."""
+
+    def __init__(self, channel: int, hertz: int, other: "int | None") -> None:
+        channels = [channel] if other is None else [channel, other]
+        adc, request = _RP2350 if "RP2350" in sys.implementation._machine else _RP2040
+        turns = 0
+        for each in channels:
+            ADC(Pin(_FIRST_ADC_PIN + each))
+            turns |= 1 << each
+        self._stride = len(channels)
+        self._ring = array("H", bytes(2 * _RING))
+        self._view = memoryview(self._ring)
+        self._tail = 0
+        # When the one has filled the ring, the other starts it again from the beginning.
+        carrier: Any = DMA()  # the stubs lack its attributes
+        restarter: Any = DMA()
+        self._carrier, self._restarter = carrier, restarter
+        carrier.config(
+            read=adc + _FIFO,
+            write=self._ring,
+            count=_RING,
+            ctrl=carrier.pack_ctrl(
+                size=_HALF_WORDS, inc_read=False, treq_sel=request, chain_to=restarter.channel
+            ),
+        )
+        self._beginning = array("I", [carrier.write])
+        restarter.config(
+            read=self._beginning,
+            write=carrier.registers[_WRITE_ADDRESS_AND_START:],
+            count=1,
+            ctrl=restarter.pack_ctrl(inc_read=False, inc_write=False),
+            trigger=True,
+        )
+        mem32[adc + _FIFO_CONTROL] = _REQUEST_AT_ONE_SAMPLE
+        mem32[adc + _DIVIDER] = (_ADC_HZ // (hertz * self._stride) - 1) << 8
+        mem32[adc + _CONTROL] = (0 if other is None else turns << 16) | channel << 12 | _RUN_FREELY
+
+    def take(self) -> "memoryview | list[int]":
+        """The first channel's samples since the last call."""
+        view, stride, tail = self._view, self._stride, self._tail
+        self._tail = head = (_RING - self._carrier.count) & (_RING - stride)
+        if (head - tail) % _RING > _MOST_IN_A_TICK * stride:
+            tail = (head - _MOST_IN_A_TICK * stride) % _RING
+        samples = view[tail:head] if tail <= head else list(view[tail:]) + list(view[:head])
+        return samples if stride == 1 else list(samples)[::stride]
+
+    def other_sample(self) -> int:
+        return self._ring[self._tail - 1]
