@@ -51,7 +51,7 @@ class Probes:
         self.strange: list[str] = []
 
     def step(self) -> None:
-        """Called every tick."""
+        """Called after most ticks."""
 
 
 class Hardware:

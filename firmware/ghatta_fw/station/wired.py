@@ -74,8 +74,10 @@ class WiredBoard(Board):
 
     def write(self, outputs: Outputs) -> None:
         self._apply(self._levels.follow(outputs))
+
+    def use_spare_time(self) -> None:
         if self._probes:
-            self._probes.step()  # the slowest driver comes after the outputs
+            self._probes.step()
 
     def rest(self) -> None:
         self._levels.rest()
