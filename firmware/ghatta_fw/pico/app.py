@@ -3,7 +3,7 @@
 import gc
 import os
 from binascii import hexlify
-from time import sleep_ms, sleep_us
+from time import sleep_ms
 
 import machine
 import micropython
@@ -17,6 +17,7 @@ from ..settings import Settings
 from ..station import light, memory, store
 from ..station.boot import Boot
 from ..station.station import Board, Station
+from .chores import Chores
 from .clock import now_us
 from .usb import BenchLink, UsbLink
 
@@ -26,9 +27,8 @@ _INSTALLER_WAIT_MS = 20_000
 _BOOT_WATCHDOG_MS, _WATCHDOG_MS = 8000, 1000
 _MOST_CRASHES = 3
 _FORGIVEN_TICKS = 600 * TICKS_PER_S
-_COLLECT_TICKS = 16  # collecting between ticks keeps it from happening within one
-_BOOT_GARBAGE_BYTES = 12_288  # collecting often at boot keeps what lasts close together
-_SLACK_US = 3000
+_BENCH_COLLECT_TICKS = 16
+_BOOT_GARBAGE_BYTES = 24_576  # collecting often at boot keeps what lasts close together
 
 
 def run(flashed: Settings) -> None:
@@ -82,7 +82,6 @@ def _jumper_fitted(pin: int) -> bool:
 
 class App:
     def __init__(self, flashed: Settings, cause: str, crashes: int) -> None:
-        self._flashed = flashed
         self._watchdog = machine.WDT(timeout=_BOOT_WATCHDOG_MS)
         self._light = Pin(flashed["light_pin"], Pin.OUT, value=0)
         bench = _jumper_fitted(flashed["bench_pin"])
@@ -91,7 +90,16 @@ class App:
         went_back = crashes >= _MOST_CRASHES and self._files.go_back()
         if crashes >= _MOST_CRASHES:
             memory.forget(self._files)  # in case that is what it crashes on
-        self.boot = Boot(self._files, _bench_board if bench else self._wired_board, cause, bench)
+        wiring_id = flashed["wiring_id"]
+
+        def make_board(settings: Settings, journal: Journal) -> Board:
+            return (
+                _bench_board(settings, journal)
+                if bench
+                else _wired_board(settings, journal, wiring_id)
+            )
+
+        self.boot = Boot(self._files, make_board, cause, bench)
         if went_back:
             self.boot.journal.add("alarm", PLANT, reasons.SETTINGS_REFUSED)
         identity = {
@@ -101,52 +109,43 @@ class App:
         }
         self.service = Service(self.boot, identity)
         self._usb = (BenchLink if bench else UsbLink)(self.service)
-        self._collected_tick = 0
-
-    def _wired_board(self, settings: Settings, journal: Journal) -> Board:
-        from ..station.wired import WiredBoard
-        from .hardware import PicoHardware
-
-        if settings["board"]["id"] != self._flashed["wiring_id"]:
-            raise ValueError("their outputs are wired otherwise than was flashed")
-        return WiredBoard(PicoHardware(), settings, journal)
 
     def loop(self) -> None:
-        boot, usb = self.boot, self._usb
-        station = boot.station
+        station = self.boot.station
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+        if station and not self.boot.bench:
+            self._control(station)
+        else:
+            self._serve(station)
+
+    def _control(self, station: Station) -> None:
+        pacer, journal = station.pacer, self.boot.journal
+        chores = Chores(self.boot, station, self._usb)
         while not self.service.restart:
-            if station and not boot.bench:
-                self._pace(station)
-                blinks = light.ALARM if boot.journal.calls_for_attention() else light.RUNNING
-            else:
-                moved = usb.pump()
-                self._collect()
-                if not moved:
-                    usb.wait(1 if self.service.outbox else 50)
-                blinks = light.BENCH if boot.bench else light.NO_SETTINGS
             self._watchdog.feed()
-            self._light.value(light.is_lit(blinks, now_us()))
+            pacer.begin(now_us())
+            station.tick()
+            pacer.end(now_us())
+            self._blink(light.ALARM if journal.calls_for_attention() else light.RUNNING)
+            chores.do()
+            chores.sleep()
 
-    def _pace(self, station: Station) -> None:
-        """One tick, and then the link until the next is due."""
-        pacer = station.pacer
-        pacer.begin(now_us())
-        station.tick()
-        pacer.end(now_us())
-        self._collect()
-        if self.boot.memory and self.boot.memory.due():
-            self.boot.memory.save()
-        while self._usb.pump() and pacer.wait_us(now_us()) > _SLACK_US:
-            pass
-        sleep_us(max(pacer.wait_us(now_us()), 0))
+    def _serve(self, station: "Station | None") -> None:
+        """On a bench, or without settings, there is only the link."""
+        usb, journal, collected_tick = self._usb, self.boot.journal, 0
+        while not self.service.restart:
+            moved = usb.pump()
+            if station and (journal.tick - collected_tick) & WRAP >= _BENCH_COLLECT_TICKS:
+                collected_tick = journal.tick
+                gc.collect()
+                station.heap_used = gc.mem_alloc()
+            if not moved:
+                usb.wait(1 if self.service.outbox else 50)
+            self._watchdog.feed()
+            self._blink(light.BENCH if self.boot.bench else light.NO_SETTINGS)
 
-    def _collect(self) -> None:
-        tick = self.boot.journal.tick
-        if self.boot.station and (tick - self._collected_tick) & WRAP >= _COLLECT_TICKS:
-            self._collected_tick = tick
-            gc.collect()
-            self.boot.station.heap_used = gc.mem_alloc()
+    def _blink(self, blinks: int) -> None:
+        self._light.value(light.is_lit(blinks, now_us()))
 
     def shut_down(self) -> None:
         self._watchdog = machine.WDT(timeout=_BOOT_WATCHDOG_MS)
@@ -160,6 +159,15 @@ class App:
             if not self._usb.pump():
                 break
         sleep_ms(20)
+
+
+def _wired_board(settings: Settings, journal: Journal, wiring_id: str) -> Board:
+    from ..station.wired import WiredBoard
+    from .hardware import PicoHardware
+
+    if settings["board"]["id"] != wiring_id:
+        raise ValueError("their outputs are wired otherwise than was flashed")
+    return WiredBoard(PicoHardware(), settings, journal)
 
 
 def _bench_board(settings: Settings, journal: Journal) -> Board:

@@ -1,7 +1,8 @@
 """The link over USB serial.
 
-Polling promises only that one byte can be read or written. Any more could block for half a
-second, so they go one at a time.
+Polling promises only that one byte can be read or written, and any more could block for half a
+second. So bytes are read one at a time. They are written in blocks of one size, which divides
+both the port's buffer and its packets: room for a byte is then room for a block.
 """
 
 import select
@@ -9,7 +10,8 @@ import sys
 
 from ..link.service import Service
 
-_BYTES_IN_A_TURN = 24
+_READ_IN_A_TURN = 32
+_BLOCK_BYTES = 32
 
 
 class UsbLink:
@@ -26,21 +28,35 @@ class UsbLink:
 
     def pump(self) -> bool:
         """Move a few bytes each way. Returns whether any moved."""
-        service, byte, came = self._service, self._byte, bytearray()
-        while len(came) < _BYTES_IN_A_TURN and _ready(self._readable, select.POLLIN):
-            if not sys.stdin.buffer.readinto(byte):
+        heard = self.listen()
+        return self.speak() or heard
+
+    def listen(self) -> bool:
+        """Carries out at most one request, which may take half a tick."""
+        if not _ready(self._readable, select.POLLIN):
+            return False
+        byte, came, read_into = self._byte, bytearray(), sys.stdin.buffer.readinto
+        for _ in range(_READ_IN_A_TURN):
+            if not read_into(byte):
                 break
-            came.append(byte[0])
-        if came:
-            service.receive(bytes(came))
-        sent, most = 0, min(len(service.outbox), _BYTES_IN_A_TURN)
-        while sent < most and _ready(self._writable, select.POLLOUT):
-            byte[0] = service.outbox[sent]
-            sys.stdout.buffer.write(byte)
-            sent += 1
-        if sent:
-            service.outbox = service.outbox[sent:]
-        return bool(came or sent)
+            came += byte
+            if byte == b"\n" or not _ready(self._readable, select.POLLIN):
+                break
+        self._service.receive(bytes(came))
+        return bool(came)
+
+    def has_answer(self) -> bool:
+        return bool(self._service.outbox)
+
+    def speak(self) -> bool:
+        service = self._service
+        if not (service.outbox and _ready(self._writable, select.POLLOUT)):
+            return False
+        block, service.outbox = service.outbox[:_BLOCK_BYTES], service.outbox[_BLOCK_BYTES:]
+        sys.stdout.buffer.write(
+            block + b"\n" * (_BLOCK_BYTES - len(block))
+        )  # empty lines are skipped
+        return True
 
 
 class BenchLink(UsbLink):

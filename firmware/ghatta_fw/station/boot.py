@@ -16,7 +16,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_TRIAL_TICKS = 100
+_TRIAL_TICKS = 50
 
 
 class Boot:
@@ -84,7 +84,7 @@ class Boot:
 
 
 def _rehearse(settings: Settings) -> None:
-    """Raises if a controller cannot get through its first seconds with these."""
+    """Raises if a controller cannot get through its first second with these."""
     controller, inputs = Controller(settings), Inputs(len(settings["appliances"]))
     for _ in range(_TRIAL_TICKS):
         controller.tick(inputs)
