@@ -1,24 +1,27 @@
 """The files that make a Pico a Ghatta controller."""
 
 import json
-import subprocess
-import tempfile
 import zlib
-from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
 from pathlib import Path
 
-import mpy_cross
-
-import ghatta_fw
 from ghatta_fw.drivers.relays import EXPANDERS
 from ghatta_fw.station import store
 from ghatta_sim.errors import InputError
 
 from ..board_settings import board_settings
 from ..site import Site
-from .shrink import shrink
+from .bytecode import REST_EXPANDERS, RUN, compile_firmware, linked_firmware
 from .wiring_settings import WiringPlan
+
+__all__ = [
+    "SETTINGS_FILE",
+    "checksum",
+    "compile_firmware",
+    "settings_file",
+    "site_files",
+    "write_site_files",
+]
 
 SETTINGS_FILE = f"settings.{store.NEW}"
 _BOOT = """\
@@ -29,7 +32,7 @@ for pin, level in {rest_levels!r}:
     Pin(pin, Pin.OUT, value=level)
 """
 _REST_EXPANDERS = """
-from ghatta_fw.pico.i2c import rest_expanders
+{import_line}
 
 rest_expanders({sda_pin}, {scl_pin}, {addresses!r}, {at_rest!r})
 """
@@ -40,7 +43,7 @@ import micropython
 micropython.kbd_intr(-1)  # noise on the link must not pass for Ctrl-C
 micropython.alloc_emergency_exception_buf(100)
 
-from ghatta_fw.pico.app import run
+{import_line}
 
 run({flashed!r})
 """
@@ -69,7 +72,11 @@ def checksum(settings: bytes) -> int:
 def _boot_text(plan: WiringPlan) -> str:
     text, relays = _BOOT.format(rest_levels=plan.rest_levels()), plan.settings["relays"]
     if chip := EXPANDERS.get(relays["kind"]):
-        text += _REST_EXPANDERS.format(**relays, at_rest=chip.at_rest(relays["active_low"]))
+        text += _REST_EXPANDERS.format(
+            **relays,
+            at_rest=chip.at_rest(relays["active_low"]),
+            import_line=linked_firmware().import_line(REST_EXPANDERS),
+        )
     return text
 
 
@@ -86,7 +93,9 @@ def site_files(site: Site) -> dict[str, bytes]:
     }
     return {
         "boot.py": _boot_text(plan).encode(),
-        "main.py": _MAIN.format(flashed=flashed).encode(),
+        "main.py": _MAIN.format(
+            flashed=flashed, import_line=linked_firmware().import_line(RUN)
+        ).encode(),
         SETTINGS_FILE: settings_file(site),
     }
 
@@ -94,29 +103,3 @@ def site_files(site: Site) -> dict[str, bytes]:
 def write_site_files(site: Site, folder: Path) -> None:
     for name, data in site_files(site).items():
         (folder / name).write_bytes(data)
-
-
-def compile_firmware(folder: Path) -> None:
-    """Bytecode only, so the same files suit an RP2040, an RP2350 and the Unix port."""
-    package = Path(ghatta_fw.__file__).parent
-    sources = shrink(
-        {
-            path.relative_to(package.parent).as_posix(): path.read_text("utf-8")
-            for path in sorted(package.rglob("*.py"))
-        }
-    )
-
-    def compile_one(name: str) -> None:
-        target = (folder / name).with_suffix(".mpy")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        source = Path(scratch) / name.replace("/", ".")
-        source.write_text(sources[name], "utf-8")
-        # At the third level it leaves out line numbers, which no report of a board carries.
-        arguments = ("-march=armv6m", "-O3", "-s", name, "-o", str(target), str(source))
-        process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
-        problem = process.communicate()[1]
-        if process.returncode:
-            raise RuntimeError(f"mpy-cross failed on {name}: {problem.decode()}")
-
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(4) as pool:
-        list(pool.map(compile_one, sources))

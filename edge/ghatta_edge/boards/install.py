@@ -8,6 +8,7 @@ from pathlib import Path
 from ..link.client import Client
 from ..link.errors import LinkError
 from ..link.ports import PortFinder
+from .bytecode import LINKED_PACKAGE
 from .image import SETTINGS_FILE, checksum
 
 _INCOMING = "incoming"
@@ -27,8 +28,8 @@ def remove(path):
     (os.rmdir if folder else os.remove)(path)
 """
 _PREPARE = f"""{_REMOVE}
-if sys.implementation.version[:2] < (1, 27):
-    raise SystemError('Ghatta needs MicroPython 1.27 or later on the board')
+if sys.implementation.version[:2] < (1, 26):
+    raise SystemError('Ghatta needs MicroPython 1.26 or later on the board')
 remove('{_INCOMING}')
 remove('outgoing')
 """
@@ -38,9 +39,11 @@ for name, expected in CHECKSUMS.items():
     with open('{_INCOMING}/' + name, 'rb') as file:
         if crc32(file.read()) != expected:
             raise OSError(name + ' did not arrive whole')
-if 'ghatta_fw' in os.listdir():
-    os.rename('ghatta_fw', 'outgoing')
-for name in ('ghatta_fw', 'boot.py', 'main.py', '{SETTINGS_FILE}'):
+os.mkdir('outgoing')
+for name in ('ghatta_fw', '{LINKED_PACKAGE}'):
+    if name in os.listdir():
+        os.rename(name, 'outgoing/' + name)
+for name in ('ghatta_fw', '{LINKED_PACKAGE}', 'boot.py', 'main.py', '{SETTINGS_FILE}'):
     os.rename('{_INCOMING}/' + name, name)
 remove('outgoing')
 remove('{_INCOMING}')

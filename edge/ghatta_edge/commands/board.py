@@ -10,6 +10,7 @@ import typer
 from ghatta_sim.errors import InputError
 
 from ..boards import image
+from ..boards.bytecode import LINKED_PACKAGE
 from ..boards.install import confirm, install
 from ..boards.relay_map import relay_channels
 from ..boards.wiring_settings import WiringPlan
@@ -73,7 +74,8 @@ def _write_image(site: Site, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         if any(folder.iterdir()) and not (folder / "ghatta_fw/controller.mpy").exists():
             raise InputError(f"--dry-run {folder}: holds other files; name an empty folder")
-        shutil.rmtree(folder / "ghatta_fw", ignore_errors=True)
+        for package in ("ghatta_fw", LINKED_PACKAGE):
+            shutil.rmtree(folder / package, ignore_errors=True)
         image.compile_firmware(folder)
         image.write_site_files(site, folder)
     except OSError as error:

@@ -2,14 +2,14 @@
 
 import json
 import os
-import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ghatta_edge.boards.image import compile_firmware
+from ghatta_edge.boards.bytecode import compile_linked, firmware_sources
+from ghatta_edge.linker.link import link
 from ghatta_fw.board import Inputs
 from ghatta_fw.controller import Controller
 
@@ -17,7 +17,8 @@ from ..closed_loop import ClosedLoop
 from . import playback
 from .process import find_micropython
 
-HEAP_BYTES = 300_000  # a Pico has 246 kB, but a 64-bit port's objects are up to twice as large
+_ENTRY = "playback:main"
+HEAP_BYTES = 250_000  # a Pico has 246 kB, but a 64-bit port's objects are up to twice as large
 
 
 @dataclass(frozen=True)
@@ -33,17 +34,21 @@ class Comparison:
     last_heap_bytes: int
 
 
-def compare(loop: ClosedLoop, drive: Callable[[ClosedLoop], object]) -> Comparison:
-    """`drive` runs `loop`, which must be new. MicroPython runs what `ghatta flash` writes."""
-    interpreter = find_micropython()
+def compare(
+    loop: ClosedLoop, drive: Callable[[ClosedLoop], object], interpreter: str | None = None
+) -> Comparison:
+    """`drive` runs `loop`, which must be new. The firmware is linked as `ghatta flash` does it."""
+    interpreter = interpreter or find_micropython()
     if interpreter is None:
         raise FileNotFoundError("micropython is not on PATH")
     decisions, expected = playback.Decisions(), []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "settings.json").write_text(json.dumps(loop.settings))
-        shutil.copy(playback.__file__, folder)
-        compile_firmware(folder)
+        sources = firmware_sources() | {"playback.py": Path(playback.__file__).read_text("utf-8")}
+        linked = link(sources, [_ENTRY], "linked")
+        compile_linked(linked, folder)
+        program = f"{linked.import_line(_ENTRY)}; main('settings.json', 'inputs')"
         with (folder / "inputs").open("wb") as rows:
 
             def record(inputs: Inputs, controller: Controller) -> None:
@@ -54,7 +59,7 @@ def compare(loop: ClosedLoop, drive: Callable[[ClosedLoop], object]) -> Comparis
             drive(loop)
             loop.after_tick = None
         done = subprocess.run(
-            [interpreter, "-X", f"heapsize={HEAP_BYTES}", "playback.py", "settings.json", "inputs"],
+            [interpreter, "-X", f"heapsize={HEAP_BYTES}", "-c", program],
             cwd=folder,
             env=os.environ | {"MICROPYPATH": "."},
             capture_output=True,

@@ -9,7 +9,7 @@ from ghatta_fw.board import Inputs
 from ghatta_fw.controller import Controller
 
 NO_PROBE = -32768
-_BOOT_GARBAGE_BYTES = 12_288
+_BOOT_GARBAGE_BYTES = 24_576
 _HEADROOM_BYTES = 40_000  # more than a tick and its printing can allocate
 
 TYPE_CHECKING = False
