@@ -7,7 +7,7 @@ from hypothesis import settings
 from ghatta_edge.boards.image import compile_firmware
 from ghatta_edge.site_file import load_site
 from ghatta_hil.micropython.process import find_micropython
-from pico_rig import Rig, quick_site
+from pico_rig import HostedRig, quick_site, simulated
 from servers import Influx, Mosquitto, find
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -59,16 +59,17 @@ def firmware(micropython, tmp_path_factory):
 
 @pytest.fixture
 def pico(firmware, tmp_path):
-    """Makes a `Rig` from an example's name and overrides."""
+    """Makes a `HostedRig` from an example's name and overrides."""
     rigs = []
 
     def make(name, *overrides, **world):
-        rigs.append(Rig(quick_site(name, *overrides), firmware, tmp_path, **world))
+        site = quick_site(name, *overrides)
+        rigs.append(HostedRig(site, simulated(site, firmware, tmp_path, **world)))
         return rigs[-1]
 
     yield make
     for rig in rigs:
-        rig.stop()
+        rig.board.close()
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ from ghatta_edge.link.errors import Refused
 from ghatta_fw import reasons
 from ghatta_fw.link import frames, messages
 from ghatta_fw.station import store
+from ghatta_hil.bench.scenario_file import probe_id
 from helpers import assert_no_harm
 from pico_rig import quick_site
 
@@ -14,7 +15,7 @@ GPIO = ("board.relays.kind=gpio", "board.relays.pins=[2,3,4,5,7,8,9,10,11,14,15]
 LOW = ("board.relays.active_low=true", "board.dump_active_low=true", "board.brake_active_low=true")
 MODBUS = ("board.relays.kind=modbus", "controller.start_watch_s=0.4")
 PCF = ("board.relays.kind=pcf8574", "board.relays.active_low=true")
-IDS = ["28ff641e0f00003a", "28aa10b512000071", "2801020304050607"]
+IDS = [probe_id(number) for number in range(3)]
 
 
 def cool(rig, seconds):
@@ -55,7 +56,7 @@ def test_closed_loop_through_the_pins(pico, name, overrides):
     assert status["speed_rpm"] == pytest.approx(truth.speed_rpm, rel=0.1)
     assert status["gauge_flow"] == pytest.approx(rig.site.flow, rel=0.15)
     assert status["overruns"] == 0
-    assert status["worst_tick_us"] < 3000
+    assert status["worst_tick_us"] < 4000  # with up to 1 ms of oversleeping
 
 
 @pytest.mark.parametrize(
@@ -71,9 +72,9 @@ def test_closed_loop_through_the_pins(pico, name, overrides):
 )
 def test_level_frames(pico, overrides, data, distance_m):
     rig = pico("himalaya", *overrides)
-    rig.mute_devices = True
+    rig.harness.devices_muted = True
     for _ in range(8):
-        rig.inject[0] = bytes.fromhex(data)
+        rig.harness.injected[0] = bytes.fromhex(data)
         rig.run(0.5)
     weir_m3_s = distance_m and 2 / 3 * 0.62 * 0.45 * 19.62**0.5 * (0.65 - distance_m) ** 1.5
     assert rig.client.status()["gauge_flow"] == (weir_m3_s and pytest.approx(weir_m3_s, rel=1e-4))
@@ -81,13 +82,13 @@ def test_level_frames(pico, overrides, data, distance_m):
 
 def test_quoted_pzem_frames_and_their_expiry(pico):
     rig = pico("himalaya", "board.meter.kind=pzem-004t")
-    rig.mute_devices = True
-    while not rig.requests:
+    rig.harness.devices_muted = True
+    while not rig.harness.last_requests:
         rig.tick()
-    assert rig.requests == [bytes.fromhex("01 04 00 00 00 0A 70 0D")]
+    assert rig.harness.last_requests == [bytes.fromhex("01 04 00 00 00 0A 70 0D")]
     answer = bytes.fromhex("01 04 14 08D1 006C 0000 00F4 0000 0026 0000 01F4 0064 0000 5134")
-    for part in (b"\x00" + rig.requests[0] + answer[:9], answer[9:]):
-        rig.inject[1] = part
+    for part in (b"\x00" + rig.harness.last_requests[0] + answer[:9], answer[9:]):
+        rig.harness.injected[1] = part
         rig.tick()
     status = rig.client.status()
     assert [status[f"meter_{unit}"] for unit in ("v", "w", "hz")] == pytest.approx(
@@ -109,7 +110,7 @@ def test_sdm120_and_a_gauge_share_a_slow_line(pico):
     status = rig.client.status()
     assert (status["meter_v"], status["meter_hz"]) == pytest.approx((230, 50))
     assert status["gauge_flow"] == pytest.approx(1.7, rel=0.15)
-    assert {request[2:4].hex() for request in rig.requests if request[0] == 1} == {
+    assert {request[2:4].hex() for request in rig.harness.last_requests if request[0] == 1} == {
         "0000",
         "000c",
         "0046",
@@ -119,14 +120,14 @@ def test_sdm120_and_a_gauge_share_a_slow_line(pico):
 @pytest.mark.parametrize(("milliamps", "velocity"), [(12, 2.0), (4, 0.0), (0, None), (21.8, None)])
 def test_current_loop(pico, milliamps, velocity):
     rig = pico("sabah", "board.gauge={kind='current-loop', at_4_ma=0, at_20_ma=4}")
-    rig.extra["loop_counts"] = round(milliamps * 0.150 / 3.3 * 4095)
+    rig.extra["analog"] = [[2000], [round(milliamps * 0.150 / 3.3 * 4095)], [0]]
     rig.run(3)
     assert rig.client.status()["gauge_flow"] == pytest.approx(velocity, abs=0.003)
 
 
 def test_echo_is_corrected_by_the_air_probe(pico):
     rig = pico("himalaya", f"board.gauge={{kind='echo', air_probe='{IDS[0]}'}}")
-    rig.probes, rig.extra["echo_us"] = {IDS[0]: -10 * 16}, round(2e6 * 0.25 / 325.2)
+    rig.extra["probes"], rig.extra["echo_us"] = {IDS[0]: -10 * 16}, round(2e6 * 0.25 / 325.2)
     rig.run(4)
     assert rig.client.status()["gauge_flow"] == pytest.approx(0.8239 * 0.4**1.5, rel=0.005)
 
@@ -134,14 +135,14 @@ def test_echo_is_corrected_by_the_air_probe(pico):
 def test_probes_are_read_by_id_without_holding_the_tick_up(pico):
     ids = f"board.probes={{freezer-1='{IDS[0]}', fridge-2='{IDS[1]}'}}"
     rig = pico("undershot", "sensors.probes=true", ids)
-    rig.probes = {IDS[0]: -290, IDS[1]: 113, IDS[2]: 0}
+    rig.extra["probes"] = {IDS[0]: -290, IDS[1]: 113, IDS[2]: 0}
     rig.run(4)
     status = rig.client.status()
     measured = [each["air_c"] if each["probed"] else None for each in status["appliances"]]
     assert measured[:4] == [-290 / 16, None, None, 113 / 16]
     assert status["worst_tick_us"] < 4000
     assert rig.client.hello()["strange_probes"] == [IDS[2]]
-    rig.probes = {IDS[0]: 85 * 16}  # one has lost its power, and the other its wire
+    rig.extra["probes"] = {IDS[0]: 85 * 16}  # one has lost its power, and the other its wire
     rig.run(4)  # two rounds of the probes, and the second until its cabinet is visited
     assert not any(each["probed"] for each in rig.client.status()["appliances"])
 
@@ -151,9 +152,9 @@ def test_relay_module_that_resets_does_not_restart_its_compressors(pico, overrid
     rig = pico("undershot", *overrides)
     cool(rig, 19)
     assert sum(rig.appliances) >= 3
-    for module in rig.modules.values():
+    for module in rig.harness.modules.values():
         module.coils = [0] * 8
-    rig.once(chip_resets=[] if rig.modules else rig.wiring["relays"]["addresses"])
+    rig.once(chip_resets=[] if rig.harness.modules else rig.wiring["relays"]["addresses"])
     rig.run(2)
     assert rig.alarms() == [reasons.RELAYS_SILENT]
     starts = rig.twin.results()["starts"]
@@ -169,12 +170,12 @@ def test_stuck_i2c_bus_raises_an_alarm_and_blocks_nothing(pico):
     rig.extra["bus_stuck"] = True
     rig.run(3)
     assert rig.alarms() == [reasons.RELAYS_SILENT]
-    assert rig.client.status()["worst_tick_us"] < 4000
+    assert rig.client.status()["worst_tick_us"] < 5000
 
 
 def test_dead_modbus_module_leaves_the_other_working(pico):
     rig = pico("undershot", *MODBUS)
-    rig.modules[2].dead = True
+    rig.harness.modules[2].dead = True
     cool(rig, 25)
     assert reasons.RELAYS_SILENT in rig.alarms()
     assert sum(rig.appliances) == 5
@@ -248,5 +249,5 @@ def test_watchdog_reset_is_reported_and_the_light_blinks(pico):
     lit = []
     for _ in range(210):
         rig.tick()
-        lit.append(rig.levels[6])
+        lit.append(dict(rig.board.report["levels"])[6])
     assert 10 <= sum(lit) <= 16

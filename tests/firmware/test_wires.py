@@ -52,8 +52,8 @@ def test_reset_line_opens_the_relays_of_a_chip_that_cannot_be_reached(pico, faul
 @pytest.mark.parametrize("overrides", [(), PCF], ids=["mcp23017", "pcf8574"])
 def test_expanders_come_to_rest_first_after_a_watchdog_restart_in_mid_transfer(pico, overrides):
     rig = running(pico, *overrides)
-    rig.once(watchdog_bites=True, owed_clocks=5)
-    rig.run(0.1)
+    rig.once(program_hangs=True, owed_clocks=5)
+    rig.run(1.1)
     assert not any(rig.appliances)
     rig.run(2)
     assert rig.alarms() == []
@@ -70,7 +70,7 @@ def test_expanders_come_to_rest_first_after_a_watchdog_restart_in_mid_transfer(p
 )
 def test_uneven_and_ringing_edges_cut_no_start(pico, name, signal, duty, ringing):
     rig = pico(name, f"board.crossing_signal={signal}")
-    rig.duty, rig.ringing = duty, ringing
+    rig.front_end.duty, rig.front_end.ringing = duty, ringing
     rig.twin.call_for_cooling(range(len(rig.appliances)))
     rig.run(30)
     results = rig.twin.results()

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
+from ghatta_fw import reasons
 from ghatta_sim.twin import scoring
 from ghatta_sim.twin.twin import Reading
 
@@ -44,20 +46,26 @@ class Outcome:
     states: list[dict[str, float | None]] = field(default_factory=list)
     decisions: str = ""
     timing: dict[str, float] = field(default_factory=dict)
+    profile: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
+    skipped: str = ""  # why the target cannot play it
     wall_s: float = 0.0
 
     @property
     def passed(self) -> bool:
-        return not self.failures
+        return not (self.failures or self.skipped)
 
 
 def failures(scenario: Scenario, outcome: Outcome) -> list[str]:
+    # Only the emulator's clock owes nothing to the machine that runs it.
+    timed = {"deadline_misses": Bounds(max=0)} if "late_ticks" in outcome.timing else {}
     found = [
         f"{key} is {outcome.figures[key]:.5g}; expected {bounds}"
-        for key, bounds in (_ALWAYS_EXPECTED | scenario.expect).items()
+        for key, bounds in (_ALWAYS_EXPECTED | timed | scenario.expect).items()
         if not bounds.holds(outcome.figures[key])
     ]
+    crashes = (e for e in outcome.events if e.event == "boot" and reasons.CRASHED in e.reason)
+    found += [f"before {crash.time_s:g} s {crash.reason}" for crash in islice(crashes, 1)]
     found += [_event_failure(expected, outcome.events) for expected in scenario.expect_event]
     found += [_state_failure(expected, outcome.states) for expected in scenario.expect_state]
     return [failure for failure in found if failure]

@@ -14,6 +14,7 @@ from ghatta_sim.description import RiverPlant
 from ghatta_sim.physics.constants import RAD_S_PER_RPM
 from ghatta_sim.records import Series
 from ghatta_sim.twin import Conditions
+from ghatta_sim.twin.front_end import FrontEnd
 from ghatta_sim.twin.surroundings import EVENING_S
 
 from .scenario import Scenario
@@ -59,11 +60,13 @@ class WiredPlant:
         )
         self.twin = truth.twin(site, conditions, scenario.seed, scenario.mismatch)
         self._site = site
-        self._wiring = WiringPlan(site).settings
-        self.devices = SerialDevices(self._wiring)
-        self._appliances = bytearray(len(self.twin.appliances))
-        self._feeders = bytearray(len(site.village.feeders))
-        self._step = self.twin.stepper(self._appliances, self._feeders)
+        self.wiring = wiring = WiringPlan(site).settings
+        self.devices = SerialDevices(wiring)
+        self.front_end = FrontEnd(self.twin, wiring["voltage_ac"], wiring["crossing_pulses"])
+        self.probes: list[int | None] = [None] * len(self.twin.appliances)
+        self.appliances = bytearray(len(self.twin.appliances))
+        self.feeders = bytearray(len(site.village.feeders))
+        self._step = self.twin.stepper(self.appliances, self.feeders)
         self._score_tick = round(scenario.score_from) * TICKS_PER_S
         self._wrap_s = scenario.counters_wrap_at
         self._offsets: list[int] = []
@@ -72,22 +75,27 @@ class WiredPlant:
 
     def rest(self) -> None:
         """As while the board boots: the pull resistors leave every coil without current."""
-        relays = self._wiring["relays"]
-        self._set_coils([False] * relays["channel_count"])
+        relays = self.wiring["relays"]
+        self.set_coils([False] * relays["channel_count"])
         self._levels = b""
         self._command = (0, 0, False, HOLD)
 
-    def signals(self, tick: int) -> bytes:
-        """Runs the tick, and returns the payload of its BENCH_TICK."""
-        tail = b""
+    def step(self, tick: int) -> list[int]:
+        """Runs the tick, and returns the first nine of the board's `Inputs`."""
         if tick % TICKS_PER_S == 0:
             if tick == self._score_tick > 0:
                 self.twin.restart_score()
             self._flow = float(self.twin.begin_second()[-1])
             if self._site.sensors.probes:
-                raw = [messages.NO_PROBE if n is None else n for n in self.twin.read_probes()]
-                tail = messages.section(messages.PROBES_SECTION, struct.pack(f"<{len(raw)}h", *raw))
-        signals = list(self._step(*self._command))
+                self.probes = self.twin.read_probes()
+        return list(self._step(*self._command))
+
+    def signals(self, tick: int) -> bytes:
+        """Runs the tick, and returns the payload of its BENCH_TICK."""
+        signals, tail = self.step(tick), b""
+        if tick % TICKS_PER_S == 0 and self._site.sensors.probes:
+            raw = [messages.NO_PROBE if n is None else n for n in self.probes]
+            tail = messages.section(messages.PROBES_SECTION, struct.pack(f"<{len(raw)}h", *raw))
         for line, data in self.devices.speak(signals[7], signals[8]):
             tail += messages.section(line, data)
         if self._wrap_s is not None:
@@ -105,33 +113,38 @@ class WiredPlant:
 
     def take_wires(self, payload: bytes) -> int:
         """Returns the count of the board's journal."""
-        wiring = self._wiring
+        wiring = self.wiring
         journal_count, permille, steps, brake, duty = struct.unpack_from(messages.WIRES, payload)
         if wiring["dump_active_low"]:
             permille, steps = 1000 - permille, ~steps & (1 << len(wiring["dump_step_pins"])) - 1
-        braking = bool(brake) != wiring["brake_active_low"]
-        self._command = (permille, steps, braking, vanes_permille(duty))
+        self.drive(permille, steps, bool(brake) != wiring["brake_active_low"], duty)
         end = _WIRES_BYTES + wiring["relays"]["channel_count"]
         if payload[_WIRES_BYTES:end] != self._levels:
             self._levels = payload[_WIRES_BYTES:end]
-            self._set_coils([level != wiring["relays"]["active_low"] for level in self._levels])
+            self.set_coils([level != wiring["relays"]["active_low"] for level in self._levels])
         for line, data in messages.sections(payload, end):
             self.devices.hear(line, data)
         return int(journal_count)
 
-    def _set_coils(self, energised: list[bool]) -> None:
-        relays = self._wiring["relays"]
-        self._appliances[:] = bytes(energised[n] for n in relays["appliance_channels"])
-        self._feeders[:] = bytes(
+    def set_coils(self, energised: list[bool]) -> None:
+        relays = self.wiring["relays"]
+        self.appliances[:] = bytes(energised[n] for n in relays["appliance_channels"])
+        self.feeders[:] = bytes(
             n < 0 or energised[n] != relays["feeders_normally_closed"]
             for n in relays["feeder_channels"]
         )
+
+    def drive(self, dump_permille: int, dump_steps: int, braking: bool, vanes_duty: int) -> None:
+        self._command = (dump_permille, dump_steps, braking, vanes_permille(vanes_duty))
+
+    def outputs(self) -> bytes:
+        return repr(self._command).encode() + self.appliances + self.feeders
 
     def state(self) -> dict[str, float | None]:
         """The true state, which the meter then shows too."""
         reading = self.twin.take_reading()
         self.devices.bus = (reading.voltage_v, reading.load_w, reading.frequency_hz)
-        return reading._asdict() | {"flow": self._flow, "feeders_on": sum(self._feeders)}
+        return reading._asdict() | {"flow": self._flow, "feeders_on": sum(self.feeders)}
 
     def trip_rpm(self) -> float:
         plant = self._site.plant

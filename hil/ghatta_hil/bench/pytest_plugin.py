@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("ghatta")
-    group.addoption("--ghatta-target", default="inprocess", help="or micropython, or serial:PORT")
+    group.addoption("--ghatta-target", default="inprocess", help="as for `ghatta hil run`")
     group.addoption("--ghatta-realtime", action="store_true", help="run scenarios in real time")
 
 
@@ -31,7 +31,9 @@ def ghatta_bench(
         def run(scenario: str | Path) -> "Outcome":
             realtime = pytestconfig.getoption("--ghatta-realtime")
             outcome = run_case(load_case(scenario), target, realtime)
-            if not outcome.passed:
+            if outcome.skipped:
+                pytest.skip(outcome.skipped)
+            if outcome.failures:
                 plot = plot_failure(outcome, tmp_path_factory.mktemp("ghatta"))
                 pytest.fail("\n".join([*outcome.failures, f"See {plot}"]), pytrace=False)
             return outcome

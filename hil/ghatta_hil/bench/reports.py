@@ -22,7 +22,8 @@ def write_junit(outcomes: list[Outcome], target: str, path: Path) -> None:
         "testsuite",
         name=_clean(f"ghatta hil {target}"),
         tests=str(len(outcomes)),
-        failures=str(sum(not outcome.passed for outcome in outcomes)),
+        failures=str(sum(bool(outcome.failures) for outcome in outcomes)),
+        skipped=str(sum(bool(outcome.skipped) for outcome in outcomes)),
         errors="0",
         time=f"{sum(outcome.wall_s for outcome in outcomes):.3f}",
     )
@@ -34,7 +35,9 @@ def write_junit(outcomes: list[Outcome], target: str, path: Path) -> None:
             name=_clean(outcome.name),
             time=f"{outcome.wall_s:.3f}",
         )
-        if not outcome.passed:
+        if outcome.skipped:
+            ElementTree.SubElement(case, "skipped", message=outcome.skipped)
+        elif outcome.failures:
             failure = ElementTree.SubElement(case, "failure", message=_clean(outcome.failures[0]))
             failure.text = _clean("\n".join(outcome.failures))
             lines = (" ".join(map(str, event[:4])) for event in outcome.events[:2000])

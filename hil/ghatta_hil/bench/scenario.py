@@ -13,6 +13,8 @@ FORMAT_VERSION = 1
 MAX_DURATION_S = 7 * 86400
 MAX_ENTRIES = 200
 LINK_FAULTS = ("cut-link", "noisy-link", "ctrl-c", "broken-frames")
+BUS_FAULTS = ("failed-transfer", "locked-bus", "shorted-bus", "hung-expander", "reset-expander")
+PROBE_WIRE_FAULTS = ("shorted-probes", "open-probes")
 _ACTIONS = ("fault", "do", "flow", "base_load_w", "warm_food_kg")
 
 
@@ -55,6 +57,11 @@ class Bounds(Section):
 Range = Annotated[Bounds, BeforeValidator(_as_range)]
 
 
+_Deed = Literal[
+    "call-for-cooling", "reboot", "replug", "new-settings", "torn-settings", "watchdog", "power-cut"
+]
+
+
 class Happening(Section):
     """One `[[event]]`, with exactly one action."""
 
@@ -63,7 +70,9 @@ class Happening(Section):
     fault: str | None = None
     until: Seconds | None = None
     gain: Annotated[float, between(0.05, 10)] = 1.25
-    do: Literal["reboot", "replug", "torn-settings", "call-for-cooling"] | None = None
+    do: _Deed | None = None
+    set: list[str] = Field(default=[], max_length=MAX_ENTRIES)
+    write: Annotated[int, between(1, 1000)] | None = None
     flow: Annotated[float, between(0, 1e5)] | None = None
     base_load_w: Annotated[float, between(0, 1e6)] | None = None
     over: Seconds = 0.0
@@ -79,6 +88,8 @@ class Happening(Section):
         fitting = {
             "until": self.fault is not None,
             "gain": (self.fault or "").startswith("lying-") and self.fault != "lying-probe",
+            "set": self.do == "new-settings" or self.write is not None,
+            "write": self.do == "power-cut",
             "over": ramps,
             "on": not ramps,
             "appliance": not ramps and self.do in (None, "call-for-cooling"),
@@ -89,6 +100,10 @@ class Happening(Section):
         if self.until is not None and self.until <= self.at:
             raise KeyProblem("until", "must be later than at")
         return self
+
+    @property
+    def needs_pins(self) -> bool:
+        return self.fault in BUS_FAULTS + PROBE_WIRE_FAULTS or self.do in ("watchdog", "power-cut")
 
 
 class ExpectedEvent(Section):
@@ -151,6 +166,25 @@ class Scenario(Section):
 
     def truth(self) -> Truth:
         return Truth(tuple(self.true), self.as_built)
+
+    @property
+    def needs_pins(self) -> bool:
+        """It troubles chips that a board in bench mode does not use."""
+        return any(happening.needs_pins for happening in self.event)
+
+    @property
+    def needs_bench_mode(self) -> bool:
+        torn = any(happening.do == "torn-settings" for happening in self.event)
+        return torn or self.counters_wrap_at is not None
+
+    @model_validator(mode="after")
+    def _can_be_played(self) -> Self:
+        if self.needs_pins and self.needs_bench_mode:
+            raise ValueError(
+                "torn-settings and counters_wrap_at do not go with a fault of the chips, "
+                "a watchdog or a power cut"
+            )
+        return self
 
     @model_validator(mode="after")
     def _times_lie_within_the_run(self) -> Self:

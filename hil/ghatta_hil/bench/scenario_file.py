@@ -1,5 +1,7 @@
 """Find and read scenarios, and check them against their sites."""
 
+import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,10 +14,11 @@ from ghatta_sim.description.site import MAX_VELOCITY_M_S
 from ghatta_sim.errors import InputError
 from ghatta_sim.text_files import read_text
 from ghatta_sim.twin.faults import APPLIANCE_FAULTS, fault_names
+from ghatta_sim.twin.front_end import SIGNAL_FAULTS
 
 from ..truth import Truth
 from .outcome import EVENTS, FIGURES, STATES
-from .scenario import FORMAT_VERSION, LINK_FAULTS, Scenario
+from .scenario import BUS_FAULTS, FORMAT_VERSION, LINK_FAULTS, PROBE_WIRE_FAULTS, Scenario
 
 MAX_SCENARIO_BYTES = 100_000
 _PACKAGED = Path(__file__).with_name("scenarios")
@@ -29,6 +32,11 @@ class Case:
     scenario: Scenario
     site: Site
     settings: bytes
+    folder: Path = Path()
+
+    def settings_with(self, overrides: Sequence[str]) -> bytes:
+        changed = self.scenario.model_copy(update={"set": [*self.scenario.set, *overrides]})
+        return settings_file(_site(changed, self.folder), self.scenario.policy)
 
 
 def packaged_names() -> list[str]:
@@ -58,7 +66,11 @@ def load_case(name: str | Path, truth: Truth | None = None, score_from_s: int = 
         site = _site(scenario, path.parent)
         scenario.truth().site(site)
         _check_names(scenario, site)
-        return Case(path.stem, scenario, site, settings_file(site, scenario.policy))
+        case = Case(path.stem, scenario, site, settings_file(site, scenario.policy), path.parent)
+        for happening in scenario.event:
+            if happening.set:
+                case.settings_with(happening.set)
+        return case
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -76,7 +88,7 @@ def _with_flags(scenario: Scenario, truth: Truth, score_from_s: int) -> Scenario
 
 def _site(scenario: Scenario, folder: Path) -> Site:
     source = scenario.site if scenario.site in example_names() else folder / scenario.site
-    site = load_site(source, [*scenario.set, "board.kind=pico"])
+    site = _with_probe_ids(load_site(source, [*scenario.set, "board.kind=pico"]))
     if scenario.min_off is None:
         return site
     shortened = {
@@ -91,19 +103,37 @@ def _site(scenario: Scenario, folder: Path) -> Site:
     return site.model_copy(update={"appliances": shortened})
 
 
+def _with_probe_ids(site: Site) -> Site:
+    """A site that is not built yet has none, and a board finds a probe by nothing else."""
+    if not site.sensors.probes or site.board.probes:
+        return site
+    ids = {name: probe_id(number) for number, (name, _) in enumerate(site.each_appliance())}
+    return site.model_copy(update={"board": site.board.model_copy(update={"probes": ids})})
+
+
+def probe_id(number: int) -> str:
+    """A DS18B20's family, a serial number and their checksum."""
+    body, crc = b"\x28" + hashlib.sha256(bytes([number])).digest()[:6], 0
+    for bit in (byte >> place & 1 for byte in body for place in range(8)):
+        crc = crc >> 1 ^ (0x8C if (crc ^ bit) & 1 else 0)
+    return (body + bytes([crc])).hex()
+
+
 def _check_names(scenario: Scenario, site: Site) -> None:
     """A slip of the pen must not become an expectation that always holds."""
     appliances = [name for name, _ in site.each_appliance()]
+    faults = [*fault_names(site), *SIGNAL_FAULTS, *LINK_FAULTS, *PROBE_WIRE_FAULTS]
+    faults += BUS_FAULTS if site.board.relays.kind in ("mcp23017", "pcf8574") else ()
     for index, happening in enumerate(scenario.event):
         place, fault = f"event[{index}]", happening.fault
-        _require(f"{place}.fault", fault, [*fault_names(site), *LINK_FAULTS])
+        _require(f"{place}.fault", fault, faults)
         _require(f"{place}.appliance", happening.appliance, appliances)
         needs_one = fault in APPLIANCE_FAULTS or happening.warm_food_kg is not None
         if needs_one != (happening.appliance is not None) and happening.do is None:
             raise InputError(
                 f"{place}.appliance {'is missing' if needs_one else 'has no use here'}"
             )
-        if (fault or "").endswith("-probe") and not site.sensors.probes:
+        if (fault or "").endswith(("-probe", "-probes")) and not site.sensors.probes:
             raise InputError(f'{place}.fault is {fault!r}; add set = ["sensors.probes=true"]')
         if isinstance(site.plant, RiverPlant) and (happening.flow or 0) > MAX_VELOCITY_M_S:
             raise InputError(f"{place}.flow is {happening.flow:g}; expected m/s, up to 6")

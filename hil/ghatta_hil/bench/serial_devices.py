@@ -1,4 +1,4 @@
-"""The gauge and the meter on their serial lines. They share no code with the drivers."""
+"""Gauge, meter and relay modules on their serial lines. They share no code with the drivers."""
 
 import struct
 from typing import Any
@@ -17,6 +17,28 @@ def with_crc(body: bytes) -> bytes:
         for _ in range(8):
             crc = (crc >> 1) ^ 0xA001 if crc & 1 else crc >> 1
     return body + struct.pack("<H", crc)
+
+
+class RelayModule:
+    """Speaks Modbus functions 1, 5 and 15."""
+
+    def __init__(self, coils: int) -> None:
+        self.coils, self.dead = [0] * coils, False
+
+    def answer(self, request: bytes) -> bytes:
+        if self.dead or len(request) < 8 or with_crc(request[:-2]) != request:
+            return b""
+        function, first, value = struct.unpack(">BHH", request[1:6])
+        if function == 1:
+            packed = sum(coil << n for n, coil in enumerate(self.coils))
+            data = packed.to_bytes((value + 7) // 8, "little")
+            return with_crc(request[:2] + bytes([len(data)]) + data)
+        if function == 5:
+            self.coils[first] = {0xFF00: 1, 0: 0}[value]
+        elif function == 15:
+            packed = int.from_bytes(request[7:-2], "little")
+            self.coils = [packed >> n & 1 for n in range(value)]
+        return with_crc(request[:6])
 
 
 class SerialDevices:

@@ -1,4 +1,4 @@
-"""The three things that a scenario can run against. Each is reached over the link alone."""
+"""What a scenario can run against: a board in bench mode, or one with the twin on its pins."""
 
 import os
 import shutil
@@ -19,13 +19,20 @@ from ghatta_fw.station.boot import Boot
 from ghatta_fw.station.store import Store
 from ghatta_sim.errors import InputError
 
+from ..emulator import home
+from ..emulator.pico import EmulatedPico, flash_contents
+from ..emulator.uf2 import read_image
 from ..micropython.process import PicoProcess
+from .harness import world
+from .rig import PinBoard
+from .scenario import Scenario
 
 
 class Target:
     """A context manager. `retry_s` is how long an answer is awaited before asking again."""
 
     retry_s = 0.25
+    has_bench_mode = True
 
     def __init__(self) -> None:
         self._held = ExitStack()
@@ -36,8 +43,16 @@ class Target:
     def __exit__(self, *_: object) -> None:
         self._held.close()
 
+    def cannot_play(self, scenario: Scenario) -> str:
+        """Why not, or nothing."""
+        return ""
+
     def prepare(self, site: Site) -> None:
-        """Before each scenario."""
+        """Before each scenario in bench mode."""
+
+    def wire(self, site: Site, settings: bytes) -> PinBoard:
+        """A freshly flashed board without the bench jumper."""
+        raise NotImplementedError
 
     def open(self) -> Transport:
         raise NotImplementedError
@@ -48,6 +63,21 @@ class Target:
     def _scratch(self) -> Path:
         return Path(self._held.enter_context(tempfile.TemporaryDirectory(prefix="ghatta-")))
 
+    def _flash(self, site: Site, settings: bytes, firmware: Path | None) -> Path:
+        flash = self._scratch() / "flash"
+        if firmware:
+            shutil.copytree(firmware, flash)
+        flash.mkdir(exist_ok=True)
+        image.write_site_files(site, flash)
+        (flash / image.SETTINGS_FILE).write_bytes(settings)
+        return flash
+
+    def _simulated(self, site: Site, settings: bytes, firmware: Path | None) -> PinBoard:
+        from ..micropython.virtual_time import SimulatedPico
+
+        flash = self._flash(site, settings, firmware)
+        return SimulatedPico(flash, flash.parent, world(site), cpython=firmware is None)
+
 
 class InProcess(Target):
     """The same station, link and settings store as on a board, under CPython."""
@@ -57,6 +87,14 @@ class InProcess(Target):
         self._files = Store(str(self._scratch() / "bench"))
         self._boots = 0
         self._boot(reasons.POWER_ON)
+
+    def cannot_play(self, scenario: Scenario) -> str:
+        lacking = scenario.needs_pins and not hasattr(os, "openpty")
+        return "simulated pins need Linux or macOS" if lacking else ""
+
+    def wire(self, site: Site, settings: bytes) -> PinBoard:
+        """The Pico's drivers need their own `time` and `sys`, and so a process of their own."""
+        return self._simulated(site, settings, None)
 
     def open(self) -> Transport:
         return DirectTransport(self._present_service)
@@ -104,9 +142,12 @@ class MicroPython(Target):
         self._port = folder / "ttyACM0"
         self._port.symlink_to(os.ttyname(host_end))
         self._finder = PortFinder(str(folder / "ttyACM*"))
-        world = {"jumper": site.board.bench_pin, "rest_levels": WiringPlan(site).rest_levels()}
-        self._process = PicoProcess(flash, folder, board_end, world)
+        bench = {"jumper": site.board.bench_pin, "rest_levels": WiringPlan(site).rest_levels()}
+        self._process = PicoProcess(flash, folder, board_end, bench)
         self._board.callback(self._process.close)
+
+    def wire(self, site: Site, settings: bytes) -> PinBoard:
+        return self._simulated(site, settings, self._firmware)
 
     def open(self) -> Transport:
         return _Watched(self._finder.open(), self._process)
@@ -136,16 +177,49 @@ class SerialBoard(Target):
         self._finder = PortFinder(port)
         self._finder.wait(0)
 
+    def cannot_play(self, scenario: Scenario) -> str:
+        return "a board on a bench drives no chips" if scenario.needs_pins else ""
+
     def open(self) -> Transport:
         return self._finder.open()
 
 
-def new_target(name: str) -> Target:
+class Emulator(Target):
+    """What `ghatta flash` writes, under MicroPython's rp2 port, on an emulated RP2040."""
+
+    has_bench_mode = False
+
+    def __init__(self, uf2: Path | None = None, profile: bool = False) -> None:
+        super().__init__()
+        self._image = read_image(uf2 or home.built_image())
+        home.find_node()
+        home.require_tools()
+        self._symbols = None if uf2 else home.home() / home.SYMBOLS
+        self._profile = profile
+        self._firmware = self._scratch()
+        image.compile_firmware(self._firmware)
+
+    def cannot_play(self, scenario: Scenario) -> str:
+        return "it needs a board in bench mode" if scenario.needs_bench_mode else ""
+
+    def wire(self, site: Site, settings: bytes) -> PinBoard:
+        flash = self._flash(site, settings, self._firmware)
+        contents = flash_contents(self._image, flash)
+        return EmulatedPico(contents, flash.parent, world(site), self._profile, self._symbols)
+
+
+def new_target(name: str, profile: bool = False) -> Target:
     kind, _, port = name.partition(":")
+    if name == "emulator" or (kind == "emulator" and port):
+        return Emulator(Path(port) if port else None, profile)
+    if profile:
+        raise InputError("--profile needs --target emulator")
     if name == "inprocess":
         return InProcess()
     if name == "micropython":
         return MicroPython()
     if kind == "serial" and port:
         return SerialBoard(port)
-    raise InputError(f"--target {name}: expected inprocess, micropython or serial:PORT")
+    raise InputError(
+        f"--target {name}: expected inprocess, micropython or serial:PORT, or emulator[:IMAGE]"
+    )

@@ -18,6 +18,14 @@ if TYPE_CHECKING:
     from ..bench.outcome import Outcome
 
 _COLUMNS = "{:<34}{:<8}{:>7}{:>11}{:>8}{:>9}  {}"
+_EMULATED = (
+    "    At {clock_mhz:.0f} MHz: {ticks_per_s:.1f} ticks a second, of {tick_mean_ms:.1f} ms and "
+    "at most {tick_max_ms:.1f}; at most {late_max_ms:.1f} ms late\n"
+    "    Idle {idle_share:.0%}; {free_kb:.0f} kB free after a collection; "
+    "first tick after {first_tick_s:.2f} s"
+)
+_PROFILED = "    {own_ms:14.2f}{all_ms:12.2f}{calls:8.2f}{longest_ms:12.2f}  {function}"
+_PROFILE_ROWS = 24
 
 
 def run(
@@ -27,7 +35,7 @@ def run(
     ] = None,
     everything: Annotated[bool, typer.Option("--all", help="All packaged scenarios.")] = False,
     target: Annotated[
-        str, typer.Option(help="inprocess, micropython or serial:PORT.")
+        str, typer.Option(help="inprocess, micropython, emulator[:IMAGE] or serial:PORT.")
     ] = "inprocess",
     realtime: Annotated[
         bool, typer.Option("--realtime", help="A tick every 20 ms, instead of lockstep.")
@@ -46,6 +54,9 @@ def run(
     true: flags.TrueFigures = None,
     as_built: flags.AsBuilt = None,
     score_from: flags.ScoreFrom = "0s",
+    profile: Annotated[
+        bool, typer.Option("--profile", help="Where the emulated Pico's time goes, by function.")
+    ] = False,
 ) -> None:
     """Run scenarios. Exits with 1 if any fails."""
     from ..bench import reports
@@ -65,8 +76,10 @@ def run(
         raise InputError("Two scenarios have the same name; rename one file")
     if junit and junit.is_dir():
         raise InputError(f"--junit {junit}: is a folder")
+    if realtime and target.startswith("emulator"):
+        raise InputError("--realtime has no use with the emulator, which keeps its own time")
     console, outcomes, rows = Console(stderr=True), [], []
-    with new_target(target) as reached:
+    with new_target(target, profile) as reached:
         if not as_json:
             heads = ("Scenario", "Result", "Starts", "Brownouts", "Alarms", "Time", "Decisions")
             typer.echo(_COLUMNS.format(*heads))
@@ -83,43 +96,47 @@ def run(
                 _show(outcome)
     try:
         for outcome, row in zip(outcomes, rows, strict=True):
-            row["plot"] = None if outcome.passed else str(reports.plot_failure(outcome, plots))
+            row["plot"] = str(reports.plot_failure(outcome, plots)) if outcome.failures else None
         if junit:
             reports.write_junit(outcomes, target, junit)
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from None
-    failed = sum(not outcome.passed for outcome in outcomes)
+    passed = sum(outcome.passed for outcome in outcomes)
+    failed = sum(bool(outcome.failures) for outcome in outcomes)
+    skipped = len(outcomes) - passed - failed
     if as_json:
-        print_json(
-            {"passed": len(rows) - failed, "failed": failed, "target": target, "scenarios": rows}
-        )
+        counts = {"passed": passed, "failed": failed, "skipped": skipped}
+        print_json(counts | {"target": target, "scenarios": rows})
     else:
-        see = f" Plots are in {plots}." if failed else ""
-        typer.echo(f"\n{len(rows) - failed} passed and {failed} failed on {target}.{see}")
+        also = f" {skipped} cannot be played there." if skipped else ""
+        also += f" Plots are in {plots}." if failed else ""
+        typer.echo(f"\n{passed} passed and {failed} failed on {target}.{also}")
     if failed:
         raise typer.Exit(CHECK_FAILED)
 
 
 def _row(outcome: "Outcome") -> dict[str, Any]:
     keys = ("name", "passed", "failures", "decisions", "figures", "timing", "wall_s")
-    return {key: getattr(outcome, key) for key in keys}
+    return {key: getattr(outcome, key) for key in (*keys, "skipped", "profile")}
 
 
 def _show(outcome: "Outcome") -> None:
     figures, timing = outcome.figures, outcome.timing
     row = _COLUMNS.format(
         outcome.name,
-        "pass" if outcome.passed else "FAIL",
+        "pass" if outcome.passed else "skip" if outcome.skipped else "FAIL",
         figures.get("starts", ""),
         figures.get("brownouts", ""),
         sum(event.event == "alarm" for event in outcome.events),
         f"{outcome.wall_s:.1f} s",
         outcome.decisions,
     )
-    typer.secho(row, fg=None if outcome.passed else "red")
-    for failure in outcome.failures:
-        typer.echo(f"    {failure}")
-    if timing:
+    typer.secho(row, fg="red" if outcome.failures else None)
+    for remark in filter(None, (outcome.skipped, *outcome.failures)):
+        typer.echo(f"    {remark}")
+    if "late_ticks" in timing:
+        _show_emulated(outcome)
+    elif "in_time" in timing:
         trips = ", ".join(
             f"{key[:-3]} {value:.2f}" for key, value in timing.items() if "_ms" in key
         )
@@ -128,6 +145,18 @@ def _show(outcome: "Outcome") -> None:
             f"    Deadline misses: {figures['deadline_misses']}. Heap early and late: "
             f"{timing['early_heap_bytes']} and {timing['late_heap_bytes']} bytes"
         )
+
+
+def _show_emulated(outcome: "Outcome") -> None:
+    typer.echo(_EMULATED.format(**outcome.timing, free_kb=outcome.timing["free_bytes"] / 1000))
+    if python := outcome.profile.get("python"):
+        typer.echo("    ms a tick: own  with calls   calls  longest ms")
+        for row in python[:_PROFILE_ROWS]:
+            typer.echo(_PROFILED.format(**row))
+    if native := outcome.profile.get("native"):
+        typer.echo("    The same time, by MicroPython's own functions:")
+        for row in native[: _PROFILE_ROWS // 2]:
+            typer.echo("    {own_ms:14.2f}  {function}".format(**row))
 
 
 def list_scenarios(as_json: AsJson = False) -> None:

@@ -1,9 +1,10 @@
 """Put the stand-ins in place, and run `boot.py` and `main.py` as a board does."""
 
+import builtins
 import json
 import sys
 
-from . import machine, onewire
+from . import machine, onewire, rp2
 from .chips import CHIPS
 from .world import world
 
@@ -28,15 +29,31 @@ class _MicroPython:
         """The Unix port has a fixed one."""
 
 
+def _open_until_the_power_fails(path: str, mode: str = "r", real: "Any" = open) -> "Any":
+    if mode == "wb" and world.writes_left:
+        world.writes_left -= 1
+        if not world.writes_left:
+            with real(path, mode) as file:
+                file.write(b"ghatta")
+            world.restart(power_cut=True)
+    return real(path, mode)
+
+
 def main(configuration: str) -> None:
     config = json.loads(configuration)
     world.configure(config)
     for kind, address, rest_level in config.get("chips", ()):
         world.chips[address] = CHIPS[kind](rest_level)
-    if world.chips:
-        world.recall_chips()
+    world.recall()
+    if sys.implementation.name == "cpython":
+        from .cpython import stand_in
+
+        stand_in()
+    hooked: Any = builtins
+    hooked.open = _open_until_the_power_fails
     modules: Any = sys.modules
-    modules.update(machine=machine, onewire=onewire, time=_Time(), micropython=_MicroPython())
+    modules.update(machine=machine, rp2=rp2, _onewire=onewire)
+    modules.update(time=_Time(), micropython=_MicroPython())
     names: dict[str, Any] = {"__name__": "__main__"}
     for name in ("boot.py", "main.py"):
         with open(name) as file:

@@ -9,7 +9,6 @@ import json
 import sys
 import time
 from binascii import hexlify, unhexlify
-from math import sin
 
 from . import RESET_STATUS
 
@@ -21,7 +20,7 @@ FRAME_US = 20_000
 FALLING, RISING = 4, 8
 _WRAP = (1 << 30) - 1
 _time: "Any" = time
-_micropython: "Any" = None if TYPE_CHECKING else __import__("micropython")
+_micropython: "Any" = __import__("micropython") if sys.implementation.name != "cpython" else None
 
 
 class Wrong(BaseException):
@@ -39,22 +38,25 @@ class World:
         self.owed_clocks = 0  # a chip that lost its place in a byte holds SDA low until they come
         self.failing_transfers = 0
         self.booting = True  # `boot.py` runs
-        self.counts = [0, 0, 0]  # at the ADC's inputs
-        self.timer: tuple[Any, Any, int] | None = None  # function, Timer and period
+        self.bitten = False  # the watchdog caused this boot
+        self.writes_left = 0  # the power fails in the last of them
+        self._hung = False
+        self.sampling: list[Any] = []  # to call before a frame's voltages are gone
         self.interrupt_char = 3
         self.watchdog_us = self.fed_us = 0
         self.frame: dict[str, Any] = {}
-        self.timer_due_us = self.now_us = self._frame_end_us = 0
+        self.now_us = self._frame_end_us = 0
         self._edges: list[Any] = []
         self._pipes: Any = None
 
     def configure(self, config: "dict[str, Any]") -> None:
         self.config = config
+        self.bitten = config.get("bitten", False)
         self.rest_levels = dict(config["rest_levels"])
         if config.get("jumper") is not None:
             self.levels[config["jumper"]] = 0
         if "pipes" in config:
-            self._pipes = (open(config["pipes"][0]), open(config["pipes"][1], "w"))  # noqa: SIM115
+            self._pipes = (open(config["pipes"][0]), open(config["pipes"][1], "wb", 0))  # noqa: SIM115
 
     def ticks_us(self) -> int:
         now_us = self.now_us + self.config["first_us"] if self._pipes else _time.ticks_us()
@@ -88,7 +90,7 @@ class World:
         self.pull(pin, level)
         resting = self.rest_levels.get(pin)
         if resting is not None and level != resting:
-            if not self.timer:  # which the firmware starts just before its first tick
+            if not self.sampling:  # which the firmware starts just before its first tick
                 raise Wrong(f"GPIO {pin} left its rest level without a decision")
             self.touch(f"GPIO {pin}")
         echo = self.config.get("echo")
@@ -105,16 +107,12 @@ class World:
         end_us = self.now_us + microseconds
         while True:
             edge_us = self._edges[0][0] if self._edges else end_us + 1
-            timer_us = self.timer_due_us if self.timer else end_us + 1
-            self.now_us = max(min(edge_us, timer_us, self._frame_end_us, end_us), self.now_us)
+            self.now_us = max(min(edge_us, self._frame_end_us, end_us), self.now_us)
             if edge_us <= self.now_us:
                 self._edge(*self._edges.pop(0)[1:])
-            elif self.timer and timer_us <= self.now_us:
-                self.timer_due_us += self.timer[2]
-                self._sample()
-                _interrupt(self.timer[0], self.timer[1])
             elif self._frame_end_us <= self.now_us:
                 self._next_frame()
+                end_us += FRAME_US * self._hung
             else:
                 return
 
@@ -123,24 +121,31 @@ class World:
         if pin in self.handlers and self.handlers[pin][1] & (RISING if level else FALLING):
             _interrupt(self.handlers[pin][0], self.handlers[pin][2])
 
-    def _sample(self) -> None:
-        bias, peak, phase_rad, rad_per_us = self.frame["wave"]
-        since_us = self.now_us - self._frame_end_us + FRAME_US
-        self.counts[0] = min(
-            max(round(bias + peak * sin(phase_rad + rad_per_us * since_us)), 0), 4095
+    def sample(self, channel: int, at_us: int) -> int:
+        """Between the points that the frame spreads evenly over its time."""
+        points = self.frame["analog"][channel]
+        place, beyond = divmod(
+            (at_us - self._frame_end_us + FRAME_US) * (len(points) - 1), FRAME_US
         )
+        left, right = points[place], points[min(place + 1, len(points) - 1)]
+        return int(left + ((right - left) * beyond + FRAME_US // 2) // FRAME_US)
 
     def _next_frame(self) -> None:
         if self.watchdog_us and self.now_us - self.fed_us > self.watchdog_us:
-            raise Wrong("the watchdog was not fed")
+            if not self._hung:
+                raise Wrong("the watchdog was not fed")
+            self.restart()
+        for carry in self.sampling:
+            carry()
         report = {
+            "running": bool(self.sampling),
             "levels": list(self.levels.items()),
             "duties": list(self.duties.items()),
             "chips": [(address, chip.pins()) for address, chip in self.chips.items()],
             "sent": [hexlify(self.sent[number]).decode() for number in (0, 1)],
         }
         self.sent[0] = self.sent[1] = b""
-        self._pipes[1].write(json.dumps(report) + "\n")
+        self._pipes[1].write(json.dumps(report).encode() + b"\n")
         line = self._pipes[0].readline()
         if not line:
             sys.exit(0)
@@ -148,7 +153,6 @@ class World:
         self._edges += [[self._frame_end_us + at, pin, level] for at, pin, level in frame["edges"]]
         self._edges.sort()
         self._frame_end_us += FRAME_US
-        self.counts[1] = frame["loop_counts"]
         for number in (0, 1):
             self.received[number] += unhexlify(frame["received"][number])
         for address in frame["chip_resets"]:
@@ -157,22 +161,27 @@ class World:
             self.chips[address].hung = True
         self.owed_clocks = frame["owed_clocks"] or self.owed_clocks
         self.failing_transfers += frame["failing_transfers"]
-        if frame["watchdog_bites"]:
-            self.restart()
+        self._hung = self._hung or frame["program_hangs"]
+        self.writes_left = frame["power_cut_at_write"] or self.writes_left
+        if frame["power_cut"]:
+            self.restart(power_cut=True)
 
-    def restart(self) -> None:
-        """The Pico alone starts again. Its pins float meanwhile, and the chips keep their state."""
-        if self.chips:
+    def restart(self, power_cut: bool = False) -> None:
+        """The Pico's pins float meanwhile, and the chips keep their state if they keep power."""
+        if self._pipes:
             self.pull(self.config["chip_pins"]["reset"], 0)
             held = [(at, list(chip.registers), chip.hung) for at, chip in self.chips.items()]
-            with open(self.config["chip_file"], "w") as file:
-                json.dump([held, self.owed_clocks], file)
+            kept = (
+                [[], 0, False, 0] if power_cut else [held, self.owed_clocks, True, self.writes_left]
+            )
+            with open(self.config["restart_file"], "w") as file:
+                json.dump(kept, file)
         sys.exit(RESET_STATUS)
 
-    def recall_chips(self) -> None:
+    def recall(self) -> None:
         try:
-            with open(self.config["chip_file"]) as file:
-                held, self.owed_clocks = json.load(file)
+            with open(self.config.get("restart_file", "")) as file:
+                held, self.owed_clocks, self.bitten, self.writes_left = json.load(file)
         except OSError:  # the power has just come on
             return
         for address, registers, hung in held:
@@ -181,6 +190,9 @@ class World:
 
 def _interrupt(handler: "Any", argument: "Any") -> None:
     """As in a hard interrupt, an allocation is an error."""
+    if _micropython is None:
+        handler(argument)
+        return
     _micropython.heap_lock()
     try:
         handler(argument)

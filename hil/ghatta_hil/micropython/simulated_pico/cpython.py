@@ -1,0 +1,29 @@
+"""What CPython lacks of the MicroPython modules that the Pico's drivers use."""
+
+import gc
+import select
+import sys
+from types import SimpleNamespace
+from typing import Any
+
+_new_poll = select.poll
+
+
+class _Poll:
+    def __init__(self) -> None:
+        inner = _new_poll()
+        self.register = inner.register
+        self.poll = self.ipoll = inner.poll
+
+
+def _unbuffered(number: int, mode: str) -> Any:
+    raw = open(number, mode, buffering=0, closefd=False)  # noqa: SIM115
+    return SimpleNamespace(buffer=raw, fileno=raw.fileno, flush=raw.flush)
+
+
+def stand_in() -> None:
+    vars(gc).update(threshold=lambda _: None, collect=lambda: None)
+    vars(gc).update(mem_alloc=lambda: 0, mem_free=lambda: 100_000)
+    vars(sys.implementation).update(_machine="CPython")
+    vars(select).update(poll=_Poll)
+    sys.stdin, sys.stdout = _unbuffered(0, "rb"), _unbuffered(1, "wb")
