@@ -87,7 +87,8 @@ class Happening(Section):
         ramps = actions[0] in ("flow", "base_load_w")
         fitting = {
             "until": self.fault is not None,
-            "gain": (self.fault or "").startswith("lying-") and self.fault != "lying-probe",
+            "gain": (self.fault or "").startswith(("lying-", "false-"))
+            and self.fault != "lying-probe",
             "set": self.do == "new-settings" or self.write is not None,
             "write": self.do == "power-cut",
             "over": ramps,

@@ -20,7 +20,10 @@ APPLIANCE_FAULTS = (
 DEFAULT_GAIN = 1.25
 _NOISE = {"tachometer": 1500.0, "frequency": 1500.0, "voltage": 0.08, "gauge": 0.25}  # µs; shares
 _LATE_SHARE = 0.05
+_ADC_OFFSET_COUNTS = 30.0
+_ADC_BOW = 0.01  # of full scale, at mid-scale
 _PROBE_NOISE_K = 3.0
+_SOME_READING = 0.5  # where the gauge has given none yet
 _PROBE_LIE_K = -15.0
 _LEAKING_DOOR = 2.0  # times the heat leak
 _COOLING_LEFT = 0.15
@@ -30,6 +33,9 @@ def fault_names(site: SiteDescription) -> tuple[str, ...]:
     return (
         *(f"{mode}-{sensor}" for mode in MODES for sensor in SENSORS),
         "late-edges",
+        "adc-offset",
+        "adc-nonlinearity",
+        "false-echo",
         "load-rejection",
         *(RiverSide if isinstance(site.plant, RiverPlant) else WheelSide).faults,
         *(APPLIANCE_FAULTS if site.each_appliance() else ()),
@@ -67,11 +73,21 @@ class Faults:
             return [(site, "breaker_open", 1)]
         if fault == "late-edges":
             return [(site.sensors[name], "late_share", _LATE_SHARE) for name in SENSORS[:2]]
+        if fault == "adc-offset":
+            return [(site.sensors.voltage, "offset", _ADC_OFFSET_COUNTS)]
+        if fault == "adc-nonlinearity":
+            return [(site.sensors.voltage, "bow", _ADC_BOW)]
+        if fault == "false-echo":
+            return [(site.sensors.gauge, "false_echo", gain * self._usual_reading())]
         mode, name = fault.split("-")
         sensor = site.sensors[name]
         if mode == "lying":
             return [(sensor, "gain", gain * sensor.gain)]
         return [(sensor, mode, _NOISE[name] if mode == "noisy" else 1)]
+
+    def _usual_reading(self) -> float:
+        reading_mm = int(self._side.sites[0].sensors.gauge.reading)
+        return reading_mm / 1000 if reading_mm > 0 else _SOME_READING
 
 
 def _appliance_change(fault: str, appliance: Record) -> Change:

@@ -27,9 +27,10 @@ _EDGES = layout(
     "per_rad mark_error gain noisy late_share phase angle_rad advance",
     "dead stuck passed count edge_us owed owed_us",
 )
-_VOLTAGE = layout("counts_per_v noise gain noisy counts", "dead stuck count sum")
+_VOLTAGE = layout("counts_per_v noise gain noisy offset bow counts", "dead stuck count sum")
 _GAUGE = layout(
-    "noise ripple gain noisy total", "dead stuck interval_ticks delay_ticks pending count reading"
+    "noise ripple gain noisy false_echo total",
+    "dead stuck interval_ticks delay_ticks pending count reading",
 )
 SENSORS = layout("jitter_us", tachometer=_EDGES, frequency=_EDGES, voltage=_VOLTAGE, gauge=_GAUGE)
 
@@ -96,6 +97,7 @@ def _sense_voltage(voltage: Record, volts: float, noise: float) -> None:
     if not (voltage.stuck and voltage.counts > 0):
         voltage.counts = volts * voltage.gain * voltage.counts_per_v
     counts = voltage.counts * (1 + voltage.noisy * noise)
+    counts += voltage.offset + 4 * voltage.bow * counts * (1 - counts / ADC_TOP)
     # One count of noise is the converter's own.
     spread = math.sqrt(((voltage.noise * counts) ** 2 + 1) / _ADC_SAMPLES)
     mean = min(max(counts + spread * noise, 0.0), ADC_TOP)
@@ -110,6 +112,8 @@ def _sense_gauge(gauge: Record, value: float, tick: int, noise: float, luck: flo
     within = (tick + 1) % gauge.interval_ticks
     if within == 0:
         reading = gauge.total / gauge.interval_ticks * gauge.gain * (1 + gauge.noise * noise)
+        if gauge.false_echo:  # a web or a branch, which stays put while the water moves
+            reading = gauge.false_echo * (1 + gauge.noise * noise)
         reading = reading * (1 + gauge.noisy * noise) + gauge.ripple * noise
         if luck > _SPIKE_ABOVE:
             reading *= 0.3 if noise < 0 else 2.0
