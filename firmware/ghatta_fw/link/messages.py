@@ -53,7 +53,10 @@ WAITS = (
 
 SIGNALS = "<9i"  # the first nine of `Inputs`
 WIRES = "<IHBBH"  # the journal's count; dump duty, step pins, brake pin and the vanes' duty
-PROBES_SECTION = 0xF0  # any other section holds the bytes on that serial line
+PROBES_SECTION = 0xF0
+# For the board's own drivers to count, in place of SIGNALS' counts: each edge's age in µs, or samples.
+TACHOMETER_SECTION, CROSSINGS_SECTION, SAMPLES_SECTION = 0xF1, 0xF2, 0xF3
+# Any other section holds the bytes on that serial line.
 NO_PROBE = -32768
 
 

@@ -6,6 +6,8 @@ It is given no pins, so it cannot move a real relay.
 import struct
 
 from ..board import WRAP, Inputs, Outputs
+from ..drivers.edges import EdgeCounter
+from ..drivers.rms import MeanVoltage, RmsVoltage
 from ..journal import Journal
 from ..link import messages
 from ..settings import Settings
@@ -37,7 +39,7 @@ class _LinkedHardware(Hardware):
 
 
 class BenchBoard(Board):
-    """A gauge or meter on a serial line is read by its real driver, from the twin's bytes."""
+    """The real drivers read a serial gauge or meter, and any raw edges and samples that come."""
 
     def __init__(self, settings: Settings, journal: Journal) -> None:
         super().__init__()
@@ -49,6 +51,9 @@ class BenchBoard(Board):
         self._devices = Devices(hardware, wiring, journal)
         self.meter = self._devices.meter
         self._levels = Levels(wiring)
+        self._tachometer = EdgeCounter(wiring, "tachometer")
+        self._crossings = EdgeCounter(wiring, "crossing")
+        self._voltage = RmsVoltage() if wiring["voltage_ac"] else MeanVoltage()
         self._payload = b""
 
     def take_signals(self, payload: bytes) -> None:
@@ -73,9 +78,24 @@ class BenchBoard(Board):
                 for index, raw in enumerate(struct.unpack(f"<{len(inputs.probes)}h", data)):
                     inputs.probes[index] = None if raw == messages.NO_PROBE else raw
                 inputs.probe_count = (inputs.probe_count + 1) & WRAP
+            elif tag > messages.PROBES_SECTION:
+                self._capture(tag, struct.unpack(f"<{len(data) >> 1}H", data), inputs)
             else:
                 self._lines[tag].came += data
         self._devices.read(inputs)
+
+    def _capture(self, tag: int, values: "tuple[int, ...]", inputs: Inputs) -> None:
+        if tag == messages.SAMPLES_SECTION:
+            self._voltage.add_all(values)
+            inputs.voltage_count, inputs.voltage_sum = self._voltage.count, self._voltage.total
+            return
+        counter = self._tachometer if tag == messages.TACHOMETER_SECTION else self._crossings
+        for age_us in values:
+            counter.note((inputs.time_us - age_us) & WRAP)
+        if tag == messages.TACHOMETER_SECTION:
+            inputs.tachometer_count, inputs.tachometer_edge_us = counter.count, counter.edge_us
+        else:
+            inputs.crossing_count, inputs.crossing_edge_us = counter.count, counter.evened_us()
 
     def write(self, outputs: Outputs) -> None:
         self._levels.follow(outputs)

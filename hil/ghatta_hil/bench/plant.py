@@ -8,13 +8,14 @@ import numpy as np
 from ghatta_edge.boards.wiring_settings import WiringPlan
 from ghatta_edge.site import Site
 from ghatta_fw.board import HOLD, TICK_US, TICKS_PER_S, WRAP
+from ghatta_fw.drivers.rms import SAMPLE_HZ, SINE_SAMPLE_HZ
 from ghatta_fw.link import messages
 from ghatta_fw.station.levels import VANES_SHUT
 from ghatta_sim.description import RiverPlant
 from ghatta_sim.physics.constants import RAD_S_PER_RPM
 from ghatta_sim.records import Series
 from ghatta_sim.twin import Conditions
-from ghatta_sim.twin.front_end import FrontEnd
+from ghatta_sim.twin.front_end import POINTS, SIGNAL_FAULTS, FrontEnd, Waveforms
 from ghatta_sim.twin.surroundings import EVENING_S
 
 from .scenario import Scenario
@@ -69,6 +70,7 @@ class WiredPlant:
         self._step = self.twin.stepper(self.appliances, self.feeders)
         self._score_tick = round(scenario.score_from) * TICKS_PER_S
         self._wrap_s = scenario.counters_wrap_at
+        self._raw = any(happening.fault in SIGNAL_FAULTS for happening in scenario.event)
         self._offsets: list[int] = []
         self._flow = 0.0
         self.rest()
@@ -98,9 +100,31 @@ class WiredPlant:
             tail = messages.section(messages.PROBES_SECTION, struct.pack(f"<{len(raw)}h", *raw))
         for line, data in self.devices.speak(signals[7], signals[8]):
             tail += messages.section(line, data)
+        if self._raw:
+            tail += self._raw_sections(tick, self.front_end.follow(signals))
         if self._wrap_s is not None:
             self._shift(signals, round(self._wrap_s * TICKS_PER_S))
         return struct.pack(messages.SIGNALS, *signals) + tail
+
+    def _raw_sections(self, tick: int, waveforms: Waveforms) -> bytes:
+        """The edges that would interrupt a Pico, and the samples that its ADC would take."""
+        hertz = SINE_SAMPLE_HZ if self.wiring["voltage_ac"] else SAMPLE_HZ
+        first, end = (-(-hertz * n // TICKS_PER_S) for n in (tick, tick + 1))
+        places = (np.arange(first, end) * TICKS_PER_S / hertz - tick) * POINTS
+        samples = np.rint(np.interp(places, np.arange(POINTS + 1), waveforms.voltage))
+        both = not self.wiring["crossing_pulses"]
+        values = {
+            messages.TACHOMETER_SECTION: [
+                TICK_US - at for at, up in waveforms.tachometer if not up
+            ],
+            messages.CROSSINGS_SECTION: [
+                TICK_US - at for at, up in waveforms.crossings if both or not up
+            ],
+            messages.SAMPLES_SECTION: samples.astype(int).tolist(),
+        }
+        return b"".join(
+            messages.section(tag, struct.pack(f"<{len(row)}H", *row)) for tag, row in values.items()
+        )
 
     def _shift(self, signals: list[int], wrap_tick: int) -> None:
         """The clock wraps at that tick, and each counter at the latest about then."""
