@@ -6,6 +6,7 @@ from ..board import HOLD, TICK_S, Outputs
 from ..estimation.parts import Parts
 from ..journal import Journal
 from ..settings import Settings
+from .echo_doubt import EchoDoubt
 from .load_controller import LoadController
 from .observer import CLOGGED, WINDOW_STEPS, WheelObserver
 from .reserve import WheelReserve
@@ -58,6 +59,8 @@ class PenstockObserver(WheelObserver):
         self.stream = -1.0  # until it is known
         self._least_nm: float = _LEAST_TORQUE * settings["full_torque_nm"]
         self._outside = 0
+        rated_flow = settings["wheel"]["rated_m3_s"] / self.flow_unit
+        self._doubt = EchoDoubt(rated_flow, journal)
 
     def use_shaft(self, braking: bool) -> None:
         super().use_shaft(braking)
@@ -65,17 +68,24 @@ class PenstockObserver(WheelObserver):
         estimate.hold_gain()
         if self._seeding_steps:
             return
-        if self._gauge_used():
+        if self._doubt.alarm.active:
+            self.stream = estimate.flow = estimate.mean_flow = self._doubt.held
+        elif self._gauge_used():
             self.stream = min(estimate.mean_flow, 1.1 * estimate.flow)
         else:
             self._blocked.check(estimate.gain_error < CLOGGED)
+
+    def _gauge_used(self) -> bool:
+        return super()._gauge_used() and not self._doubt.alarm.active
 
     def _seed(self, speed: float, torque_nm: float, shaft_usable: bool) -> None:
         # Without a gauge the stream is taken to be as it was, or else to be plenty.
         self.filter.flow = self.stream if self.stream >= 0.0 else _FULL
         super()._seed(speed, torque_nm, False)
         if not self._seeding_steps:
-            self.stream = self.filter.flow
+            drawn_share = _LEAST_TORQUE * torque_nm / self._least_nm if shaft_usable else 0.0
+            self.stream = self._doubt.begin(self.filter.flow, drawn_share)
+            self.filter.restart(self.stream, speed)
 
     def _correct_by_torque(self, speed: float, modelled_nm: float) -> None:
         surprise = self._surprise_sum / WINDOW_STEPS + self._gaining_nm(speed)
@@ -83,7 +93,9 @@ class PenstockObserver(WheelObserver):
         self.filter.gain_error = min(max(gain, -0.75), 0.75)
 
     def _refuse_gauge(self, outside: bool, surprise: float) -> bool:
-        # Nothing else knows the stream, so a jump that lasts is believed.
+        if self._doubt.refuses(self.gauge.flow, self.filter.gain_error < _DRAINING):
+            return True
+        # Nothing else knows the stream, so any other jump that lasts is believed.
         self._outside = self._outside + 1 if outside else 0
         if self._outside >= _JUMP_READINGS:
             self.filter.doubt(min(abs(surprise), 1.0))

@@ -1,0 +1,45 @@
+"""Keeps a gauge from shutting the vanes on its word alone."""
+
+from .. import reasons
+from ..journal import Alarm, Journal
+
+_SUDDEN = 0.75  # of the stream a moment before; no stream falls so fast
+_DARK, _PLENTY = 0.2, 0.5  # shares of the rated flow; the first is too little for a village
+_READINGS = 3
+_BELIEVED_READINGS = 20_000  # hours; then a gauge that shows next to nothing is tried again
+
+
+class EchoDoubt:
+    """A false echo can last for days. Only the head can tell: it falls if the pipe runs empty."""
+
+    def __init__(self, rated_flow: float, journal: Journal) -> None:
+        self.held = 0.0  # the stream that is assumed meanwhile
+        # Set by three readings that are suddenly or very low; cleared by three that are not,
+        # or by a loss of head.
+        self.alarm = Alarm(journal, reasons.GAUGE_DOUBTED, _READINGS, _READINGS)
+        self._rated = rated_flow
+        self._believed_readings = 0
+
+    def begin(self, shown: float, drawn_share: float) -> float:
+        """The stream to begin with. `drawn_share` of the rated flow is turning the turbine now."""
+        self.held = max(shown, min(drawn_share, 1.0) * self._rated)
+        if shown < _DARK * self._rated and not self._believed_readings:
+            return self.held if self.held > _DARK * self._rated else self._rated
+        return self.held if shown < _SUDDEN * self.held else shown
+
+    def refuses(self, reading: float, head_lost: bool) -> bool:
+        doubted = self.alarm.active
+        if doubted and head_lost:
+            self._believed_readings = _BELIEVED_READINGS
+            self.held = reading
+            self.alarm.reset()
+            return False
+        believed = self._believed_readings > 0 and reading < _PLENTY * self._rated
+        self._believed_readings = self._believed_readings - 1 if believed else 0
+        least = max(_SUDDEN * self.held, _DARK * self._rated)
+        low = reading < least and not believed
+        if self.alarm.check(low):
+            self.held = self.held if self.held > _DARK * self._rated else self._rated
+        elif not low:
+            self.held += 0.3 * (reading - self.held)
+        return low or self.alarm.active
