@@ -50,6 +50,8 @@ class Machine:
         self._frequency_fault = Alarm(journal, reasons.FREQUENCY_FAULT, *times)
         self._voltage_fault = Alarm(journal, reasons.VOLTAGE_FAULT, *times)
         self._slipping = Alarm(journal, reasons.DRIVE_SLIPS, *times)
+        # Set by 5 s of a voltage that has been well above the model's from the first.
+        self._reads_high = Alarm(journal, reasons.VOLTAGE_HIGH, 50, 50)
         # Set by 0.3 s of the wheel running far ahead of the generator; cleared by 5 s in step.
         self._broken = Alarm(journal, reasons.DRIVE_BROKEN, 15, 5 * TICKS_PER_S)
 
@@ -112,6 +114,7 @@ class Machine:
             self._voltage_check.judge(
                 self._voltmeter.volts, judged, self.frequency, power_w, load_w, inrush
             )
+            self._reads_high.check(self._voltage_check.reads_high)
 
     def _read_voltage(self, frequency: float, crossing: bool) -> float:
         voltmeter, check = self._voltmeter, self._voltage_check
@@ -124,7 +127,7 @@ class Machine:
         self._voltage_usable = not (silent or unfit or impossible)
         self.voltage_measured = self._voltage_usable and not check.lying
         if self.voltage_measured:
-            return voltmeter.volts
+            return voltmeter.volts * check.share_believed
         if check.lying and not (crossing and voltmeter.volts > 0.25):
             return voltmeter.volts
         return check.per_frequency_squared * frequency * frequency if crossing else 0.0

@@ -6,6 +6,7 @@ from .excitation import steady_voltage
 _TOLERANCE, _CLOSE_AGAIN = 0.08, 0.05
 _FIRST_TOLERANCE = 0.18  # capacitors and iron are known only so well
 _MOST_SCALE = 1.02  # a sensor that has always read high is not planned with
+_USUAL_SCALE, _HIGH_SCALE = 1.04, 1.07
 _STEADY = 0.03
 _CONFIRM_STEPS, _CLEAR_STEPS = 3, 50
 _ABOVE_NO_LOAD = 1.15
@@ -17,6 +18,8 @@ class VoltageCheck:
 
     def __init__(self, figures: Settings) -> None:
         self.lying = False
+        self.reads_high = False  # and always has
+        self.share_believed = 1.0  # of a reading, since a sag must not be missed
         self.per_frequency_squared = 1.0  # gives the voltage when the sensor cannot
         self._figures = figures
         self._ceiling = _ABOVE_NO_LOAD * steady_voltage(figures, 1.0, 0.0, 0.0)
@@ -65,3 +68,5 @@ class VoltageCheck:
         if steady and not (off or self.lying):
             self._learnt_steps += learning
             self._scale += (0.05 if learning else 0.001) * (measured / modelled - self._scale)
+            self.share_believed = min(_USUAL_SCALE / self._scale, 1.0)
+            self.reads_high = self._scale > (_USUAL_SCALE if self.reads_high else _HIGH_SCALE)
