@@ -9,8 +9,8 @@ from ghatta_edge.site_file import load_site
 from ghatta_hil.closed_loop import ClosedLoop
 from ghatta_sim.twin.faults import SENSORS
 
-SITES = ["sabah", "himalaya", "undershot", "steff"]
-MODES = ["dead", "stuck", "noisy", "0.5", "0.75", "0.9", "1.1", "1.25", "2"]
+SITES = ["sabah", "himalaya", "undershot", "steff", "penstock"]
+MODES = ["dead", "stuck", "noisy", "0.5", "0.75", "0.9", "1.1", "1.25", "1.7", "2"]
 FAULT_S = 120
 
 
@@ -44,6 +44,7 @@ def troubles(case: Case) -> list[str]:
         "trip": "trip" in kinds,
         "brownout": results["brownouts"],
         "blackout": kinds.count("blackout") > kinds.count("black_start"),
+        "dark": results["base_load_shed"] > 0.5,
         "no alarm": not any(e.event == "alarm" and case.sensor in e.reason for e in events),
         "no start": not any(e.event == "start" and e.time_s > began_s + 1 for e in events),
     }

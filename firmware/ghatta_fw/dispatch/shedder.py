@@ -54,7 +54,9 @@ class Shedder:
         if load_w <= supply.tight_w:
             return
         load = self._loads.weakest()
-        if load and load_w > self._bearable_w(load):
+        if not (load and load_w > self._bearable_w(load)):
+            return
+        if isinstance(load, Appliance) or self._observer.stands_by_its_load():
             self._open(load, reasons.OVERLOAD)
             self._pause_steps = _PAUSE_STEPS
             self._pause_s = _RESTORE_PAUSE_S

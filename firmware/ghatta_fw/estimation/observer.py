@@ -62,12 +62,17 @@ class Observer:
         """The generator's voltage and frequency, in volts and hertz."""
         raise NotImplementedError
 
+    def stands_by_its_load(self) -> bool:
+        """Asked before a feeder is shed on its word. It may think again instead."""
+        return True
+
     def use_gauge(self, inputs: Inputs) -> None:
         if not self.gauge.poll(inputs):
             return
         reading, flow_filter = self.gauge.flow, self.filter
         if self._seeding_steps:
-            self._seeds.append(reading)
+            if not self._seeds_refused:
+                self._seeds.append(reading)
             return
         mean = flow_filter.mean_flow
         surprise = reading - flow_filter.flow
@@ -84,10 +89,15 @@ class Observer:
         return not (gauge.stale.active or gauge.unfit.active or self._gauge_disagrees.active)
 
     def _begin_again(self) -> None:
-        self.valid = False
+        self.valid = self._seeds_refused = False
         self._settling_steps = _SETTLING_STEPS
         self._seeding_steps = self.gauge.patience_polls + 10
         self._seeds: list[float] = []
+
+    def _begin_without_gauge(self) -> None:
+        self.filter.restart(0.0, 0.0)
+        self._begin_again()
+        self._seeds_refused = True
 
     def _seed(self, speed: float, torque_nm: float, shaft_usable: bool) -> None:
         """Start from the median of three gauge readings or, if none come, from the torque."""

@@ -12,6 +12,8 @@ from .rotors import ROTORS
 from .shaft import Shaft
 
 _STARVED = 1.08  # times the converter's least input voltage
+_BEYOND_ANY_LOAD, _IMPOSSIBLE_STEPS = 1.4, 8
+_SUSPECT_GAIN = -0.06
 _TORQUE_NOISE = 0.008  # of the rated torque
 _MODEL_ERROR = 0.12  # of any torque that changes quickly: inertia and c_p are not known exactly
 
@@ -39,9 +41,10 @@ class RiverObserver(Observer):
         self._voltage_fault = Alarm(journal, reasons.VOLTAGE_FAULT, 10, 50)
         # Set by 1 s of torque outside the gate; cleared by 5 s inside it.
         self._voltage_disagrees = Alarm(journal, reasons.VOLTAGE_DISAGREES, 10, 50)
+        self._thought_again = False
         self._droop_trusted = True
         self._voltage_possible = True
-        self._ticks = 0
+        self._ticks = self._impossible_steps = 0
         self._speed_sum = self._volts_sum = self._dump_sum = 0.0
         self._last_speed = self._slow_torque = 0.0
 
@@ -71,6 +74,14 @@ class RiverObserver(Observer):
     def instant_load_w(self, dump_w: float) -> float:
         return self.generator.output_w(self.speed_rad_s, self._torque_nm) - dump_w
 
+    def stands_by_its_load(self) -> bool:
+        """A gauge that reads high passes for a voltage that does, and swells the load."""
+        if self._thought_again or self.filter.gain_error > _SUSPECT_GAIN:
+            return True
+        self._thought_again = True
+        self._begin_without_gauge()
+        return False
+
     def terminals(self) -> tuple[float, float]:
         return self._voltmeter.volts, self.speed_rad_s / self._rad_per_cycle
 
@@ -95,8 +106,13 @@ class RiverObserver(Observer):
 
         self.filter.predict(speed)
         driving_nm = self.rotor.torque_nm(self.filter.water, speed)
-        if usable and loaded:
+        sound = usable and loaded
+        if sound:
             usable = self._correct_by_torque(speed, volts, torque_nm, spinning_up_nm, driving_nm)
+        if self._is_impossible(driving_nm - spinning_up_nm, speed, dump_w, sound and not usable):
+            self._voltage_disagrees.reset()
+            self._begin_without_gauge()
+            return
         self._droop_trusted = usable
         self.slow_to_see = not usable
         if not usable:
@@ -105,6 +121,13 @@ class RiverObserver(Observer):
         faulty = faulty or self._voltage_disagrees.active
         if self._judge(usable and loaded, faulty, self.shaft.measured):
             self._voltage_disagrees.reset()
+
+    def _is_impossible(self, torque_nm: float, speed: float, dump_w: float, at_odds: bool) -> bool:
+        """Where gauge and voltage are at odds, one that claims more than can be drawn is wrong."""
+        most_w = _BEYOND_ANY_LOAD * (self.generator.max_power_w + dump_w)
+        impossible = at_odds and torque_nm * speed > most_w
+        self._impossible_steps = (self._impossible_steps + 1) * impossible % _IMPOSSIBLE_STEPS
+        return impossible and not self._impossible_steps
 
     def _correct_by_torque(
         self, speed: float, volts: float, torque_nm: float, spinning_up_nm: float, driving_nm: float
