@@ -26,8 +26,11 @@ class Module:
     def check(self) -> None:
         """Called in every tick, before the controller."""
 
+    def inspect(self) -> None:
+        """Called after most ticks, for what takes time and can wait."""
+
     def apply(self, changed: bool) -> None:
-        """Called in every tick, after it."""
+        """Called in every tick, after the controller."""
         raise NotImplementedError
 
     def settled(self) -> bool:
@@ -59,12 +62,14 @@ class _Expander(Module):
         super().__init__(levels, first, self.width)
         self._bus = bus
         self._address = address
-        self._ticks = address % _CHECK_TICKS  # so that chips are checked in different ticks
+        self._ticks = 8 * address % _CHECK_TICKS  # so that chips are checked well apart
         self._wanted = self._written = self._packed()
         self._set_up()  # the board may have restarted while the chip held its relays
 
     def check(self) -> None:
         self._ticks += 1
+
+    def inspect(self) -> None:
         if self._ticks >= _CHECK_TICKS and not self.lost:
             self._ticks = 0
             self._verify()

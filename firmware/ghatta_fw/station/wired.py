@@ -76,6 +76,8 @@ class WiredBoard(Board):
         self._apply(self._levels.follow(outputs))
 
     def use_spare_time(self) -> None:
+        for module in self._modules:
+            module.inspect()
         if self._probes:
             self._probes.step()
 
