@@ -21,6 +21,7 @@ class UsbLink:
         self._readable.register(sys.stdin, select.POLLIN)
         self._writable.register(sys.stdout, select.POLLOUT)
         self._byte = bytearray(1)
+        self._sent = 0  # of the outbox
 
     def wait(self, milliseconds: int) -> None:
         """Sleep until a byte comes."""
@@ -52,10 +53,11 @@ class UsbLink:
         service = self._service
         if not (service.outbox and _ready(self._writable, select.POLLOUT)):
             return False
-        block, service.outbox = service.outbox[:_BLOCK_BYTES], service.outbox[_BLOCK_BYTES:]
-        sys.stdout.buffer.write(
-            block + b"\n" * (_BLOCK_BYTES - len(block))
-        )  # empty lines are skipped
+        block = service.outbox[self._sent : self._sent + _BLOCK_BYTES]
+        self._sent += len(block)
+        if self._sent == len(service.outbox):  # only now, since each copy of its rest is garbage
+            service.outbox, self._sent = b"", 0
+        sys.stdout.buffer.write(block + b"\n" * (_BLOCK_BYTES - len(block)))  # as empty lines
         return True
 
 
