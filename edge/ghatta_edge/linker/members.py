@@ -110,12 +110,13 @@ class Members:
             stored = isinstance(inner, ast.Attribute) and isinstance(inner.ctx, ast.Store)
             if stored and isinstance(inner, ast.Attribute) and is_self(inner.value):
                 shape.fields.add(inner.attr)
-        imported = self._unshadowed(node)
-        for target, value in _assignments(node):
-            is_field = isinstance(target, ast.Attribute) and is_self(target.value)
-            # None says nothing of what will be put there.
-            if is_field and not _is_none(value) and self._is_outside(value, shape, imported):
-                shape.outside_fields.add(ast.unparse(target).removeprefix("self."))
+        for method in methods:
+            outside = self.outside_names(method, shape)
+            for target, value in _assignments(method):
+                is_field = isinstance(target, ast.Attribute) and is_self(target.value)
+                # None says nothing of what will be put there.
+                if is_field and not _is_none(value) and self._is_outside(value, shape, outside):
+                    shape.outside_fields.add(ast.unparse(target).removeprefix("self."))
         return shape
 
     def _key(self, shape: Shape | None, name: str) -> str:
@@ -128,11 +129,8 @@ class Members:
     def method_number(self, shape: Shape | None, name: str) -> int:
         return self._methods[self._key(shape, name)]
 
-    def _unshadowed(self, scope: ast.AST) -> set[str]:
-        return self._outside - bound_names(scope)
-
     def outside_names(self, function: ast.AST, shape: Shape | None) -> set[str]:
-        names = self._unshadowed(function)
+        names = self._outside - bound_names(function)
         for target, value in _assignments(function):
             unset = _is_none(value)
             if isinstance(target, ast.Name) and not unset and self._is_outside(value, shape, names):
