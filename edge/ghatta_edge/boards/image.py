@@ -69,19 +69,24 @@ def checksum(settings: bytes) -> int:
     return zlib.crc32(store.unwrap(settings))
 
 
-def _boot_text(plan: WiringPlan) -> str:
+def _import_line(entry: str, linked: bool) -> str:
+    module, name = entry.split(":")
+    return linked_firmware().import_line(entry) if linked else f"from {module} import {name}"
+
+
+def _boot_text(plan: WiringPlan, linked: bool) -> str:
     text, relays = _BOOT.format(rest_levels=plan.rest_levels()), plan.settings["relays"]
     if chip := EXPANDERS.get(relays["kind"]):
         text += _REST_EXPANDERS.format(
             **relays,
             at_rest=chip.at_rest(relays["active_low"]),
-            import_line=linked_firmware().import_line(REST_EXPANDERS),
+            import_line=_import_line(REST_EXPANDERS, linked),
         )
     return text
 
 
-def site_files(site: Site) -> dict[str, bytes]:
-    """All but the firmware, by name on the board."""
+def site_files(site: Site, linked: bool = True) -> dict[str, bytes]:
+    """All but the firmware, by name on the board. Unless `linked`, they run its plain modules."""
     if site.board.kind != "pico":
         raise InputError(f"{site.name}: board.kind is 'pi', which needs no flashing: `ghatta run`")
     plan = WiringPlan(site)
@@ -92,14 +97,12 @@ def site_files(site: Site) -> dict[str, bytes]:
         "light_pin": site.board.light_pin,
     }
     return {
-        "boot.py": _boot_text(plan).encode(),
-        "main.py": _MAIN.format(
-            flashed=flashed, import_line=linked_firmware().import_line(RUN)
-        ).encode(),
+        "boot.py": _boot_text(plan, linked).encode(),
+        "main.py": _MAIN.format(flashed=flashed, import_line=_import_line(RUN, linked)).encode(),
         SETTINGS_FILE: settings_file(site),
     }
 
 
-def write_site_files(site: Site, folder: Path) -> None:
-    for name, data in site_files(site).items():
+def write_site_files(site: Site, folder: Path, linked: bool = True) -> None:
+    for name, data in site_files(site, linked).items():
         (folder / name).write_bytes(data)

@@ -88,12 +88,13 @@ class PinPlay(Play):
                 harness.lasting.pop(key, None)
 
     def _run_errand(self, happening: Happening) -> None:
-        client, once = self._client, self._rig.harness.once
+        client = self._client
         if happening.do == "replug":
             self._cable.hung = True
             client.hello()
             return
         self._read_journal()  # a restart wipes it
+        once = self._rig.harness.once
         if happening.do == "watchdog":
             once["program_hangs"] = True
         elif happening.do == "power-cut" and not happening.write:

@@ -68,7 +68,7 @@ class Target:
         if firmware:
             shutil.copytree(firmware, flash)
         flash.mkdir(exist_ok=True)
-        image.write_site_files(site, flash)
+        image.write_site_files(site, flash, linked=firmware is not None)
         (flash / image.SETTINGS_FILE).write_bytes(settings)
         return flash
 

@@ -44,7 +44,10 @@ export class Pico {
     } else {
       this.expanders.reset(); // they hang on the Pico's 3.3 V
     }
-    watchdog.onWatchdogTrigger = () => this.#end('watchdog');
+    watchdog.onWatchdogTrigger = () => {
+      watchdog.alarm.enable = false; // or it would ring again at once, for ever
+      this.#end('watchdog');
+    };
     chip.onBreak = () => {
       throw new Error(`the image stopped at address ${chip.core.PC.toString(16)}`);
     };

@@ -1,8 +1,10 @@
 """What CPython lacks of the MicroPython modules that the Pico's drivers use."""
 
 import gc
+import io
 import select
 import sys
+from importlib import import_module
 from types import SimpleNamespace
 from typing import Any
 
@@ -17,13 +19,15 @@ class _Poll:
 
 
 def _unbuffered(number: int, mode: str) -> Any:
-    raw = open(number, mode, buffering=0, closefd=False)  # noqa: SIM115
+    raw = io.FileIO(number, mode, closefd=False)
     return SimpleNamespace(buffer=raw, fileno=raw.fileno, flush=raw.flush)
 
 
 def stand_in() -> None:
     vars(gc).update(threshold=lambda _: None, collect=lambda: None)
     vars(gc).update(mem_alloc=lambda: 0, mem_free=lambda: 100_000)
+    # CPython's addresses say nothing of a heap's room.
+    vars(import_module("ghatta_fw.pico.heap")).update(id=lambda _: 0)
     vars(sys.implementation).update(_machine="CPython")
     vars(select).update(poll=_Poll)
     sys.stdin, sys.stdout = _unbuffered(0, "rb"), _unbuffered(1, "wb")

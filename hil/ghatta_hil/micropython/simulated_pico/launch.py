@@ -45,15 +45,15 @@ def main(configuration: str) -> None:
     for kind, address, rest_level in config.get("chips", ()):
         world.chips[address] = CHIPS[kind](rest_level)
     world.recall()
-    if sys.implementation.name == "cpython":
-        from .cpython import stand_in
-
-        stand_in()
     hooked: Any = builtins
     hooked.open = _open_until_the_power_fails
     modules: Any = sys.modules
     modules.update(machine=machine, rp2=rp2, _onewire=onewire)
     modules.update(time=_Time(), micropython=_MicroPython())
+    if sys.implementation.name == "cpython":
+        from .cpython import stand_in
+
+        stand_in()
     names: dict[str, Any] = {"__name__": "__main__"}
     for name in ("boot.py", "main.py"):
         with open(name) as file:
