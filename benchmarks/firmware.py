@@ -1,10 +1,14 @@
 """Allocations and heap of the firmware under MicroPython, through a drought and a flood."""
 
+import argparse
+
 import numpy as np
 
 from ghatta_edge.site_file import load_site
+from ghatta_fw.board import TICKS_PER_S
 from ghatta_hil.closed_loop import ClosedLoop
-from ghatta_hil.micropython.comparison import compare
+from ghatta_hil.emulator import home
+from ghatta_hil.micropython.comparison import Comparison, compare
 from ghatta_sim.records import Series
 from ghatta_sim.twin import Conditions
 
@@ -26,15 +30,26 @@ SITES = [
 ]
 
 
+def agreement(found: Comparison) -> str:
+    if found.cpython == found.micropython:
+        return f"all {len(found.cpython)}"
+    parted = found.parting_tick(TICKS_PER_S) or found.ticks
+    gap = np.percentile(found.duty_gaps()[:parted], 99) / 10
+    return f"within 1 s for {parted // TICKS_PER_S} s; duty within {gap:.1f} %"
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--single", action="store_true", help="On the 32-bit build.")
+    interpreter = str(home.home() / home.SINGLE_PRECISION) if parser.parse_args().single else None
     print("| Site | Same decisions | Allocations, worst tick | Mean | Heap, first and last |")
     print("|---|---|---|---|---|")
     times_s, shares = np.array(COURSE, float).T
     for name, note, overrides in SITES:
         site = load_site(name, overrides)
         loop = ClosedLoop(site, Conditions(flow=Series(times_s, site.flow * shares)))
-        found = compare(loop, lambda loop: loop.run(SECONDS))
-        same = f"all {len(found.cpython)}" if found.cpython == found.micropython else "NO"
+        found = compare(loop, lambda loop: loop.run(SECONDS), interpreter)
+        same = agreement(found)
         print(
             f"| `{name}`{note} | {same} | {found.worst_allocations} | {found.mean_allocations:.0f} "
             f"| {found.first_heap_bytes / 1000:.0f} and {found.last_heap_bytes / 1000:.0f} kB |"

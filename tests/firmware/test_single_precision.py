@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from ghatta_hil.emulator import home
+from ghatta_hil.micropython.comparison import compare
 from helpers import assert_no_harm, only, river, sabah_loop, site_loop
 
 
@@ -54,3 +56,14 @@ def test_wheel_controller_works_in_single_precision(name):
     assert only(events, "alarm") == []
     assert loop.results()["flow_error"] < 0.03
     assert_no_harm(loop)
+
+
+@pytest.mark.long
+def test_integrators_do_not_drift_from_cpythons_on_a_32_bit_build():
+    interpreter = home.home() / home.SINGLE_PRECISION
+    if not interpreter.is_file():
+        pytest.skip("THE 32-BIT BUILD IS MISSING: run `make emulator STEPS=single`")
+    # Until the first start, where a close decision may fall either way.
+    found = compare(site_loop("himalaya"), lambda loop: loop.run(290), str(interpreter))
+    assert found.parting_tick(0) is None
+    assert found.duty_gaps().max() <= 1

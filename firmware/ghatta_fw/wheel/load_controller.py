@@ -29,6 +29,7 @@ class LoadController(Governor):
     ) -> None:
         dump = settings["dump"]
         self.aim = 1.0  # for the frequency
+        self._trim = 0.0  # kept apart from it, since single precision would lose its tiny steps
         self._proof = DumpProof(
             dump["pwm_w"],
             settings["generator"]["copper_per_w"],
@@ -70,8 +71,9 @@ class LoadController(Governor):
         if not inrush_w:
             integral_w = self._integral_w + self._integral_w_per_tick * error
             self._integral_w = min(max(integral_w, 0.0), self._all_w)
-            aim = self.aim + _TRIM_PER_TICK * (_VOLTAGE_AIM - voltage)
-            self.aim = min(max(aim, 1.0 - _MOST_TRIM), 1.0 + _MOST_TRIM)
+            trim = self._trim + _TRIM_PER_TICK * (_VOLTAGE_AIM - voltage)
+            self._trim = trim = min(max(trim, -_MOST_TRIM), _MOST_TRIM)
+            self.aim = 1.0 + trim
         given_way_w = inrush_w
         if inrush_w:  # a plant that races all the same has no such inrush
             racing = (machine.frequency - self.aim - _RACING_FROM) / _RACING_SPAN

@@ -6,7 +6,11 @@ import subprocess
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from ghatta_edge.boards.bytecode import compile_linked, firmware_sources
 from ghatta_edge.linker.link import link
@@ -32,6 +36,28 @@ class Comparison:
     mean_allocations: float
     first_heap_bytes: int
     last_heap_bytes: int
+
+    def parting_tick(self, within_ticks: int) -> int | None:
+        """Of the first journal entry that the other lacks, or makes more than this much apart."""
+        ours, theirs = (
+            [line.split(" ", 1) for line in lines if line.split()[1] not in ("outputs", "wait")]
+            for lines in (self.cpython, self.micropython)
+        )
+        for (tick, entry), (other_tick, other) in zip_longest(
+            ours, theirs, fillvalue=[str(self.ticks), ""]
+        ):
+            if entry != other or abs(int(tick) - int(other_tick)) > within_ticks:
+                return min(int(tick), int(other_tick))
+        return None
+
+    def duty_gaps(self) -> "np.ndarray[Any, Any]":
+        """In each tick, in thousandths of the PWM dump load."""
+        duties = np.zeros((2, self.ticks), int)
+        for row, lines in zip(duties, (self.cpython, self.micropython), strict=True):
+            changes = [line.split() for line in lines if line.split()[1] == "outputs"]
+            spans = np.diff([*(int(words[0]) for words in changes), self.ticks])
+            row[:] = np.repeat([int(words[3].strip("(,")) for words in changes], spans)
+        return np.asarray(np.abs(duties[1] - duties[0]))
 
 
 def compare(
