@@ -16,6 +16,7 @@ TICKS = 8  # CURSOR, a tick; answered with a TICK_ROW for it and for some that f
 ORDER = 9  # ORDER_HEAD and, to acknowledge alarms, the beginning of their reason
 LEARNT = 10  # CURSOR, an index; answered with a LEARNT_ROW for that appliance and some that follow
 RECALLED = 11  # the same, of what the board knew at its boot; only in its first ten seconds
+TRY = 12  # TRY_BODY; refused until the board has seen the plant stand still for a second
 
 CURSOR = "<I"
 EVENTS_HEAD = "<II"  # the number of the first entry, and of the next that the board will make
@@ -24,6 +25,9 @@ CHUNK_HEAD = "<II"  # offset, and the file's length
 RESTART_BODY = "<IB"  # the boot that is meant, and whether to wait for the installer's tools
 ORDER_HEAD = "<BbBI"  # which order, its subject, a priority, and seconds
 PRIORITY, HOLD_OFF, ACKNOWLEDGE = 1, 2, 3
+TRY_BODY = "<BBB"  # which kind of output, its index or the vanes' per cent, and seconds
+TRY_NOTHING, TRY_APPLIANCE, TRY_FEEDER, TRY_DUMP = 0, 1, 2, 3
+TRY_DUMP_STEP, TRY_BRAKE, TRY_VANES = 4, 5, 6
 LEARNT_ROW = "<I15H"  # the appliance's id, and the fields of its profile
 LEARNT_ROWS = 4  # in one answer, which must not keep a tick waiting
 TICK_ROW = "<8IHhHHHBBBhhB"
@@ -54,7 +58,7 @@ WAITS = (
 SIGNALS = "<9i"  # the first nine of `Inputs`
 WIRES = "<IHBBH"  # the journal's count; dump duty, step pins, brake pin and the vanes' duty
 PROBES_SECTION = 0xF0
-# For the board's own drivers to count, in place of SIGNALS' counts: each edge's age in µs, or samples.
+# For the board's own drivers, in place of SIGNALS' counts: each edge's age in µs, or samples.
 TACHOMETER_SECTION, CROSSINGS_SECTION, SAMPLES_SECTION = 0xF1, 0xF2, 0xF3
 # Any other section holds the bytes on that serial line.
 NO_PROBE = -32768

@@ -79,6 +79,9 @@ class Service:
         if kind == messages.RECALLED and boot.memory:
             first = struct.unpack(messages.CURSOR, payload)[0] * memory.ROW_BYTES
             return boot.memory.recalled[first : first + messages.LEARNT_ROWS * memory.ROW_BYTES]
+        if kind == messages.TRY:
+            boot.station.try_output(*struct.unpack(messages.TRY_BODY, payload))
+            return b""
         if kind == messages.ORDER:
             self._pass_order(boot.station, payload)
             return b""

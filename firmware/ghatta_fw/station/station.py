@@ -8,6 +8,7 @@ from .recorder import Recorder
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..drivers.meters import Meter
+    from .trial import Trial
 
 MOST_LATE_US = 5000
 
@@ -75,6 +76,7 @@ class Station:
         self.orders = Orders(controller)
         self.recorder = Recorder()
         self.heap_used = 0
+        self._trial: Trial | None = None
 
     def tick(self) -> None:
         controller = self.controller
@@ -83,8 +85,17 @@ class Station:
         self.board.read(self.inputs)
         controller.tick(self.inputs)
         self.orders.tick()
-        self.board.write(controller.outputs)
+        trial = self._trial
+        self.board.write(trial.outputs if trial and trial.overrules() else controller.outputs)
         self.recorder.add(journal.tick, self.inputs, controller.outputs)
+
+    def try_output(self, output: int, index: int, seconds: int) -> None:
+        if self._trial is None:
+            from .trial import Trial  # a board in service never needs it
+
+            outputs = self.controller.outputs
+            self._trial = Trial(self.inputs, len(outputs.appliances), len(outputs.feeders))
+        self._trial.begin(output, index, seconds)
 
     def bench_tick(self, payload: bytes) -> bytes:
         self.board.take_signals(payload)
