@@ -6,6 +6,7 @@ from hypothesis import settings
 
 from ghatta_edge.boards.image import compile_firmware
 from ghatta_edge.site_file import load_site
+from ghatta_hil.emulator import home
 from ghatta_hil.micropython.process import find_micropython
 from pico_rig import HostedRig, quick_site, simulated
 from servers import Influx, Mosquitto, find
@@ -47,6 +48,13 @@ def sabah():
 @pytest.fixture(scope="session")
 def micropython(need):
     return need(find_micropython(), "micropython")
+
+
+@pytest.fixture(scope="session")
+def emulator():
+    """Debian's sources move, so even CI goes on without an image. `.ci/run` then says so."""
+    if not (home.home() / home.IMAGE).is_file():
+        pytest.skip("THE EMULATOR'S IMAGE IS MISSING: run `make emulator`")
 
 
 @pytest.fixture(scope="session")

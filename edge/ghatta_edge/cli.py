@@ -11,6 +11,7 @@ import typer
 from ghatta_sim.errors import InputError
 
 from .commands.board import flash, status
+from .commands.commission import commission
 from .commands.learnt import learnt
 from .commands.service import bridge, export, run
 from .link.errors import LinkError
@@ -64,7 +65,7 @@ def _root(
 def build_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
-    for command in (init, flash, status, learnt, run, export, bridge):
+    for command in (init, flash, commission, status, learnt, run, export, bridge):
         app.command()(command)
     for entry_point in metadata.entry_points(group="ghatta.commands"):
         entry_point.load()(app)

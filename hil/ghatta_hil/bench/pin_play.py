@@ -38,6 +38,9 @@ class PinPlay(Play):
         outcome = self._outcome
         outcome.timing, outcome.profile = measured.get("timing", {}), measured.get("profile", {})
         outcome.events = [e for e in outcome.events if e.time_s <= self._case.scenario.duration]
+        # Without their times: when a tick begins depends on the interpreter and its heap.
+        decided = sorted(event[1:4] for event in outcome.events if event.source == "controller")
+        self._digest.update(repr([each for each in decided if each[1] != "wait"]).encode())
         self._sum_up(self._results, int(outcome.timing.get("late_ticks", 0)))
 
     def _before_tick(self) -> None:
@@ -47,7 +50,6 @@ class PinPlay(Play):
     def _after_tick(self) -> None:
         if self._tick >= self._ticks:  # the host is only collecting the last events
             return
-        self._digest.update(self._plant.outputs())
         if self._tick % TICKS_PER_S == TICKS_PER_S - 1:
             self._note_second(self._status)
             self._status = None

@@ -80,7 +80,7 @@ class WiredPlant:
         relays = self.wiring["relays"]
         self.set_coils([False] * relays["channel_count"])
         self._levels = b""
-        self._command = (0, 0, False, HOLD)
+        self.command = (0, 0, False, HOLD)
 
     def step(self, tick: int) -> list[int]:
         """Runs the tick, and returns the first nine of the board's `Inputs`."""
@@ -90,7 +90,7 @@ class WiredPlant:
             self._flow = float(self.twin.begin_second()[-1])
             if self._site.sensors.probes:
                 self.probes = self.twin.read_probes()
-        return list(self._step(*self._command))
+        return list(self._step(*self.command))
 
     def signals(self, tick: int) -> bytes:
         """Runs the tick, and returns the payload of its BENCH_TICK."""
@@ -159,10 +159,7 @@ class WiredPlant:
         )
 
     def drive(self, dump_permille: int, dump_steps: int, braking: bool, vanes_duty: int) -> None:
-        self._command = (dump_permille, dump_steps, braking, vanes_permille(vanes_duty))
-
-    def outputs(self) -> bytes:
-        return repr(self._command).encode() + self.appliances + self.feeders
+        self.command = (dump_permille, dump_steps, braking, vanes_permille(vanes_duty))
 
     def state(self) -> dict[str, float | None]:
         """The true state, which the meter then shows too."""
