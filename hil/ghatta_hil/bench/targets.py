@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
@@ -72,11 +73,13 @@ class Target:
         (flash / image.SETTINGS_FILE).write_bytes(settings)
         return flash
 
-    def _simulated(self, site: Site, settings: bytes, firmware: Path | None) -> PinBoard:
+    def _simulated(
+        self, site: Site, settings: bytes, firmware: Path | None, interpreter: str | None
+    ) -> PinBoard:
         from ..micropython.virtual_time import SimulatedPico
 
         flash = self._flash(site, settings, firmware)
-        return SimulatedPico(flash, flash.parent, world(site), cpython=firmware is None)
+        return SimulatedPico(flash, flash.parent, world(site), interpreter)
 
 
 class InProcess(Target):
@@ -94,7 +97,7 @@ class InProcess(Target):
 
     def wire(self, site: Site, settings: bytes) -> PinBoard:
         """The Pico's drivers need their own `time` and `sys`, and so a process of their own."""
-        return self._simulated(site, settings, None)
+        return self._simulated(site, settings, None, sys.executable)
 
     def open(self) -> Transport:
         return DirectTransport(self._present_service)
@@ -120,8 +123,9 @@ class MicroPython(Target):
 
     retry_s = 0.025
 
-    def __init__(self) -> None:
+    def __init__(self, interpreter: str | None = None) -> None:
         super().__init__()
+        self._interpreter = interpreter
         if not hasattr(os, "openpty"):
             raise InputError("--target micropython needs a pseudo-terminal, so Linux or macOS")
         self._firmware = self._scratch()
@@ -143,11 +147,11 @@ class MicroPython(Target):
         self._port.symlink_to(os.ttyname(host_end))
         self._finder = PortFinder(str(folder / "ttyACM*"))
         bench = {"jumper": site.board.bench_pin, "rest_levels": WiringPlan(site).rest_levels()}
-        self._process = PicoProcess(flash, folder, board_end, bench)
+        self._process = PicoProcess(flash, folder, board_end, bench, self._interpreter)
         self._board.callback(self._process.close)
 
     def wire(self, site: Site, settings: bytes) -> PinBoard:
-        return self._simulated(site, settings, self._firmware)
+        return self._simulated(site, settings, self._firmware, self._interpreter)
 
     def open(self) -> Transport:
         return _Watched(self._finder.open(), self._process)
@@ -216,8 +220,10 @@ def new_target(name: str, profile: bool = False) -> Target:
         raise InputError("--profile needs --target emulator")
     if name == "inprocess":
         return InProcess()
-    if name == "micropython":
-        return MicroPython()
+    if name == "micropython" or (kind == "micropython" and port):
+        if port and not shutil.which(port):
+            raise InputError(f"--target {name}: {port} is not a program")
+        return MicroPython(os.path.abspath(shutil.which(port) or "") if port else None)
     if kind == "serial" and port:
         return SerialBoard(port)
     raise InputError(

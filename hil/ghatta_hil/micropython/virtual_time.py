@@ -19,10 +19,10 @@ _PATIENCE_S = 20
 
 
 class SimulatedPico:
-    """With `cpython`, CPython runs the firmware's sources in place of the files in `flash`."""
+    """If `interpreter` is this very Python, it runs the firmware's sources."""
 
     def __init__(
-        self, flash: Path, scratch: Path, world: dict[str, Any], cpython: bool = False
+        self, flash: Path, scratch: Path, world: dict[str, Any], interpreter: str | None = None
     ) -> None:
         pipes = [str(scratch / name) for name in ("to-board", "from-board")]
         for pipe in pipes:
@@ -39,7 +39,7 @@ class SimulatedPico:
             self._to, self._from = (os.open(pipe, os.O_RDWR) for pipe in pipes)
             for end in (board_end, self._usb, self._to, self._from):
                 held.callback(os.close, end)
-            self._process = PicoProcess(flash, scratch, board_end, own | world, cpython)
+            self._process = PicoProcess(flash, scratch, board_end, own | world, interpreter)
             held.callback(self._process.close)
             self.report = self._next_report()
             self._held = held.pop_all()
