@@ -7,7 +7,7 @@ EVENING := sabah --load-start 18:00 --duration 4h
 # The tests' libraries are compiled as they are first used, which installs them far sooner.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo compare test test-long lint bench clean
+.PHONY: demo compare emulator test test-long lint bench clean
 
 demo: $(VENV)/installed
 	$(BIN)/ghatta demo $(ARGS)
@@ -17,6 +17,10 @@ compare: $(VENV)/installed
 		echo; $(BIN)/ghatta simulate $(EVENING) --policy $$policy --out build/$$policy || exit; \
 	done
 	@echo; echo "Open build/reserve/report.html, and compare it with the other two."
+
+# Outside the tree; docs/emulator.md says where. STEPS may name: tools image single
+emulator: $(VENV)/installed-emulator
+	$(BIN)/python -m ghatta_hil.emulator.build $(STEPS)
 
 test: $(VENV)/installed-dev
 	$(PYTEST) -m "not long"
@@ -48,6 +52,10 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
+	@touch $@ $(VENV)/installed $(VENV)/installed-emulator
+
+$(VENV)/installed-emulator: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[emulator]'
 	@touch $@ $(VENV)/installed
 
 $(VENV)/typings: | $(BIN)/pip

@@ -57,7 +57,7 @@ build_rp2() {
     sed -i '/^require/d; /^include/d' $port/boards/manifest.py
     ar crs libstdc++.a # the linker asks for it and takes nothing from it; Debian's is 1.5 GB
     cmake -S $port -B build -DMICROPY_BOARD=RPI_PICO -DPICO_NO_PICOTOOL=1 \
-        -DCMAKE_EXE_LINKER_FLAGS="-L$work" >/dev/null
+        -DCMAKE_EXE_LINKER_FLAGS="-L$work" >configured 2>&1 || { cat configured; false; }
     cmake --build build --target firmware --parallel "$(nproc)" >/dev/null
     arm-none-eabi-objcopy --output-target binary build/firmware.elf program
     arm-none-eabi-nm --numeric-sort --defined-only build/firmware.elf >symbols

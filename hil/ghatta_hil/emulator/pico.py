@@ -75,9 +75,10 @@ class EmulatedPico:
     def play(self, frame: dict[str, Any]) -> None:
         self._say(frame | {"usb": self._to_board.hex()})
         self._to_board = b""
+        boot = self.report["boots"]  # a reset comes at the end of a frame
         self.report = report = self._hear()
         self._from_board += bytes.fromhex(report["usb"])
-        self.times.add(report["boots"], report["ticks"])
+        self.times.add(boot, report["ticks"])
 
     def write_usb(self, data: bytes) -> None:
         self._to_board += data
