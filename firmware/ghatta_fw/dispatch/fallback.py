@@ -4,6 +4,7 @@ from .. import reasons
 from ..estimation.observer import Observer
 from ..estimation.parts import Supply
 from ..journal import Alarm, Journal
+from ..learning.profile import SWITCHED_W
 from .appliance import Appliance
 from .loads import Loads
 from .starter import Starter
@@ -11,7 +12,6 @@ from .starter import Starter
 _PATIENCE_S = 1800
 _RETRY_S = 6 * 3600
 _APART_S = 10
-_LIGHT_START_W = 560
 _DIMMED_TICKS = 25  # a start that has no chance pulls the bus right down sooner
 
 
@@ -78,4 +78,4 @@ class Fallback:
     def _has_a_chance(self, appliance: Appliance) -> bool:
         """A weak plant is not tried with a start that is known to be heavy, nor soon again."""
         profile = appliance.profile
-        return not self._retry_s and (not profile.starts or profile.start_w <= _LIGHT_START_W)
+        return not self._retry_s and (not profile.starts or profile.start_w <= SWITCHED_W)

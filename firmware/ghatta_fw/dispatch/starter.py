@@ -5,7 +5,7 @@ from ..board import TICKS_PER_S
 from ..estimation.observer import Observer
 from ..learning import inrush
 from ..learning.inrush import InrushWatch
-from ..learning.profile import AT_ONCE, DELAYED
+from ..learning.profile import AT_ONCE, DELAYED, SWITCHED_W
 from ..learning.steps import StepMeter
 from ..protection.stray import StrayStarts
 from .appliance import DEFROST, RUN, TRIAL, UNCUT_S, WATCH, Appliance
@@ -16,7 +16,6 @@ _LONG_S = 3600
 _LAG_TICKS = 6  # of the load estimate
 _SLOW_TICKS = 6
 _STEP_TICKS = 90  # a rise that nobody is expected to draw, and lasts this long, is no start
-_HEAVY_W = 560  # a lighter one may be a heater or a household's, and does the plant no harm
 _SUSPECT_TICKS = 170
 _EASED_BY = 4  # compressors
 _SURE_SAG = 0.04
@@ -176,7 +175,7 @@ class Starter:
 
     def _follow(self) -> None:
         appliance, watch = self.appliance, self.watch
-        heavy = watch.excess_w > _HEAVY_W
+        heavy = watch.excess_w > SWITCHED_W
         self.upset = self.upset or heavy
         early_w = self.inrush_w if self._keen_ticks else 0.0
         # Steps of the dump load can mimic an inrush, but not its sag.
@@ -226,11 +225,11 @@ class Starter:
                     defrost.begin(watts, 0, False)
                 appliance.note_heater()
             elif defrost.is_heater(watts) and (
-                not profile.starts or 4 * watts > 3 * profile.start_w or watts > 2 * _HEAVY_W
+                not profile.starts or 4 * watts > 3 * profile.start_w or watts > 2 * SWITCHED_W
             ):
                 self.meter.disturb()
                 appliance.note_stall(self.watch.patience_ticks)
-        elif watts > _HEAVY_W:
+        elif watts > SWITCHED_W:
             self._hunt_stall(watts)
 
     def _hunt_stall(self, watts: int) -> None:

@@ -1,5 +1,7 @@
 """Finds inrushes in the load estimate, whoever drew them, and measures each."""
 
+from .profile import SWITCHED_W
+
 # What `tick` reports. A START has come and gone. A STEP has outlasted its patience.
 NOTHING, ONSET, START, STEP, NOISE = 0, 1, 2, 3, 4
 # Where the estimate is noisy it is smoothed more, until the threshold is within these watts.
@@ -14,7 +16,6 @@ _STAYS_ABOVE, _NEAR_PEAK = 0.55, 0.7  # of its mean, and of its peak
 _QUIET_TICKS = 3
 _TAIL_TICKS, _SKIPPED_TICKS, _AFTER_TICKS = 3, 15, 50
 _BRIEFEST_TICKS = 6
-_MOST_SWITCHED_W = 560.0  # a greater rise may still be on its way up
 
 
 class InrushWatch:
@@ -86,7 +87,7 @@ class InrushWatch:
     def _follow_rise(self) -> int:
         excess_w = self.excess_w
         step_w = self._sum_w / self.ticks
-        settled = self.ticks > 15 and step_w < _MOST_SWITCHED_W
+        settled = self.ticks > 15 and step_w < SWITCHED_W
         if settled and excess_w > 1.5 * step_w + self.threshold_w:
             # What came first was somebody's switch, and this is the inrush.
             self.base_w += step_w

@@ -6,11 +6,11 @@ from ..journal import Journal
 from .cycle import Cycle
 from .defrost import Defrost
 from .enquiry import Enquiry
-from .profile import DELAYED, MOST, ODD, SOFT, UNKNOWN, Profile, blend
+from .profile import DELAYED, MOST, ODD, SOFT, SWITCHED_W, UNKNOWN, Profile, blend
 
 FIRST_LESSONS = 3
 _KNOWN_STARTS, _SURE_STARTS = 2, 4
-_STANDBY_W, _SWITCHED_W = 20, 560
+_STANDBY_W = 20
 _WHOLE_CHECK_EVERY = 3
 _SILENT_S = 7200
 _NEWS = (
@@ -56,7 +56,7 @@ class Learner:
             return self.lessons > 0
         if answer == UNKNOWN or self.silent or self.enquiry.drew:
             return True
-        unsure = answer == DELAYED or self.profile.start_w < _SWITCHED_W
+        unsure = answer == DELAYED or self.profile.start_w < SWITCHED_W
         if unsure and self.profile.starts < _SURE_STARTS:
             return self.cycle.was_asked()  # it may have been another's inrush, or somebody's switch
         return self.cycle.late()

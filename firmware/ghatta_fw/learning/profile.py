@@ -12,6 +12,7 @@ FIELDS = (
     "defrost_every_min",
 )  # fmt: skip
 MOST = 0xFFFF
+SWITCHED_W = 560  # a lighter rise may be a heater or a household's, and does the plant no harm
 SHORTEST_S, LONGEST_S = 60, 10_800  # of a run or a rest
 _REMEMBERED = 6  # a new figure weighs at least one part in this many
 
