@@ -15,16 +15,16 @@ from .names import Program, gather
 
 SPARE = "_spare"  # a local that holds an object just long enough to find its method
 _RUNTIME = """
+NOTHING = [None]
+
 def result(function):
     return function()
 
-def new(methods, *values, **named):
-    made = [None] * methods[-1]
+def blank(methods):
+    made = NOTHING * methods[-1]
     made[0], made[1] = methods, id(made)
     for number, value in methods[-2]:
         made[number] = value
-    if methods[0]:
-        methods[0](made, *values, **named)
     return made
 
 def new_row(numbers, *values):
@@ -36,9 +36,12 @@ def new_row(numbers, *values):
     return made
 
 def maker(methods):
-    return lambda *values, **named: new(methods, *values, **named)
+    start = methods[0] or (lambda made: made)
+    return lambda *values, **named: start(blank(methods), *values, **named)
 """
-_RESULT, _NEW, _NEW_ROW, _MAKER = (f"objects:{n}" for n in ("result", "new", "new_row", "maker"))
+_RESULT, _BLANK, _NEW_ROW, _MAKER = (
+    f"objects:{n}" for n in ("result", "blank", "new_row", "maker")
+)
 
 
 def _name(text: str) -> ast.Name:
@@ -56,6 +59,16 @@ def _tuple(items: Iterable[ast.expr]) -> ast.Tuple:
 def _is_abstract(method: ast.FunctionDef) -> bool:
     first = method.body[0]
     return isinstance(first, ast.Raise) and ast.unparse(first) == "raise NotImplementedError"
+
+
+def _return_self(constructor: ast.FunctionDef) -> None:
+    """It can then be called directly. Passing arguments on would leave garbage between objects."""
+    constructor.body.append(ast.Return())
+    inner = [node for node in constructor.body if isinstance(node, ast.FunctionDef)]
+    for statement in constructor.body:
+        for node in ast.walk(statement) if statement not in inner else ():
+            if isinstance(node, ast.Return):
+                node.value = _name("self")
 
 
 def flatten_objects(program: Program) -> None:
@@ -93,6 +106,8 @@ def _class(
         if isinstance(method, ast.FunctionDef):
             number = members.method_number(shape, method.name)
             table[number] = ast.Constant(None)
+            if method.name == "__init__":
+                _return_self(method)
             if not _is_abstract(method):
                 body.append(_Accesses(members, shape.symbol, shape, method).visit(method))
                 method.name = f"{shape.symbol}.{method.name}"
@@ -145,10 +160,7 @@ class _Accesses(ast.NodeTransformer):
         if getattr(called, "id", "") == "isinstance" and ast.unparse(node.args[1]) in ours:
             return self._is_instance(node)
         if isinstance(called, ast.Name) and called.id in ours:
-            node.func = _name(_NEW_ROW if called.id in self._members.rows else _NEW)
-            self.generic_visit(node)
-            node.args.insert(0, called)
-            return node
+            return self._construct(node, called.id)
         if not isinstance(called, ast.Attribute):
             return self.generic_visit(node)
         kind = self._members.kind(called, True, self._shape, self._outside)
@@ -163,6 +175,16 @@ class _Accesses(ast.NodeTransformer):
             node.func = _item(methods, self._members.method_number(self._shape, called.attr))
             node.args.insert(0, owner)
         return node
+
+    def _construct(self, node: ast.Call, symbol: str) -> ast.AST:
+        values = [self.visit(argument) for argument in node.args]
+        named = [self.visit(keyword) for keyword in node.keywords]
+        if symbol in self._members.rows:
+            return ast.Call(_name(_NEW_ROW), [_name(symbol), *values], named)
+        blank = ast.Call(_name(_BLANK), [_name(symbol)], [])
+        if "__init__" not in self._members.shapes[symbol].methods:
+            return blank
+        return ast.Call(_item(_name(symbol), 0), [blank, *values], named)
 
     def _methods_and_owner(self, owner: ast.expr) -> tuple[ast.expr, ast.expr]:
         if is_super(owner) and self._shape and self._shape.base:

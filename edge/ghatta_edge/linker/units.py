@@ -11,6 +11,7 @@ from .reach import imported_symbols, reached, used_symbols
 
 # Larger tables are slow to search, and overflow the garbage collector's stack.
 _MOST_SYMBOLS, _MOST_CONSTANTS = 20, 48
+_BUILT_INS = set(vars(builtins)) - {"open"}  # which a simulated Pico stands in for
 _LONGEST_NAME = 10  # a shorter text is kept with the names
 # Its name stays, in a unit that bears its file's name, for profilers to find the tick by.
 _TICK = "ghatta_fw.station.station:Station.tick"
@@ -120,7 +121,7 @@ def _write(
     unit.functions = {name: symbol for symbol, name in short.items()}
     used = renamer.globals
     # A name that is found among the globals is not looked for among the built-ins as well.
-    imports["builtins"] = sorted(used & set(vars(builtins)) - set(program.outside))
+    imports["builtins"] = sorted(used & _BUILT_INS - set(program.outside))
     lines = [ast.unparse(node) for name, node in program.outside.items() if name in used]
     lines += [f"from {home} import {', '.join(names)}" for home, names in imports.items() if names]
     unit.source = "\n".join([*lines, ast.unparse(ast.fix_missing_locations(tree)), ""])
