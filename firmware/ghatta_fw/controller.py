@@ -23,7 +23,7 @@ _CONTESTED_AFTER_S = 120
 _QUEUE_SLOT, _PLAN_SLOT, _FIRM_SLOT, _RESTORE_SLOT = 34, 39, 44, 49
 _OUTLOOK_SLOTS = (9, 29, 43)
 _RESERVE_SLOT = 48
-_MOST_OWED_US = 60_000_000
+_LONGEST_GAP_US = 2_000_000  # a watchdog ends any longer one
 
 
 def _plant_parts(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
@@ -73,7 +73,8 @@ class Controller:
                 outputs.appliances[index] = 1
         self._boot_ticks = _BOOT_TICKS
         self.seconds = self._slot = 0  # by the clock of the inputs, whether or not ticks are lost
-        self._clock_us = -1
+        self._clock_us = self._owed_us = 0
+        self._clock_sound = False
         self._probed, self._probe_turn = Inputs(self._switched), 0
 
     def tick(self, inputs: Inputs) -> None:
@@ -123,11 +124,12 @@ class Controller:
 
     def _is_behind(self, now_us: int) -> bool:
         """Counts this tick, and one more if a lost one is to be made up."""
-        owed_us = elapsed(now_us, self._clock_us)
-        if self._clock_us < 0 or not -TICK_US < owed_us < _MOST_OWED_US:
-            self._clock_us, owed_us = now_us, 0
+        step_us, self._clock_us = elapsed(now_us, self._clock_us), now_us
+        # A clock that jumps must not shorten an off time, neither there nor on its way back.
+        was_sound, self._clock_sound = self._clock_sound, 0 < step_us < _LONGEST_GAP_US
+        owed_us = self._owed_us + step_us - TICK_US if was_sound and self._clock_sound else 0
         behind = owed_us >= TICK_US
-        self._clock_us = (self._clock_us + TICK_US + TICK_US * behind) & WRAP
+        self._owed_us = min(max(owed_us - TICK_US * behind, -TICK_US), _LONGEST_GAP_US)
         return behind
 
     def _note_probe(self, inputs: Inputs) -> None:

@@ -13,7 +13,7 @@ from .rhythm import Rhythm
 from .usb import UsbLink
 
 _ANSWER_BYTES = 9000  # of garbage
-_OVERLAP_US = 4400  # by which a collection may run into the next tick
+_OVERLAP_US = 4200  # by which a collection may run into the next tick
 _WEIGHING_TICKS = 60 * TICKS_PER_S
 _WEIGHING_US, _ANSWER_US, _BLOCK_US = 9000, 9000, 1500  # what each needs before the next tick
 _MARKED_TOGETHER = 16  # appliances, which are too many to go through

@@ -3,7 +3,7 @@
 from ..board import TICKS_PER_S
 
 _TICK_BYTES = 7500  # of garbage from a long tick
-_SPARE_BYTES, _FULL_BYTES = 9000, 10_000
+_FULL_BYTES = 10_000
 _FARTHEST_TICKS = 5
 _ALWAYS_SHORT = 0xF  # a bit for each of the last four seconds
 
@@ -26,5 +26,5 @@ class Rhythm:
             ticks < _FARTHEST_TICKS and history[(place + ticks - 1) % TICKS_PER_S] != _ALWAYS_SHORT
         ):
             ticks += 1
-        self.needed_bytes = _SPARE_BYTES + ticks * _TICK_BYTES
+        self.needed_bytes = _FULL_BYTES + ticks * _TICK_BYTES
         return room_bytes < (self.needed_bytes if short else _FULL_BYTES)
