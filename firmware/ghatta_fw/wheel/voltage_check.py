@@ -7,6 +7,7 @@ _TOLERANCE, _CLOSE_AGAIN = 0.08, 0.05
 _FIRST_TOLERANCE = 0.18  # capacitors and iron are known only so well
 _MOST_SCALE = 1.02  # a sensor that has always read high is not planned with
 _USUAL_SCALE, _HIGH_SCALE = 1.04, 1.07
+_SMALL_DROP = 0.02  # of the voltage, across the stator
 _STEADY = 0.03
 _CONFIRM_STEPS, _CLEAR_STEPS = 3, 50
 _ABOVE_NO_LOAD = 1.15
@@ -68,5 +69,8 @@ class VoltageCheck:
         if steady and not (off or self.lying):
             self._learnt_steps += learning
             self._scale += (0.05 if learning else 0.001) * (measured / modelled - self._scale)
-            self.share_believed = min(_USUAL_SCALE / self._scale, 1.0)
-            self.reads_high = self._scale > (_USUAL_SCALE if self.reads_high else _HIGH_SCALE)
+            # The model is only as good as the stator's resistance is small.
+            drop = max(self._figures["copper_per_w"] * power_w - _SMALL_DROP, 0.0)
+            scale = self._scale - drop
+            self.share_believed = min(_USUAL_SCALE / scale, 1.0)
+            self.reads_high = scale > (_USUAL_SCALE if self.reads_high else _HIGH_SCALE)
