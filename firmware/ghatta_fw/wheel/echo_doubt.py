@@ -5,6 +5,7 @@ from ..journal import Alarm, Journal
 
 _SUDDEN = 0.75  # of the stream a moment before; no stream falls so fast
 _DARK, _PLENTY = 0.2, 0.5  # shares of the rated flow; the first is too little for a village
+_MOST_RISE = 0.1  # of the rated flow
 _READINGS = 3
 _BELIEVED_READINGS = 20_000  # hours; then a gauge that shows next to nothing is tried again
 
@@ -22,7 +23,7 @@ class EchoDoubt:
 
     def begin(self, shown: float, drawn_share: float) -> float:
         """The stream to begin with. `drawn_share` of the rated flow is turning the turbine now."""
-        self.held = max(shown, min(drawn_share, 1.0) * self._rated)
+        self.held = min(max(shown, drawn_share * self._rated), self._rated)
         if shown < _DARK * self._rated and not self._believed_readings:
             return self.held if self.held > _DARK * self._rated else self._rated
         return self.held if shown < _SUDDEN * self.held else shown
@@ -41,5 +42,7 @@ class EchoDoubt:
         if self.alarm.check(low):
             self.held = self.held if self.held > _DARK * self._rated else self._rated
         elif not low:
-            self.held += 0.3 * (reading - self.held)
+            # A spike must not make the readings after it look low.
+            most = min(self.held + _MOST_RISE * self._rated, self._rated)
+            self.held += 0.3 * (min(reading, most) - self.held)
         return low or self.alarm.active

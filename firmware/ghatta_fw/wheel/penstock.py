@@ -59,7 +59,7 @@ class PenstockObserver(WheelObserver):
         self.stream = -1.0  # until it is known
         self._least_nm: float = _LEAST_TORQUE * settings["full_torque_nm"]
         self._outside = 0
-        rated_flow = settings["wheel"]["rated_m3_s"] / self.flow_unit
+        rated_flow = settings["wheel"]["rated_m3_s"] / (settings["wheel"]["draw"] * self.flow_unit)
         self._doubt = EchoDoubt(rated_flow, journal)
 
     def use_shaft(self, braking: bool) -> None:
