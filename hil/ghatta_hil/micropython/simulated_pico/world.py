@@ -40,7 +40,7 @@ class World:
         self.booting = True  # `boot.py` runs
         self.bitten = False  # the watchdog caused this boot
         self.writes_left = 0  # the power fails in the last of them
-        self._hung = False
+        self._hung = self._ended = False
         self.sampling: list[Any] = []  # to call before a frame's voltages are gone
         self.interrupt_char = 3
         self.watchdog_us = self.fed_us = 0
@@ -168,7 +168,8 @@ class World:
 
     def restart(self, power_cut: bool = False) -> None:
         """The Pico's pins float meanwhile, and the chips keep their state if they keep power."""
-        if self._pipes:
+        if self._pipes and not self._ended:  # the firmware's `finally` may come here again
+            self._ended = True
             self.pull(self.config["chip_pins"]["reset"], 0)
             held = [(at, list(chip.registers), chip.hung) for at, chip in self.chips.items()]
             kept = (
