@@ -38,7 +38,7 @@ def test_clock_that_jumps_and_returns_gains_no_time(sabah, jump_us):
 @given(long_slots=st.sets(st.integers(0, 49)), free_bytes=st.integers(50_000, 120_000))
 def test_heap_never_fills_and_is_collected_after_short_ticks(long_slots, free_bytes):
     long_slots = {slot for slot in long_slots if slot % 5 != 4}
-    rhythm, room_bytes = Rhythm(), free_bytes
+    rhythm, room_bytes = Rhythm(free_bytes), free_bytes
     for tick in range(500):
         short = tick % 50 not in long_slots
         room_bytes -= 4000 if short else 7500

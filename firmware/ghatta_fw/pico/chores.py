@@ -13,7 +13,7 @@ from .rhythm import Rhythm
 from .usb import UsbLink
 
 _ANSWER_BYTES = 9000  # of garbage
-_OVERLAP_US = 4200  # by which a collection may run into the next tick
+_OVERLAP_US = 4300  # by which a collection may run into the next tick
 _WEIGHING_TICKS = 60 * TICKS_PER_S
 _WEIGHING_US, _ANSWER_US, _BLOCK_US = 9000, 9000, 1500  # what each needs before the next tick
 _MARKED_TOGETHER = 16  # appliances, which are too many to go through
@@ -33,7 +33,7 @@ class Chores:
         mark_parts(boot, seen)
         self._heap = Heap()
         self._just_collected = True
-        self._rhythm = Rhythm()
+        self._rhythm = Rhythm(self._heap.room_bytes())
         self._unheard, self._unweighed = 0, _WEIGHING_TICKS
 
     def do(self) -> None:

@@ -1,9 +1,11 @@
-"""Says when to collect garbage: as late as can be, yet after a tick that leaves the time for it."""
+"""Says when to collect garbage: as late as is safe, after a tick that leaves the time for it."""
 
 from ..board import TICKS_PER_S
 
-_TICK_BYTES = 7500  # of garbage from a long tick
-_FULL_BYTES = 10_000
+_LONG_BYTES, _SHORT_BYTES = 7500, 4500  # of garbage from a tick
+_LAST_BYTES = 2500  # which live floats take from the room that seems to be left
+_LEAST_SPARE_BYTES = 12_000
+_TIGHT_HEAP_BYTES = 56_000  # half of what a heap has beyond this is spare too
 _FARTHEST_TICKS = 5
 _ALWAYS_SHORT = 0xF  # a bit for each of the last four seconds
 
@@ -11,8 +13,9 @@ _ALWAYS_SHORT = 0xF  # a bit for each of the last four seconds
 class Rhythm:
     """The slow work comes round every second, so each tick is much like the one 50 before."""
 
-    def __init__(self) -> None:
-        self.needed_bytes = 0  # to reach the next short tick
+    def __init__(self, free_bytes: int) -> None:
+        self.needed_bytes = 0  # to get through the next short tick
+        self._spare_bytes = _LEAST_SPARE_BYTES + max(free_bytes - _TIGHT_HEAP_BYTES, 0) // 2
         self._short = bytearray(TICKS_PER_S)
         self._place = 0
 
@@ -21,10 +24,10 @@ class Rhythm:
         history, place = self._short, self._place
         history[place] = (history[place] << 1 | short) & _ALWAYS_SHORT
         self._place = place = (place + 1) % TICKS_PER_S
-        ticks = 1
-        while (
-            ticks < _FARTHEST_TICKS and history[(place + ticks - 1) % TICKS_PER_S] != _ALWAYS_SHORT
-        ):
-            ticks += 1
-        self.needed_bytes = _FULL_BYTES + ticks * _TICK_BYTES
-        return room_bytes < (self.needed_bytes if short else _FULL_BYTES)
+        long_ticks = 0
+        while long_ticks < _FARTHEST_TICKS - 1 and history[place] != _ALWAYS_SHORT:
+            long_ticks, place = long_ticks + 1, (place + 1) % TICKS_PER_S
+        self.needed_bytes = self._spare_bytes + long_ticks * _LONG_BYTES + _SHORT_BYTES
+        if short:
+            return room_bytes < self.needed_bytes
+        return room_bytes < _LAST_BYTES + (_LONG_BYTES if long_ticks else _SHORT_BYTES)
