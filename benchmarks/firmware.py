@@ -41,11 +41,13 @@ def agreement(found: Comparison) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--single", action="store_true", help="On the 32-bit build.")
-    interpreter = str(home.home() / home.SINGLE_PRECISION) if parser.parse_args().single else None
+    parser.add_argument("--sites", nargs="+", default=[name for name, _, _ in SITES])
+    given = parser.parse_args()
+    interpreter = str(home.home() / home.SINGLE_PRECISION) if given.single else None
     print("| Site | Same decisions | Allocations, worst tick | Mean | Heap, first and last |")
     print("|---|---|---|---|---|")
     times_s, shares = np.array(COURSE, float).T
-    for name, note, overrides in SITES:
+    for name, note, overrides in (each for each in SITES if each[0] in given.sites):
         site = load_site(name, overrides)
         loop = ClosedLoop(site, Conditions(flow=Series(times_s, site.flow * shares)))
         found = compare(loop, lambda loop: loop.run(SECONDS), interpreter)
