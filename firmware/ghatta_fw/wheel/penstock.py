@@ -14,7 +14,7 @@ from .supply import WheelSupply
 from .wheels import Wheel
 
 _FULL = 2.0  # the filter's `water` with the vanes fully open, and its `flow` at a full intake
-_GAIN_WEIGHT = 0.3
+_GAIN_WEIGHT, _FORGETTING = 0.3, 0.9
 _LEAST_TORQUE = 0.25  # of the full one; a smaller torque says little about the head
 _JUMP_READINGS = 3
 _PACE = 0.4  # of the stroke law's; only a trip takes all of it
@@ -66,6 +66,8 @@ class PenstockObserver(WheelObserver):
         super().use_shaft(braking)
         estimate = self.filter
         estimate.hold_gain()
+        if not self.machine.voltage_measured and self._gauge_used():
+            estimate.gain_error *= _FORGETTING  # it was learnt from that voltage
         if self._seeding_steps:
             return
         if self._doubt.alarm.active:
