@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from ghatta_edge.link.errors import LinkError
-from ghatta_fw.board import WRAP
 
 from .process import PicoProcess
 
@@ -29,7 +28,7 @@ class SimulatedPico:
             os.mkfifo(pipe)
         own = {
             "pipes": pipes,
-            "first_us": WRAP - _CLOCK_WRAPS_AFTER_US,
+            "wraps_at_us": _CLOCK_WRAPS_AFTER_US,
             "restart_file": str(scratch / "restart.json"),
         }
         with ExitStack() as held:

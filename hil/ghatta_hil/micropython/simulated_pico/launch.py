@@ -17,7 +17,8 @@ class _Time:
     ticks_us = world.ticks_us
     sleep_us = world.wait
 
-    def sleep_ms(self, milliseconds: int) -> None:
+    @staticmethod  # MicroPython 1.26 imports no method
+    def sleep_ms(milliseconds: int) -> None:
         world.wait(1000 * milliseconds)
 
 

@@ -59,7 +59,7 @@ class World:
             self._pipes = (open(config["pipes"][0]), open(config["pipes"][1], "wb", 0))  # noqa: SIM115
 
     def ticks_us(self) -> int:
-        now_us = self.now_us + self.config["first_us"] if self._pipes else _time.ticks_us()
+        now_us = self.now_us - self.config["wraps_at_us"] if self._pipes else _time.ticks_us()
         return int(now_us & _WRAP)
 
     def touch(self, what: str) -> None:
