@@ -114,7 +114,6 @@ class PiRunner:
             pacer.begin(now_us())
             station.tick()
             pacer.end(now_us())
-            station.board.use_spare_time()
             if self._memory.due() and (taken := self._memory.take()):
                 self._writer.submit(self._memory.write, *taken)
         blinks = light.ALARM if station.controller.journal.calls_for_attention() else light.RUNNING

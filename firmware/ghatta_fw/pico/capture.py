@@ -40,7 +40,7 @@ class PinEcho(Echo):
 
 
 class Capture:
-    def __init__(self, wiring: Settings, other_channel: "int | None") -> None:
+    def __init__(self, wiring: Settings, other_channel: "int | None" = None) -> None:
         self._tachometer = _count_edges(wiring, "tachometer", Pin.IRQ_FALLING)
         both = Pin.IRQ_FALLING | (0 if wiring["crossing_pulses"] else Pin.IRQ_RISING)
         self._crossings = _count_edges(wiring, "crossing", both)

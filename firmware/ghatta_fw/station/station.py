@@ -78,7 +78,8 @@ class Station:
         self.heap_used = 0
         self._trial: Trial | None = None
 
-    def tick(self) -> None:
+    def tick(self, uses_spare_time: bool = True) -> None:
+        """A loop that knows better when there is time calls the board's `use_spare_time` itself."""
         controller = self.controller
         journal = controller.journal
         journal.tick = (journal.tick + 1) & WRAP
@@ -88,6 +89,8 @@ class Station:
         trial = self._trial
         self.board.write(trial.outputs if trial and trial.overrules() else controller.outputs)
         self.recorder.add(journal.tick, self.inputs, controller.outputs)
+        if uses_spare_time:
+            self.board.use_spare_time()
 
     def try_output(self, output: int, index: int, seconds: int) -> None:
         if self._trial is None:
