@@ -53,8 +53,6 @@ class Chores:
         self._just_collected = self._rhythm.collects(short, room_bytes) and not self._just_collected
         if self._just_collected:
             heap.collect()
-            if pacer.wait_us(now_us()) + _OVERLAP_US > _BLOCK_US:
-                heap.plug_gaps()
         else:
             self._station.board.use_spare_time()
             self._talk(room_bytes > self._rhythm.needed_bytes + _ANSWER_BYTES)
@@ -72,5 +70,8 @@ class Chores:
 
     def sleep(self) -> None:
         """For whole milliseconds, since any less would keep the core busy."""
+        # Not in `do`, whose own large frame would hide the gap that it takes in every tick.
+        if self._just_collected and self._station.pacer.wait_us(now_us()) > _BLOCK_US - _OVERLAP_US:
+            self._heap.plug_gaps()
         while (wait_us := self._station.pacer.wait_us(now_us())) > 0:
             sleep_ms((wait_us + 999) // 1000)

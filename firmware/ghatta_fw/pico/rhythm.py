@@ -16,7 +16,7 @@ class Rhythm:
     def __init__(self, free_bytes: int) -> None:
         self.needed_bytes = 0  # to get through the next short tick
         self._spare_bytes = _LEAST_SPARE_BYTES + max(free_bytes - _TIGHT_HEAP_BYTES, 0) // 2
-        self._short = bytearray(TICKS_PER_S)
+        self._short = bytearray([_ALWAYS_SHORT >> 1] * TICKS_PER_S)  # after a boot, once will do
         self._place = 0
 
     def collects(self, short: bool, room_bytes: int) -> bool:
