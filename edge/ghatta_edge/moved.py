@@ -1,0 +1,34 @@
+"""Import paths that an earlier release offered, and where their modules are now."""
+
+import importlib
+import sys
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+# A package's entry covers the modules in it.
+MOVED: dict[str, str] = {}
+
+
+def present_name(name: str) -> str | None:
+    for old, new in MOVED.items():
+        if name == old or name.startswith(f"{old}."):
+            return new + name.removeprefix(old)
+    return None
+
+
+class _Redirect(MetaPathFinder, Loader):
+    """Both names give the very same module, so classes and patches are shared."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        present = present_name(name)
+        return ModuleSpec(name, self, loader_state=present) if present else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        assert module.__spec__
+        sys.modules[module.__name__] = importlib.import_module(module.__spec__.loader_state)
+
+
+def redirect_old_imports() -> None:
+    if not any(isinstance(finder, _Redirect) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _Redirect())
