@@ -5,7 +5,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from ghatta_edge.site_file import example_names
+from ghatta_edge.site.file import example_names
 from ghatta_hil.bench.run import run_case
 from ghatta_hil.bench.scenario_file import load_case
 from ghatta_hil.bench.targets import new_target

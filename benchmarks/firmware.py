@@ -4,7 +4,7 @@ import argparse
 
 import numpy as np
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_fw.board import TICKS_PER_S
 from ghatta_hil.closed_loop import ClosedLoop
 from ghatta_hil.emulator import home

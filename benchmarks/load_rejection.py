@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_fw.board import TICK_S
 from ghatta_hil.closed_loop import ClosedLoop
 

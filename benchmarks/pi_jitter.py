@@ -16,7 +16,7 @@ from gpiozero.pins.mock import MockFactory, MockPWMPin
 from ghatta_edge.link.client import Client
 from ghatta_edge.pi.hardware import PiHardware
 from ghatta_edge.pi.runner import PiRunner
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 
 SECONDS = 60
 WIRING = [

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ghatta_edge.site_file import example_names, load_site
+from ghatta_edge.site.file import example_names, load_site
 from ghatta_hil.closed_loop import ClosedLoop
 from ghatta_hil.run_inputs import RecordChoice, RunInputs
 from ghatta_hil.truth import Truth, as_learnt

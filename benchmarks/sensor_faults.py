@@ -5,7 +5,7 @@ import itertools
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_hil.closed_loop import ClosedLoop
 from ghatta_sim.twin.faults import SENSORS
 

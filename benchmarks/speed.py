@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_fw.board import TICKS_PER_S, Inputs
 from ghatta_fw.controller import Controller
 from ghatta_hil.closed_loop import ClosedLoop

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 
 from ghatta_edge.boards.image import compile_firmware
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_hil.emulator import home
 from ghatta_hil.micropython.process import find_micropython
 from pico_rig import HostedRig, quick_site, simulated

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from ghatta_edge.cli import main
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_hil.closed_loop import ClosedLoop
 from ghatta_sim.records import Series
 from ghatta_sim.twin import Conditions, Twin

@@ -4,7 +4,7 @@ import shutil
 
 from ghatta_edge.boards import image
 from ghatta_edge.link.client import Client
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_hil.bench.harness import Harness, world
 from ghatta_hil.bench.plant import WiredPlant
 from ghatta_hil.bench.rig import Rig

@@ -16,7 +16,7 @@ from .commands.learnt import learnt
 from .commands.service import bridge, export, run
 from .link.errors import LinkError
 from .options import AsJson, print_json
-from .site_file import example_text
+from .site.file import example_text
 
 BAD_INPUT = 2
 

@@ -17,7 +17,7 @@ from ghatta_sim.text_files import read_text
 from .link.learnt import Learnt
 from .service.database import SAMPLE, Reader, unpack
 from .site import Site
-from .toml_files import check_table
+from .site.toml_files import check_table
 
 MAX_SUMMARY_BYTES = 1_000_000
 _NEWEST_ROWS = 20_000

@@ -7,7 +7,15 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 # A package's entry covers the modules in it.
-MOVED: dict[str, str] = {}
+MOVED: dict[str, str] = {
+    "ghatta_edge.boards.wiring": "ghatta_edge.site.wiring",
+    "ghatta_edge.level_settings": "ghatta_edge.site.level",
+    "ghatta_edge.overrides": "ghatta_edge.site.overrides",
+    "ghatta_edge.service.options": "ghatta_edge.site.services",
+    "ghatta_edge.site_edit": "ghatta_edge.site.edit",
+    "ghatta_edge.site_file": "ghatta_edge.site.file",
+    "ghatta_edge.toml_files": "ghatta_edge.site.toml_files",
+}
 
 
 def present_name(name: str) -> str | None:

@@ -11,7 +11,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from ghatta_sim.errors import InputError
 
 from .credentials import read_secret
-from .service.options import Login, split_mqtt_url
+from .site.services import Login, split_mqtt_url
 
 PASSWORD_VARIABLE = "GHATTA_MQTT_PASSWORD"
 _LONGEST_BACK_OFF_S = 60

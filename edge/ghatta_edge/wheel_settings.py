@@ -16,9 +16,9 @@ from ghatta_sim.description import (
     WheelPlant,
 )
 
-from .level_settings import level_settings, ripple_share
 from .penstock_settings import penstock_settings
 from .site import Site
+from .site.level import level_settings, ripple_share
 
 _GRAVITY = 9.81
 _WATER_KG_M3 = 1000.0

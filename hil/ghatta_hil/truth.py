@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from ghatta_edge.link.learnt import Learnt
-from ghatta_edge.overrides import apply_override
 from ghatta_edge.site import FORMAT_VERSION, Site
-from ghatta_edge.toml_files import check_table
+from ghatta_edge.site.overrides import apply_override
+from ghatta_edge.site.toml_files import check_table
 from ghatta_sim.description import Appliance
 from ghatta_sim.errors import InputError
 from ghatta_sim.physics.thermostat_cycle import twin_cycle_s

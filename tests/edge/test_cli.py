@@ -1,7 +1,7 @@
 import subprocess
 import sys
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from helpers import ghatta
 
 

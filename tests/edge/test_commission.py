@@ -13,7 +13,7 @@ from ghatta_edge.commands import commission as command
 from ghatta_edge.commissioning.guide import commission
 from ghatta_edge.link.client import Client
 from ghatta_edge.link.errors import Refused
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_fw.link import messages
 from ghatta_hil.bench.harness import Harness
 from ghatta_hil.bench.plant import WiredPlant

@@ -10,7 +10,7 @@ import pytest
 
 from ghatta_edge.boards import image
 from ghatta_edge.boards.wiring_settings import WiringPlan
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_hil.micropython.process import PicoProcess
 from ghatta_sim.errors import InputError
 from helpers import ghatta, result

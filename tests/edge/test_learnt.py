@@ -13,8 +13,8 @@ from ghatta_edge.boards.relay_map import relay_channels
 from ghatta_edge.learnt_figures import read_learnt, site_entries
 from ghatta_edge.link.learnt import KEYS
 from ghatta_edge.pi.memory_files import MemoryFiles
-from ghatta_edge.site_edit import edit_appliances
-from ghatta_edge.site_file import example_text, load_site
+from ghatta_edge.site.edit import edit_appliances
+from ghatta_edge.site.file import example_text, load_site
 from ghatta_fw.controller import Controller
 from ghatta_sim.errors import InputError
 from helpers import ghatta, result

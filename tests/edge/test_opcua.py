@@ -8,7 +8,7 @@ from asyncua import Client, ua
 
 from ghatta_edge.service.live import Live
 from ghatta_edge.service.opcua import OpcUaServer
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from servers import certificate, find
 
 NAME = 'फ्रिज "1"/<b>'

@@ -12,7 +12,7 @@ from ghatta_edge.boards.image import settings_file
 from ghatta_edge.link.connect import connect
 from ghatta_edge.pi.hardware import PiHardware
 from ghatta_edge.pi.probes import KernelProbes
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_fw import reasons
 from ghatta_fw.controller import Controller
 from ghatta_fw.station.station import Station

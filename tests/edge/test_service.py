@@ -17,7 +17,7 @@ from ghatta_edge.service.live import Live
 from ghatta_edge.service.orders import Orders
 from ghatta_edge.service.store import Store
 from ghatta_edge.service.uplink import MOST_IN_FLIGHT, Uplink
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_hil.demo.village import Village
 from helpers import ghatta
 from servers import BoardOnPort, Ghatta, Listener, Mosquitto, certificate, find, wait_for

@@ -12,7 +12,7 @@ from ghatta_edge.boards.image import checksum, settings_file
 from ghatta_edge.link.client import Client
 from ghatta_edge.link.direct import DirectTransport
 from ghatta_edge.link.errors import Refused
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_fw import reasons
 from ghatta_fw.link import frames, messages
 from ghatta_fw.link.service import Service

@@ -1,6 +1,6 @@
 import pytest
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_hil.micropython.comparison import compare
 from helpers import MASS_WHEEL, OPEN_ROTOR, river, site_loop
 

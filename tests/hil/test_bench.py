@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ghatta_edge.boards import image
-from ghatta_edge.site_file import example_text, load_site
+from ghatta_edge.site.file import example_text, load_site
 from ghatta_hil.bench.run import run_case
 from ghatta_hil.bench.scenario_file import load_case
 from ghatta_hil.bench.targets import InProcess, new_target

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ghatta_edge.site_file import example_text
+from ghatta_edge.site.file import example_text
 from ghatta_sim.design.appliance_calibration import calibrate_appliance, find_cycles, twin_cycle_s
 from ghatta_sim.errors import InputError
 from ghatta_sim.records import read_record

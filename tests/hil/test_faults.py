@@ -2,7 +2,7 @@
 
 import pytest
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_fw import reasons
 from ghatta_sim.twin import Twin
 from helpers import assert_no_harm, only, sabah_loop

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ghatta_edge.link.tick_log import TickLog
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_hil.bench.run import run_case
 from ghatta_hil.bench.scenario_file import load_case
 from ghatta_hil.bench.targets import new_target

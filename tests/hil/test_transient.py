@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_hil.transient import sweep
 from ghatta_hil.transient.case_file import case_names, read_case
 from ghatta_hil.transient.case_sheet import table_from_sheets

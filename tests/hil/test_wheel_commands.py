@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from ghatta_edge.site_file import example_text, load_site
+from ghatta_edge.site.file import example_text, load_site
 from helpers import NO_LOAD_CSV, ghatta, result, rows
 
 

@@ -6,7 +6,7 @@ import statistics
 import numpy as np
 import pytest
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_sim.design.calibration import calibrate
 from ghatta_sim.design.drive_check import check_drive
 from ghatta_sim.design.wheel_curves import best_point, design_wheel, no_load_rad_s, wheel_curve

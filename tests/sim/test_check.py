@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_sim.design.check import SiteCheck
 
 LIGHT_ROTOR = ("plant.rotor.inertia_kg_m2=3", "appliances.freezer.start_power_w=4000")

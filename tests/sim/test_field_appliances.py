@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_sim.physics.thermostat_cycle import twin_cycle_s
 from ghatta_sim.twin import AsBuilt, Twin, scoring
 from ghatta_sim.twin.as_built import draw_appliance

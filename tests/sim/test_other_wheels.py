@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_sim.design.calibration import calibrate
 from ghatta_sim.design.wheel_curves import design_wheel, no_load_rad_s
 from ghatta_sim.physics import mass_wheel, steff_turbine, undershot_wheel

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_sim.design.bench import boundary
 from ghatta_sim.design.river_bench import RiverBench
 from ghatta_sim.errors import InputError

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_sim.compiled import new_record
 from ghatta_sim.twin import Conditions, Twin, scoring
 from ghatta_sim.twin.mismatch import draw_true_plant

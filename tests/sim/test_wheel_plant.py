@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import fsolve
 
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_sim.compiled import new_record
 from ghatta_sim.description import InductionGenerator
 from ghatta_sim.design.check import SiteCheck

@@ -11,9 +11,9 @@ from ghatta_sim.errors import InputError
 
 from ..board_settings import usual_crossings_per_s, usual_rev_s
 from ..site import Site
+from ..site.wiring import EchoGauge, LoopGauge, ModbusGauge, SerialGauge
 from .pins import PI_SPI, PI_UART, PICO_FIRST_ADC, PICO_UARTS, Pins
 from .relay_map import relay_settings
-from .wiring import EchoGauge, LoopGauge, ModbusGauge, SerialGauge
 
 _LAYOUTS = {"uint16": ">H", "int16": ">h", "int32": ">i", "float32": ">f"}
 _ADC_V, _ADC_TOP = 3.3, 4095

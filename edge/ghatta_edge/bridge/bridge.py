@@ -17,7 +17,7 @@ from paho.mqtt.properties import Properties
 from .. import topics
 from ..mqtt import Connection
 from ..ranges import Ranges
-from ..service.options import Login
+from ..site.services import Login
 from .influx import Rejected, Unavailable, Writer
 from .points import MAX_MESSAGE_BYTES, BadMessage, Origin, to_lines
 

@@ -22,7 +22,7 @@ from ..link.ports import PortFinder
 from ..link.status import subject_names
 from ..options import AsJson, Overrides, SiteArgument, print_json
 from ..site import Site
-from ..site_file import load_site
+from ..site.file import load_site
 
 Port = Annotated[
     str | None, typer.Option(help="Such as /dev/ttyACM0. Default: board.port, or the one Pico.")

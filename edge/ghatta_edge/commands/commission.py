@@ -8,7 +8,7 @@ from ..commissioning import guide
 from ..commissioning.visit import Finding
 from ..link.connect import connect
 from ..options import AsJson, Overrides, SiteArgument, print_json
-from ..site_file import load_site
+from ..site.file import load_site
 from .board import Port
 
 _CHECK_FAILED = 1

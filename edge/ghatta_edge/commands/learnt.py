@@ -16,8 +16,8 @@ from ..options import AsJson, SiteArgument, print_json
 from ..pi.memory_files import MemoryFiles
 from ..service.database import database_path
 from ..site import Site
-from ..site_edit import edit_appliances
-from ..site_file import load_site
+from ..site.edit import edit_appliances
+from ..site.file import load_site
 from .board import Port
 
 

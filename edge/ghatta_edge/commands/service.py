@@ -15,10 +15,10 @@ from ghatta_sim.errors import InputError
 
 from ..credentials import read_secret
 from ..options import AsJson, Overrides, SiteArgument, print_json
-from ..service.options import Login
 from ..site import Site
-from ..site_file import load_site
-from ..toml_files import check_table
+from ..site.file import load_site
+from ..site.services import Login
+from ..site.toml_files import check_table
 from .board import Port
 
 Data = Annotated[

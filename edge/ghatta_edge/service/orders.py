@@ -14,7 +14,7 @@ from ghatta_sim.errors import InputError
 
 from ..link.client import Client
 from ..link.errors import LinkError
-from ..toml_files import check_table
+from ..site.toml_files import check_table
 
 MAX_BYTES = 1000
 FRESH_S = 60

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ghatta_edge.boards.image import settings_file
 from ghatta_edge.site import Site
-from ghatta_edge.site_file import example_names, load_site
-from ghatta_edge.toml_files import check_table, parse_toml
+from ghatta_edge.site.file import example_names, load_site
+from ghatta_edge.site.toml_files import check_table, parse_toml
 from ghatta_sim.description import RiverPlant
 from ghatta_sim.description.site import MAX_VELOCITY_M_S
 from ghatta_sim.errors import InputError

@@ -7,8 +7,8 @@ import typer
 
 from ghatta_edge.options import AsJson, Overrides, SiteArgument, print_json
 from ghatta_edge.site import Site
-from ghatta_edge.site_edit import edit_site
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.edit import edit_site
+from ghatta_edge.site.file import load_site
 from ghatta_sim.description import RiverPlant
 from ghatta_sim.errors import InputError
 

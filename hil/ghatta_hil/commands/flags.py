@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from ghatta_edge.site import Site
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 from ghatta_sim.description import CellWheel, RiverPlant, WheelPlant
 from ghatta_sim.description.site import MAX_DISCHARGE_M3_S, MAX_VELOCITY_M_S
 from ghatta_sim.errors import InputError

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ghatta_edge.options import AsJson, Overrides, SiteArgument, print_json
-from ghatta_edge.site_file import load_site
+from ghatta_edge.site.file import load_site
 
 from . import flags
 

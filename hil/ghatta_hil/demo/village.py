@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from ghatta_edge.boards.image import settings_file
-from ghatta_edge.boards.wiring import Meter
 from ghatta_edge.link.direct import DirectTransport
 from ghatta_edge.site import Site
+from ghatta_edge.site.wiring import Meter
 from ghatta_fw import reasons
 from ghatta_fw.board import TICK_S, TICKS_PER_S
 from ghatta_fw.link.service import Service

@@ -7,8 +7,8 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from ghatta_edge.overrides import parse_value
-from ghatta_edge.toml_files import check_table, parse_toml
+from ghatta_edge.site.overrides import parse_value
+from ghatta_edge.site.toml_files import check_table, parse_toml
 from ghatta_sim.errors import InputError
 from ghatta_sim.text_files import read_text
 from ghatta_sim.waterway.case import FORMAT_VERSION, MAX_ELEMENTS, Case, Turbine, element_names

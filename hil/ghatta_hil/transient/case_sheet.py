@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ghatta_edge.overrides import parse_value
+from ghatta_edge.site.overrides import parse_value
 from ghatta_sim.errors import InputError
 from ghatta_sim.workbooks import Rows
 

@@ -13,8 +13,8 @@ from urllib.parse import urlsplit
 from ghatta_sim.errors import InputError
 
 from ...link.learnt import in_words
+from ...site.services import is_loopback
 from ..live import HISTORY_KEYS, Live
-from ..options import is_loopback
 from ..samples import quantities
 
 MOST_CONNECTIONS = 32

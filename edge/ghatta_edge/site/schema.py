@@ -7,9 +7,9 @@ from pydantic import model_validator
 from ghatta_sim.description import SiteDescription, WheelPlant
 from ghatta_sim.description.checks import SHARE, KeyProblem, Section, between
 
-from .boards.wiring import Wiring
-from .level_settings import highest_head_m
-from .service.options import MqttOptions, OpcUaOptions, PageOptions, StorageOptions
+from .level import highest_head_m
+from .services import MqttOptions, OpcUaOptions, PageOptions, StorageOptions
+from .wiring import Wiring
 
 FORMAT_VERSION = 1
 
