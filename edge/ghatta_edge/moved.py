@@ -8,13 +8,17 @@ from types import ModuleType
 
 # A package's entry covers the modules in it.
 MOVED: dict[str, str] = {
+    "ghatta_edge.board_settings": "ghatta_edge.settings.board",
     "ghatta_edge.boards.wiring": "ghatta_edge.site.wiring",
     "ghatta_edge.level_settings": "ghatta_edge.site.level",
     "ghatta_edge.overrides": "ghatta_edge.site.overrides",
+    "ghatta_edge.penstock_settings": "ghatta_edge.settings.penstock",
+    "ghatta_edge.river_settings": "ghatta_edge.settings.river",
     "ghatta_edge.service.options": "ghatta_edge.site.services",
     "ghatta_edge.site_edit": "ghatta_edge.site.edit",
     "ghatta_edge.site_file": "ghatta_edge.site.file",
     "ghatta_edge.toml_files": "ghatta_edge.site.toml_files",
+    "ghatta_edge.wheel_settings": "ghatta_edge.settings.wheel",
 }
 
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ghatta_edge.board_settings import board_settings
 from ghatta_edge.link.learnt import Learnt, unpack_learnt
+from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site import Site
 from ghatta_fw.board import TICKS_PER_S, WRAP, Inputs
 from ghatta_fw.controller import Controller

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import tomlkit
 
-from ghatta_edge.board_settings import board_settings
 from ghatta_edge.link.status import subject_names
 from ghatta_edge.link.tick_log import Tick, TickLog, TickReader
+from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site import Site
 from ghatta_fw.board import TICK_S, TICKS_PER_S, Inputs
 from ghatta_fw.controller import Controller

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ghatta_edge.board_settings import board_settings
 from ghatta_edge.boards.relay_map import relay_channels
 from ghatta_edge.learnt_figures import read_learnt, site_entries
 from ghatta_edge.link.learnt import KEYS
 from ghatta_edge.pi.memory_files import MemoryFiles
+from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site.edit import edit_appliances
 from ghatta_edge.site.file import example_text, load_site
 from ghatta_fw.controller import Controller

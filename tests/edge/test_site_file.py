@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import BaseModel
 
-from ghatta_edge.board_settings import board_settings
+from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site.file import example_names, example_text, load_site
 from ghatta_fw.controller import Controller
 from ghatta_sim.errors import InputError

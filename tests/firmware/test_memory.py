@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ghatta_edge.board_settings import board_settings
 from ghatta_edge.link.learnt import unpack_learnt
+from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site.file import load_site
 from ghatta_fw import reasons
 from ghatta_fw.board import TICKS_PER_S, Inputs

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ghatta_edge.board_settings import board_settings
+from ghatta_edge.settings.board import board_settings
 from ghatta_fw.board import WRAP, Inputs, Outputs
 from ghatta_fw.controller import Controller
 from ghatta_fw.dispatch.loads import Loads

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ghatta_edge.board_settings import board_settings
+from ghatta_edge.settings.board import board_settings
 from ghatta_fw.board import TICK_US, WRAP, Inputs
 from ghatta_fw.controller import Controller
 from ghatta_fw.pico.rhythm import Rhythm

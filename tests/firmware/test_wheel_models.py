@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ghatta_edge.board_settings import board_settings
+from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site.file import load_site
 from ghatta_fw.board import Inputs
 from ghatta_fw.journal import Journal

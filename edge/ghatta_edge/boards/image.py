@@ -9,7 +9,7 @@ from ghatta_fw.drivers.relays import EXPANDERS
 from ghatta_fw.station import store
 from ghatta_sim.errors import InputError
 
-from ..board_settings import board_settings
+from ..settings.board import board_settings
 from ..site import Site
 from .bytecode import REST_EXPANDERS, RUN, compile_firmware, linked_firmware
 from .wiring_settings import WiringPlan

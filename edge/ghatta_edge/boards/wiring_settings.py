@@ -9,7 +9,7 @@ from ghatta_sim.description import WheelPlant
 from ghatta_sim.description.checks import KeyProblem
 from ghatta_sim.errors import InputError
 
-from ..board_settings import usual_crossings_per_s, usual_rev_s
+from ..settings.board import usual_crossings_per_s, usual_rev_s
 from ..site import Site
 from ..site.wiring import EchoGauge, LoopGauge, ModbusGauge, SerialGauge
 from .pins import PI_SPI, PI_UART, PICO_FIRST_ADC, PICO_UARTS, Pins

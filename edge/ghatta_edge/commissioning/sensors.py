@@ -1,6 +1,6 @@
 """Each sensor in turn: at rest, with the shaft creeping, and with the generator up."""
 
-from ..board_settings import usual_crossings_per_s, usual_rev_s
+from ..settings.board import usual_crossings_per_s, usual_rev_s
 from .visit import Signals, Visit
 
 _LISTEN_S, _CREEP_S = 3.0, 10

@@ -8,7 +8,7 @@ from ghatta_fw.board import TICK_S
 from ghatta_fw.learning.profile import ANSWERS, DELAYED, FIELDS, SOFT
 from ghatta_fw.link import messages
 
-from ..board_settings import appliance_id
+from ..settings.board import appliance_id
 from ..site import Site
 
 Learnt = dict[str, Any]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ghatta_edge.board_settings import lull
+from ghatta_edge.settings.board import lull
 from ghatta_edge.site import Site
 from ghatta_sim.design.check import SiteCheck
 from ghatta_sim.records import Floats, Record

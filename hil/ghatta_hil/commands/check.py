@@ -7,8 +7,8 @@ import typer
 from rich.console import Console
 from rich.table import Table
 
-from ghatta_edge.board_settings import lull
 from ghatta_edge.options import AsJson, Overrides, SiteArgument, print_json
+from ghatta_edge.settings.board import lull
 from ghatta_edge.site.file import load_site
 
 from .flags import CHECK_FAILED, FlowValue, flow_of, require_between

@@ -16,9 +16,9 @@ from ghatta_sim.description import (
     WheelPlant,
 )
 
-from .penstock_settings import penstock_settings
-from .site import Site
-from .site.level import level_settings, ripple_share
+from ..site import Site
+from ..site.level import level_settings, ripple_share
+from .penstock import penstock_settings
 
 _GRAVITY = 9.81
 _WATER_KG_M3 = 1000.0

@@ -13,9 +13,9 @@ from ghatta_fw.sensing.stuck import WINDOW_TICKS
 from ghatta_fw.settings import VERSION, Settings
 from ghatta_sim.description import Appliance, RiverPlant
 
-from .river_settings import river_settings
-from .site import Site
-from .wheel_settings import wheel_settings
+from ..site import Site
+from .river import river_settings
+from .wheel import wheel_settings
 
 _ADC_TOP = 4095
 _FOOD_J_KG_K = 4000.0

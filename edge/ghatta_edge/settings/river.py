@@ -7,7 +7,7 @@ from ghatta_fw.board import TICK_S
 from ghatta_fw.settings import Settings
 from ghatta_sim.description import Generator, RiverPlant, Rotor
 
-from .site import Site
+from ..site import Site
 
 _RAD_S_PER_RPM = math.pi / 30
 _WATER_KG_M3 = 1000.0

@@ -1,0 +1,1 @@
+"""Compiles a site into the plain numbers that a board runs on."""
