@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ghatta_edge.link.client import Client
-from ghatta_edge.service.database import SAMPLE, iso_time
 from ghatta_edge.service.samples import DETAILS, make_sample
 from ghatta_edge.service.store import Store
 from ghatta_edge.site.file import load_site
+from ghatta_edge.storage.database import SAMPLE, iso_time
 from ghatta_hil.demo.village import Village
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))

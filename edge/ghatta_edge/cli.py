@@ -13,9 +13,9 @@ from ghatta_sim.errors import InputError
 from .commands.board import flash, status
 from .commands.commission import commission
 from .commands.learnt import learnt
+from .commands.options import AsJson, print_json
 from .commands.service import bridge, export, run
 from .link.errors import LinkError
-from .options import AsJson, print_json
 from .site.file import example_text
 
 BAD_INPUT = 2

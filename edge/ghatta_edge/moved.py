@@ -10,14 +10,22 @@ from types import ModuleType
 MOVED: dict[str, str] = {
     "ghatta_edge.board_settings": "ghatta_edge.settings.board",
     "ghatta_edge.boards.wiring": "ghatta_edge.site.wiring",
+    "ghatta_edge.credentials": "ghatta_edge.messaging.credentials",
     "ghatta_edge.level_settings": "ghatta_edge.site.level",
+    "ghatta_edge.link.connect": "ghatta_edge.commands.connect",
+    "ghatta_edge.mqtt": "ghatta_edge.messaging.mqtt",
+    "ghatta_edge.options": "ghatta_edge.commands.options",
     "ghatta_edge.overrides": "ghatta_edge.site.overrides",
     "ghatta_edge.penstock_settings": "ghatta_edge.settings.penstock",
+    "ghatta_edge.ranges": "ghatta_edge.messaging.ranges",
     "ghatta_edge.river_settings": "ghatta_edge.settings.river",
+    "ghatta_edge.service.database": "ghatta_edge.storage.database",
     "ghatta_edge.service.options": "ghatta_edge.site.services",
     "ghatta_edge.site_edit": "ghatta_edge.site.edit",
     "ghatta_edge.site_file": "ghatta_edge.site.file",
+    "ghatta_edge.staging": "ghatta_edge.storage.staging",
     "ghatta_edge.toml_files": "ghatta_edge.site.toml_files",
+    "ghatta_edge.topics": "ghatta_edge.messaging.topics",
     "ghatta_edge.wheel_settings": "ghatta_edge.settings.wheel",
 }
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ghatta_edge.staging import staged
+from ghatta_edge.storage.staging import staged
 
 from .closed_loop import ClosedLoop
 from .report.digest import Digest

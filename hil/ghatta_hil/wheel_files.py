@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from ghatta_edge.staging import staged
+from ghatta_edge.storage.staging import staged
 from ghatta_sim.design.wheel_curves import WheelDesign
 
 _HEADINGS = ("speed [rpm]", "torque [N m]", "power [W]", "efficiency")

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ghatta_edge import topics
 from ghatta_edge.bridge.influx import Unavailable, Version1
 from ghatta_edge.bridge.points import BadMessage, to_lines
-from ghatta_edge.service.database import iso_time
+from ghatta_edge.messaging import topics
+from ghatta_edge.storage.database import iso_time
 from servers import Ghatta, Listener, Victoria, find, wait_for
 
 NAMES = ['say "hi"', "a b,c=d", "#1/2+3", "<script>alert(1)</script>", "गाउँ", "it's 100%", "back\\"]

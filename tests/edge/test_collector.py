@@ -10,16 +10,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ghatta_edge.bridge.points import to_lines
-from ghatta_edge.learnt_figures import read_learnt
+from ghatta_edge.commands.learnt_figures import read_learnt
 from ghatta_edge.link.client import Client
 from ghatta_edge.link.tick_log import TickLog
 from ghatta_edge.service.collector import Collector
-from ghatta_edge.service.database import SAMPLE, Reader, database_path, pack, unpack
 from ghatta_edge.service.export import export_csv
 from ghatta_edge.service.live import Live
 from ghatta_edge.service.orders import Orders
 from ghatta_edge.service.page.server import page_state
 from ghatta_edge.service.store import Store
+from ghatta_edge.storage.database import SAMPLE, Reader, database_path, pack, unpack
 from ghatta_fw.link import messages
 from ghatta_hil.demo.village import Village
 from ghatta_hil.replay import replay

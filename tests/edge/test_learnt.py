@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ghatta_edge.boards.relay_map import relay_channels
-from ghatta_edge.learnt_figures import read_learnt, site_entries
+from ghatta_edge.commands.learnt_figures import read_learnt, site_entries
 from ghatta_edge.link.learnt import KEYS
 from ghatta_edge.pi.memory_files import MemoryFiles
 from ghatta_edge.settings.board import board_settings

@@ -9,7 +9,7 @@ import tty
 import pytest
 
 from ghatta_edge.boards.image import settings_file
-from ghatta_edge.link.connect import connect
+from ghatta_edge.commands.connect import connect
 from ghatta_edge.pi.hardware import PiHardware
 from ghatta_edge.pi.probes import KernelProbes
 from ghatta_edge.site.file import load_site

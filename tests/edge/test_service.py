@@ -12,12 +12,12 @@ from pathlib import Path
 import pytest
 from jinja2 import Template
 
-from ghatta_edge.service.database import EVENT, SAMPLE, Reader, database_path
 from ghatta_edge.service.live import Live
 from ghatta_edge.service.orders import Orders
 from ghatta_edge.service.store import Store
 from ghatta_edge.service.uplink import MOST_IN_FLIGHT, Uplink
 from ghatta_edge.site.file import load_site
+from ghatta_edge.storage.database import EVENT, SAMPLE, Reader, database_path
 from ghatta_hil.demo.village import Village
 from helpers import ghatta
 from servers import BoardOnPort, Ghatta, Listener, Mosquitto, certificate, find, wait_for

@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ghatta_edge.ranges import Ranges
-from ghatta_edge.service.database import EVENT, SAMPLE, Reader, unpack
+from ghatta_edge.messaging.ranges import Ranges
 from ghatta_edge.service.ledger import Ledger
 from ghatta_edge.service.store import Store
+from ghatta_edge.storage.database import EVENT, SAMPLE, Reader, unpack
 from ghatta_sim.errors import InputError
 from helpers import result, rows
 

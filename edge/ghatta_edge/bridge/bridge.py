@@ -14,9 +14,9 @@ from paho.mqtt.enums import MQTTProtocolVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 
-from .. import topics
-from ..mqtt import Connection
-from ..ranges import Ranges
+from ..messaging import topics
+from ..messaging.mqtt import Connection
+from ..messaging.ranges import Ranges
 from ..site.services import Login
 from .influx import Rejected, Unavailable, Writer
 from .points import MAX_MESSAGE_BYTES, BadMessage, Origin, to_lines

@@ -9,7 +9,7 @@ import unicodedata
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from .. import topics
+from ..messaging import topics
 
 MAX_MESSAGE_BYTES = 32_000
 _MOST_FIELDS = 64

@@ -15,14 +15,14 @@ from ..boards.install import confirm, install
 from ..boards.relay_map import relay_channels
 from ..boards.wiring_settings import WiringPlan
 from ..link.client import Client
-from ..link.connect import connect
 from ..link.errors import LinkError
 from ..link.learnt import as_lines, unpack_learnt
 from ..link.ports import PortFinder
 from ..link.status import subject_names
-from ..options import AsJson, Overrides, SiteArgument, print_json
 from ..site import Site
 from ..site.file import load_site
+from .connect import connect
+from .options import AsJson, Overrides, SiteArgument, print_json
 
 Port = Annotated[
     str | None, typer.Option(help="Such as /dev/ttyACM0. Default: board.port, or the one Pico.")

@@ -6,10 +6,10 @@ import typer
 
 from ..commissioning import guide
 from ..commissioning.visit import Finding
-from ..link.connect import connect
-from ..options import AsJson, Overrides, SiteArgument, print_json
 from ..site.file import load_site
 from .board import Port
+from .connect import connect
+from .options import AsJson, Overrides, SiteArgument, print_json
 
 _CHECK_FAILED = 1
 _COLOURS = {"ok": "green", "wrong": "red", "skipped": "yellow"}

@@ -8,17 +8,17 @@ import typer
 from ghatta_fw.station import memory
 from ghatta_sim.errors import InputError
 
-from ..learnt_figures import read_learnt, site_entries
-from ..link.connect import connect
 from ..link.errors import LinkError
 from ..link.learnt import Learnt, as_lines, unpack_learnt
-from ..options import AsJson, SiteArgument, print_json
 from ..pi.memory_files import MemoryFiles
-from ..service.database import database_path
 from ..site import Site
 from ..site.edit import edit_appliances
 from ..site.file import load_site
+from ..storage.database import database_path
 from .board import Port
+from .connect import connect
+from .learnt_figures import read_learnt, site_entries
+from .options import AsJson, SiteArgument, print_json
 
 
 def learnt(

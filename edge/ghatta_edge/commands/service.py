@@ -13,13 +13,13 @@ import typer
 
 from ghatta_sim.errors import InputError
 
-from ..credentials import read_secret
-from ..options import AsJson, Overrides, SiteArgument, print_json
+from ..messaging.credentials import read_secret
 from ..site import Site
 from ..site.file import load_site
 from ..site.services import Login
 from ..site.toml_files import check_table
 from .board import Port
+from .options import AsJson, Overrides, SiteArgument, print_json
 
 Data = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The database's folder. Default: storage.folder.")
@@ -53,8 +53,8 @@ def run(
     """The edge service: store what the board says, publish it, and serve the page."""
     checked = load_with(site, overrides, {"mqtt.url": mqtt, "storage.folder": data})
     from ..boards.image import checksum, settings_file
-    from ..link.connect import connect
     from ..service.main import EdgeService, start_logging, stop_on_signals
+    from .connect import connect
 
     expected, stopped = checksum(settings_file(checked)), stop_on_signals()
     start_logging(verbose)

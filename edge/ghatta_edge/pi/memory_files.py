@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ghatta_fw.station.store import Store
 
-from ..service.database import database_path
 from ..site import Site
+from ..storage.database import database_path
 
 
 class MemoryFiles(Store):

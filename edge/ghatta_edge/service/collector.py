@@ -14,8 +14,8 @@ from ..link.learnt import unpack_learnt
 from ..link.status import Entry, subject_names
 from ..link.tick_log import TickLog
 from ..site import Site
+from ..storage.database import EVENT, RECORDING, SAMPLE
 from .clock import Clock
-from .database import EVENT, RECORDING, SAMPLE
 from .live import ROUTINE_EVENTS, Live
 from .orders import Orders
 from .recordings import Recording, is_trigger

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from .. import topics
+from ..messaging import topics
 from ..site import Site
 from .samples import COUNTS, FLAGS, quantities
 

@@ -18,8 +18,8 @@ from ghatta_sim.errors import InputError
 
 from ..link import learnt
 from ..site import Site
-from ..staging import staged
-from .database import SAMPLE, Reader, database_path, iso_time, unpack
+from ..storage.database import SAMPLE, Reader, database_path, iso_time, unpack
+from ..storage.staging import staged
 from .samples import COUNTS, FLAGS, QUANTITIES
 
 _COLUMNS = {

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..ranges import Ranges, Run
+from ..messaging.ranges import Ranges, Run
 
 _FLIGHT_S = 2.0  # messages that the broker took within this time count as sent together
 _OVERTAKEN_S = 6.0

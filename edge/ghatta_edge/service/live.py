@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ghatta_sim.description import WheelPlant
 
 from ..site import Site
-from .database import SAMPLE, Row, unpack
+from ..storage.database import SAMPLE, Row, unpack
 
 STALE_S = 5.0
 HISTORY_S = 3600

@@ -13,9 +13,9 @@ from ..link.client import Client
 from ..link.errors import LinkError
 from ..link.tick_log import TickLog
 from ..site import Site
+from ..storage.database import Reader, database_path
 from . import systemd
 from .collector import Collector
-from .database import Reader, database_path
 from .live import HISTORY_S, Live
 from .page.server import Controls, PageServer
 from .store import Store

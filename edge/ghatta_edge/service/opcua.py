@@ -15,7 +15,7 @@ from cryptography import x509
 
 from ghatta_sim.errors import InputError
 
-from ..credentials import read_secret
+from ..messaging.credentials import read_secret
 from .live import Live
 from .samples import COUNTS, FLAGS, quantities
 

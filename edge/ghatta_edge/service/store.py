@@ -12,7 +12,7 @@ from typing import Any
 
 from ghatta_sim.errors import InputError
 
-from .database import EVENT, RECORDING, SAMPLE, SCHEMA, check_version, pack
+from ..storage.database import EVENT, RECORDING, SAMPLE, SCHEMA, check_version, pack
 from .ledger import Ledger
 
 MOST_HELD = 20_000  # messages in memory while nothing can be written

@@ -11,10 +11,10 @@ from typing import Any, Self
 
 from paho.mqtt.client import MQTTMessage
 
-from .. import topics
-from ..mqtt import Connection
+from ..messaging import topics
+from ..messaging.mqtt import Connection
 from ..site import Site
-from .database import SAMPLE, Reader, Row, iso_time, unpack
+from ..storage.database import SAMPLE, Reader, Row, iso_time, unpack
 from .discovery import discovery_messages
 from .live import Live
 from .orders import Orders

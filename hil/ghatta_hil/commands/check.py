@@ -7,7 +7,7 @@ import typer
 from rich.console import Console
 from rich.table import Table
 
-from ghatta_edge.options import AsJson, Overrides, SiteArgument, print_json
+from ghatta_edge.commands.options import AsJson, Overrides, SiteArgument, print_json
 from ghatta_edge.settings.board import lull
 from ghatta_edge.site.file import load_site
 

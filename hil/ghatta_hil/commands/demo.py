@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
+from ghatta_edge.commands.options import AsJson, Overrides, print_json
 from ghatta_edge.commands.service import Data, load_with
-from ghatta_edge.options import AsJson, Overrides, print_json
 
 from .flags import duration_s, require_between
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ghatta_edge.options import AsJson, Overrides, SiteArgument, print_json
+from ghatta_edge.commands.options import AsJson, Overrides, SiteArgument, print_json
 from ghatta_edge.site import Site
 from ghatta_sim.description.checks import METRES
 from ghatta_sim.description.site import MAX_VELOCITY_M_S

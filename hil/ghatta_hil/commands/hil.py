@@ -8,7 +8,7 @@ import typer
 from rich.console import Console
 from rich.progress import Progress
 
-from ghatta_edge.options import AsJson, print_json
+from ghatta_edge.commands.options import AsJson, print_json
 from ghatta_sim.errors import InputError
 
 from . import flags

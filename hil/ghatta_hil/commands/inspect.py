@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ghatta_edge.options import AsJson, print_json
+from ghatta_edge.commands.options import AsJson, print_json
 
 from . import record_flags as records
 

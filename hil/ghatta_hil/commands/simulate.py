@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ghatta_edge.options import AsJson, Overrides, SiteArgument, print_json
+from ghatta_edge.commands.options import AsJson, Overrides, SiteArgument, print_json
 from ghatta_edge.site.file import load_site
 from ghatta_sim.errors import InputError
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ghatta_edge.options import AsJson, Overrides, print_json
+from ghatta_edge.commands.options import AsJson, Overrides, print_json
 from ghatta_sim.errors import InputError
 
 from .flags import CHECK_FAILED, progress_bar, require_between

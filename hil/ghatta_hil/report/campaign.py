@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ghatta_edge.staging import staged
+from ghatta_edge.storage.staging import staged
 from ghatta_sim.records import Record
 from ghatta_sim.records.times import format_duration
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ghatta_edge.staging import staged
+from ghatta_edge.storage.staging import staged
 from ghatta_sim.records import Floats
 from ghatta_sim.waterway.case import Case
 from ghatta_sim.waterway.study import Study, thinned

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from ghatta_sim.errors import InputError
 
+from ..messaging.topics import level
 from ..site import Site
-from ..topics import level
 
 FORMAT_VERSION = 1
 SAMPLE, EVENT, RECORDING = 1, 2, 3

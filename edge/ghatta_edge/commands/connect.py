@@ -5,9 +5,9 @@ from contextlib import contextmanager
 
 from ghatta_sim.errors import InputError
 
+from ..link.client import Client
+from ..link.ports import PortFinder
 from ..site import Site
-from .client import Client
-from .ports import PortFinder
 
 
 @contextmanager

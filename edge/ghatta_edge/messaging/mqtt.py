@@ -10,8 +10,8 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from ghatta_sim.errors import InputError
 
+from ..site.services import Login, split_mqtt_url
 from .credentials import read_secret
-from .site.services import Login, split_mqtt_url
 
 PASSWORD_VARIABLE = "GHATTA_MQTT_PASSWORD"
 _LONGEST_BACK_OFF_S = 60

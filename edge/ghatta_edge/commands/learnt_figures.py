@@ -14,10 +14,10 @@ from ghatta_sim.description.checks import Name
 from ghatta_sim.errors import InputError
 from ghatta_sim.text_files import read_text
 
-from .link.learnt import Learnt
-from .service.database import SAMPLE, Reader, unpack
-from .site import Site
-from .site.toml_files import check_table
+from ..link.learnt import Learnt
+from ..site import Site
+from ..site.toml_files import check_table
+from ..storage.database import SAMPLE, Reader, unpack
 
 MAX_SUMMARY_BYTES = 1_000_000
 _NEWEST_ROWS = 20_000

@@ -1,0 +1,1 @@
+"""What a site and the bridge share to talk over MQTT."""
