@@ -6,9 +6,9 @@ import numpy as np
 
 from ghatta_edge.site.file import load_site
 from ghatta_fw.board import TICKS_PER_S
-from ghatta_hil.closed_loop import ClosedLoop
 from ghatta_hil.emulator import home
 from ghatta_hil.micropython.comparison import Comparison, compare
+from ghatta_hil.run.closed_loop import ClosedLoop
 from ghatta_sim.records import Series
 from ghatta_sim.twin import Conditions
 

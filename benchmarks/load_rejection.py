@@ -4,7 +4,7 @@ import numpy as np
 
 from ghatta_edge.site.file import load_site
 from ghatta_fw.board import TICK_S
-from ghatta_hil.closed_loop import ClosedLoop
+from ghatta_hil.run.closed_loop import ClosedLoop
 
 
 def reject(site: str, seed: int) -> tuple[float, float]:

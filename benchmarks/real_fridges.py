@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ghatta_edge.site.file import example_names, load_site
-from ghatta_hil.closed_loop import ClosedLoop
-from ghatta_hil.run_inputs import RecordChoice, RunInputs
-from ghatta_hil.truth import Truth, as_learnt
+from ghatta_hil.run.closed_loop import ClosedLoop
+from ghatta_hil.run.inputs import RecordChoice, RunInputs
+from ghatta_hil.run.truth import Truth, as_learnt
 from policies import DATA
 
 REFERENCE = RunInputs(

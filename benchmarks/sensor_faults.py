@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 from ghatta_edge.site.file import load_site
-from ghatta_hil.closed_loop import ClosedLoop
+from ghatta_hil.run.closed_loop import ClosedLoop
 from ghatta_sim.twin.faults import SENSORS
 
 SITES = ["sabah", "himalaya", "undershot", "steff", "penstock"]

@@ -11,7 +11,7 @@ import time
 from ghatta_edge.site.file import load_site
 from ghatta_fw.board import TICKS_PER_S, Inputs
 from ghatta_fw.controller import Controller
-from ghatta_hil.closed_loop import ClosedLoop
+from ghatta_hil.run.closed_loop import ClosedLoop
 from ghatta_sim.twin import Twin
 from policies import ghatta
 

@@ -12,7 +12,7 @@ import pytest
 
 from ghatta_edge.cli import main
 from ghatta_edge.site.file import load_site
-from ghatta_hil.closed_loop import ClosedLoop
+from ghatta_hil.run.closed_loop import ClosedLoop
 from ghatta_sim.records import Series
 from ghatta_sim.twin import Conditions, Twin
 from ghatta_sim.twin.appliance import advance_appliance

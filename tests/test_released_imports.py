@@ -21,11 +21,11 @@ def test_table_holds_only_released_paths():
 
 def test_released_program_runs_from_a_cold_start():
     program = (
-        "import ghatta_hil.closed_loop\n"
+        "import ghatta_hil.run.closed_loop\n"
         "from ghatta_edge import site_file\n"
         "from ghatta_hil.campaign.job import Job\n"
         "site = site_file.load_site('sabah')\n"
-        "print(site.name, ghatta_hil.closed_loop.ClosedLoop.__name__, Job.__name__)"
+        "print(site.name, ghatta_hil.run.closed_loop.ClosedLoop.__name__, Job.__name__)"
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("sabah ClosedLoop Job\n", "")

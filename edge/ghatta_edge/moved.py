@@ -27,6 +27,16 @@ MOVED: dict[str, str] = {
     "ghatta_edge.toml_files": "ghatta_edge.site.toml_files",
     "ghatta_edge.topics": "ghatta_edge.messaging.topics",
     "ghatta_edge.wheel_settings": "ghatta_edge.settings.wheel",
+    "ghatta_hil.chronicle": "ghatta_hil.run.chronicle",
+    "ghatta_hil.closed_loop": "ghatta_hil.run.closed_loop",
+    "ghatta_hil.replay": "ghatta_hil.bench.replay",
+    "ghatta_hil.report.digest": "ghatta_hil.run.digest",
+    "ghatta_hil.report.page": "ghatta_hil.run.page",
+    "ghatta_hil.report.plots": "ghatta_hil.run.plots",
+    "ghatta_hil.run_files": "ghatta_hil.run.files",
+    "ghatta_hil.run_inputs": "ghatta_hil.run.inputs",
+    "ghatta_hil.simulation": "ghatta_hil.run.simulation",
+    "ghatta_hil.verdict": "ghatta_hil.run.verdict",
 }
 
 

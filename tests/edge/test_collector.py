@@ -21,8 +21,8 @@ from ghatta_edge.service.page.server import page_state
 from ghatta_edge.service.store import Store
 from ghatta_edge.storage.database import SAMPLE, Reader, database_path, pack, unpack
 from ghatta_fw.link import messages
+from ghatta_hil.bench.replay import replay
 from ghatta_hil.demo.village import Village
-from ghatta_hil.replay import replay
 from helpers import rows
 from pico_rig import quick_site
 

@@ -14,7 +14,7 @@ from ghatta_hil.campaign.capacity import find_capacity, with_appliances
 from ghatta_hil.campaign.job import code_digest, run_job
 from ghatta_hil.campaign.plan import draw_runs
 from ghatta_hil.campaign.runner import Runner
-from ghatta_hil.run_inputs import RecordChoice, RunInputs
+from ghatta_hil.run.inputs import RecordChoice, RunInputs
 from ghatta_sim.errors import InputError
 from helpers import ghatta, result, rows
 from servers import wait_for

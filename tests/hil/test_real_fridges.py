@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from ghatta_fw import reasons
-from ghatta_hil.truth import Truth
+from ghatta_hil.run.truth import Truth
 from helpers import assert_no_harm, only, result, river, site_loop
 
 HOUR = 3600

@@ -4,10 +4,10 @@ from hypothesis import strategies as st
 
 from ghatta_edge.link.tick_log import TickLog
 from ghatta_edge.site.file import load_site
+from ghatta_hil.bench.replay import bench_log, replay
 from ghatta_hil.bench.run import run_case
 from ghatta_hil.bench.scenario_file import load_case
 from ghatta_hil.bench.targets import new_target
-from ghatta_hil.replay import bench_log, replay
 from ghatta_sim.errors import InputError
 from helpers import ghatta, result
 

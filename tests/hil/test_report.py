@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from ghatta_hil.simulation import simulate
-from ghatta_hil.verdict import headline
+from ghatta_hil.run.simulation import simulate
+from ghatta_hil.run.verdict import headline
 from helpers import OPEN_ROTOR, sabah_loop
 
 HOSTILE = "<script>alert(1)</script>$फ्रिज"

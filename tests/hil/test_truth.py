@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from ghatta_edge.site.file import example_names, load_site
-from ghatta_hil.truth import Truth
+from ghatta_hil.run.truth import Truth
 from helpers import ghatta, result, rows
 
 SITES = Path(__file__).parent / "sites"

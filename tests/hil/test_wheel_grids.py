@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ghatta_fw import reasons
-from ghatta_hil.truth import Truth
+from ghatta_hil.run.truth import Truth
 from ghatta_sim.twin import Conditions
 from helpers import MASS_WHEEL, assert_no_harm, only, river, site_loop
 

@@ -9,7 +9,7 @@ from ghatta_fw import reasons
 from ghatta_sim.twin import scoring
 from ghatta_sim.twin.twin import Reading
 
-from ..chronicle import Event
+from ..run.chronicle import Event
 from .scenario import Bounds, ExpectedEvent, ExpectedState, Scenario
 
 FIGURES = (

@@ -9,7 +9,7 @@ from ghatta_edge.link.tick_log import TickLog
 from ghatta_fw.board import TICK_S, TICKS_PER_S
 from ghatta_sim.twin.front_end import SIGNAL_FAULTS
 
-from ..chronicle import Chronicle, Event
+from ..run.chronicle import Chronicle, Event
 from .cable import Cable
 from .outcome import BOARD_STATES, Outcome
 from .plant import WiredPlant

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from ghatta_sim.description.checks import KeyProblem, Name, Section, between
 from ghatta_sim.records.times import parse_duration_s
 
-from ..truth import Truth
+from ..run.truth import Truth
 
 FORMAT_VERSION = 1
 MAX_DURATION_S = 7 * 86400

@@ -16,7 +16,7 @@ from ghatta_sim.text_files import read_text
 from ghatta_sim.twin.faults import APPLIANCE_FAULTS, fault_names
 from ghatta_sim.twin.front_end import SIGNAL_FAULTS
 
-from ..truth import Truth
+from ..run.truth import Truth
 from .outcome import EVENTS, FIGURES, STATES
 from .scenario import BUS_FAULTS, FORMAT_VERSION, LINK_FAULTS, PROBE_WIRE_FAULTS, Scenario
 

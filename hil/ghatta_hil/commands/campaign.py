@@ -82,7 +82,7 @@ def campaign(
     from ..campaign.campaign import Campaign
     from ..campaign.runner import Runner
     from ..campaign.workers import cluster_workers, local_workers, usable_cores
-    from ..truth import Truth
+    from ..run.truth import Truth
 
     for each in mismatch or ():
         require_between("--mismatch", each, 0, MAX_MISMATCH, "a share, not per cent?")

@@ -60,11 +60,11 @@ def run(
 ) -> None:
     """Run scenarios. Exits with 1 if any fails."""
     from ..bench import reports
+    from ..bench.replay import bench_log
     from ..bench.run import run_case
     from ..bench.scenario_file import load_case, packaged_names
     from ..bench.targets import new_target
-    from ..replay import bench_log
-    from ..truth import Truth
+    from ..run.truth import Truth
 
     names = [*(scenarios or ()), *(packaged_names() if everything else ())]
     if not names:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from ..run_inputs import RunInputs
+    from ..run.inputs import RunInputs
 
 
 class _Order(StrEnum):
@@ -39,7 +39,7 @@ ExtendRating = Annotated[
 
 def run_inputs(given: dict[str, Any]) -> "RunInputs":
     """From a command's arguments, by their names."""
-    from ..run_inputs import RecordChoice, RunInputs
+    from ..run.inputs import RecordChoice, RunInputs
 
     def choice(name: str) -> RecordChoice:
         keys = (key for key in ("start", "scale", "unit", "column") if f"{name}_{key}" in given)

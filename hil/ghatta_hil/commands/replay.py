@@ -26,7 +26,7 @@ def replay(
 ) -> None:
     """Put a recorded run through the controller again. Exits with 1 if it decides otherwise."""
     checked = load_site(site, flags.with_probes(overrides, probes))
-    from ..replay import replay as play
+    from ..bench.replay import replay as play
 
     with flags.progress_bar("Replaying") as show:
         found = play(checked, log, policy and policy.value, show)

@@ -9,7 +9,7 @@ from ghatta_edge.commands.options import AsJson, Overrides, SiteArgument, print_
 from ghatta_edge.site.file import load_site
 from ghatta_sim.errors import InputError
 
-from ..verdict import figures, headline
+from ..run.verdict import figures, headline
 from . import flags
 from . import record_flags as records
 from .flags import Policy, require_between
@@ -69,10 +69,10 @@ def simulate(
     require_between("--seed", seed, 0, 2**32 - 1)
     from ghatta_sim.twin import MAX_MISMATCH
 
-    from ..closed_loop import ClosedLoop
-    from ..replay import recording
-    from ..simulation import simulate as run
-    from ..truth import Truth
+    from ..bench.replay import recording
+    from ..run.closed_loop import ClosedLoop
+    from ..run.simulation import simulate as run
+    from ..run.truth import Truth
 
     require_between("--mismatch", mismatch, 0, MAX_MISMATCH, "a share, not per cent?")
     truth = Truth(tuple(true or ()), as_built)

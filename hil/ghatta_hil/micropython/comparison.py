@@ -17,7 +17,7 @@ from ghatta_edge.linker.link import link
 from ghatta_fw.board import Inputs
 from ghatta_fw.controller import Controller
 
-from ..closed_loop import ClosedLoop
+from ..run.closed_loop import ClosedLoop
 from . import playback
 from .process import find_micropython
 

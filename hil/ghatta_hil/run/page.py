@@ -10,12 +10,12 @@ from ghatta_sim.design.wheel_bench import WheelBench
 from ghatta_sim.physics.river_study import steady_figures
 from ghatta_sim.records.times import format_duration
 
-from ..closed_loop import ClosedLoop
-from ..truth import as_learnt
-from ..verdict import figures, headline
+from ..report.drawing import templates
+from .closed_loop import ClosedLoop
 from .digest import Digest
-from .drawing import templates
 from .plots import Plots
+from .truth import as_learnt
+from .verdict import figures, headline
 
 _LOAD_SHARES = (0.3, 0.6, 0.8, 0.9, 0.97)
 

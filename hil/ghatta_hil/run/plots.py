@@ -11,8 +11,8 @@ from ghatta_edge.site import Site
 from ghatta_sim.description import Appliance, RiverPlant
 from ghatta_sim.twin.scoring import BROWNOUT_VOLTAGE, FREQUENCY_BAND, IN_BAND_K
 
+from ..report.drawing import BLUE, GREEN, GREY, ORANGE, RED, render
 from .digest import Digest
-from .drawing import BLUE, GREEN, GREY, ORANGE, RED, render
 
 
 class Plots:

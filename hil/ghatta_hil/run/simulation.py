@@ -10,8 +10,8 @@ from typing import Any
 from ghatta_edge.storage.staging import staged
 
 from .closed_loop import ClosedLoop
-from .report.digest import Digest
-from .run_files import RunFiles
+from .digest import Digest
+from .files import RunFiles
 
 FORMAT_VERSION = 1  # of summary.json and the two CSV files beside it
 _PROGRESS_EVERY_S = 60
@@ -27,7 +27,7 @@ def simulate(
     """Run `loop` and return its summary. With `out`, also write the four files there."""
     if out is None:
         return _run(loop, duration_s, [], notes or [], on_progress)
-    from .report.page import render_report  # loads the plotting library
+    from .page import render_report  # loads the plotting library
 
     digest = Digest(duration_s, loop.appliance_names)
     with staged(out) as folder:

@@ -21,8 +21,8 @@ from ghatta_fw.station.recorder import Recorder, bits
 from ghatta_sim.errors import InputError
 
 if TYPE_CHECKING:
-    from .bench.scenario_file import Case
-    from .closed_loop import ClosedLoop
+    from ..run.closed_loop import ClosedLoop
+    from .scenario_file import Case
 
 MAX_SHOWN = 200
 _SIGNALS = messages.TICK_FIELDS.split()[1:10]

@@ -8,8 +8,8 @@ import numpy as np
 
 from ghatta_sim.records import Floats
 
-from ..chronicle import Event
-from ..closed_loop import Sample
+from .chronicle import Event
+from .closed_loop import Sample
 
 _BINS = 720
 _LOG_LENGTH = 200

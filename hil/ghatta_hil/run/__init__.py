@@ -1,0 +1,1 @@
+"""One run of the controller against the twin, with its files and its page."""
