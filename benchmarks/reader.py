@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ghatta_hil.sheets import write_workbook
+from ghatta_hil.planning.sheets import write_workbook
 
 TIMES = [datetime(2010, 1, 1) + timedelta(minutes=15 * row) for row in range(3653 * 96)]
 FLOWS = np.random.default_rng(0).lognormal(3, 1, len(TIMES)).round(3).tolist()

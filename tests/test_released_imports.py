@@ -23,7 +23,7 @@ def test_released_program_runs_from_a_cold_start():
     program = (
         "import ghatta_hil.run.closed_loop\n"
         "from ghatta_edge import site_file\n"
-        "from ghatta_hil.campaign.job import Job\n"
+        "from ghatta_hil.planning.campaign.job import Job\n"
         "site = site_file.load_site('sabah')\n"
         "print(site.name, ghatta_hil.run.closed_loop.ClosedLoop.__name__, Job.__name__)"
     )

@@ -27,6 +27,7 @@ MOVED: dict[str, str] = {
     "ghatta_edge.toml_files": "ghatta_edge.site.toml_files",
     "ghatta_edge.topics": "ghatta_edge.messaging.topics",
     "ghatta_edge.wheel_settings": "ghatta_edge.settings.wheel",
+    "ghatta_hil.campaign": "ghatta_hil.planning.campaign",
     "ghatta_hil.chronicle": "ghatta_hil.run.chronicle",
     "ghatta_hil.closed_loop": "ghatta_hil.run.closed_loop",
     "ghatta_hil.replay": "ghatta_hil.bench.replay",
@@ -35,8 +36,11 @@ MOVED: dict[str, str] = {
     "ghatta_hil.report.plots": "ghatta_hil.run.plots",
     "ghatta_hil.run_files": "ghatta_hil.run.files",
     "ghatta_hil.run_inputs": "ghatta_hil.run.inputs",
+    "ghatta_hil.sheets": "ghatta_hil.planning.sheets",
     "ghatta_hil.simulation": "ghatta_hil.run.simulation",
+    "ghatta_hil.transient": "ghatta_hil.planning.transient",
     "ghatta_hil.verdict": "ghatta_hil.run.verdict",
+    "ghatta_hil.wheel_files": "ghatta_hil.planning.wheel_files",
 }
 
 

@@ -9,11 +9,11 @@ from datetime import date, timedelta
 
 import pytest
 
-from ghatta_hil.campaign.campaign import upper_bound
-from ghatta_hil.campaign.capacity import find_capacity, with_appliances
-from ghatta_hil.campaign.job import code_digest, run_job
-from ghatta_hil.campaign.plan import draw_runs
-from ghatta_hil.campaign.runner import Runner
+from ghatta_hil.planning.campaign.campaign import upper_bound
+from ghatta_hil.planning.campaign.capacity import find_capacity, with_appliances
+from ghatta_hil.planning.campaign.job import code_digest, run_job
+from ghatta_hil.planning.campaign.plan import draw_runs
+from ghatta_hil.planning.campaign.runner import Runner
 from ghatta_hil.run.inputs import RecordChoice, RunInputs
 from ghatta_sim.errors import InputError
 from helpers import ghatta, result, rows

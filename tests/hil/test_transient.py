@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from ghatta_edge.site.file import load_site
-from ghatta_hil.transient import sweep
-from ghatta_hil.transient.case_file import case_names, read_case
-from ghatta_hil.transient.case_sheet import table_from_sheets
-from ghatta_hil.transient.template import write_template
+from ghatta_hil.planning.transient import sweep
+from ghatta_hil.planning.transient.case_file import case_names, read_case
+from ghatta_hil.planning.transient.case_sheet import table_from_sheets
+from ghatta_hil.planning.transient.template import write_template
 from ghatta_sim.design.check import SiteCheck
 from ghatta_sim.errors import InputError
 from ghatta_sim.twin import Conditions

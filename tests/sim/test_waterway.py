@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ghatta_hil.transient.case_file import read_case
+from ghatta_hil.planning.transient.case_file import read_case
 from ghatta_sim.errors import InputError
 from ghatta_sim.waterway import conduits, friction
 from ghatta_sim.waterway.case import Case, PipeSection, Wall

@@ -79,9 +79,9 @@ def campaign(
     require_between("--workers", 1 if workers is None else workers, 1, 256)
     from ghatta_sim.twin import DEFAULT_MISMATCH, MAX_MISMATCH
 
-    from ..campaign.campaign import Campaign
-    from ..campaign.runner import Runner
-    from ..campaign.workers import cluster_workers, local_workers, usable_cores
+    from ..planning.campaign.campaign import Campaign
+    from ..planning.campaign.runner import Runner
+    from ..planning.campaign.workers import cluster_workers, local_workers, usable_cores
     from ..run.truth import Truth
 
     for each in mismatch or ():
@@ -133,7 +133,12 @@ def _progress(show: Callable[[float], None]) -> Callable[[int, int], None]:
 
 
 def _show(summary: dict[str, Any], out: Path | None) -> None:
-    from ..campaign.words import campaign_troubles, campaign_verdict, policy_table, river_verdict
+    from ..planning.campaign.words import (
+        campaign_troubles,
+        campaign_verdict,
+        policy_table,
+        river_verdict,
+    )
 
     typer.secho(f"{summary['site']}, policy {summary['policy']}", bold=True)
     sentences = (campaign_verdict(summary), campaign_troubles(summary), river_verdict(summary))

@@ -62,7 +62,7 @@ def wheel(
 
     design = design_wheel(checked, plant, flow_m3_s)
     if out is not None:
-        from ..wheel_files import write_curve
+        from ..planning.wheel_files import write_curve
 
         write_curve(design, out)
     if as_json:

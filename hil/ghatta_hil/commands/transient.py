@@ -39,14 +39,14 @@ def transient(
     as_json: AsJson = False,
 ) -> None:
     """Water hammer and surge in a waterway. A sweep that finds nothing safe exits with 1."""
-    from ..transient import sweep as sweeps
-    from ..transient.case_file import case_names, read_case
+    from ..planning.transient import sweep as sweeps
+    from ..planning.transient.case_file import case_names, read_case
 
     if case is None and template is None:
         raise InputError(f"CASE is missing; give a file, or one of: {', '.join(case_names())}")
     file = read_case(case or _FULLEST_CASE, overrides or ())
     if template:
-        from ..transient.template import write_template
+        from ..planning.transient.template import write_template
 
         write_template(file, template)
         if as_json:
@@ -57,8 +57,8 @@ def transient(
     for flag, limit in (("--max-head", max_head), ("--max-speed", max_speed)):
         require_between(flag, limit or 0, -1000, 1e5)
     file.case()
+    from ..planning.transient.outputs import FORMAT_VERSION, write_outputs
     from ..report.wave import FRAMES
-    from ..transient.outputs import FORMAT_VERSION, write_outputs
 
     limits, swept = sweeps.Limits(max_head, max_speed), None
     with progress_bar("Solving") as show:
@@ -83,8 +83,8 @@ def transient(
 
 
 def _show(summary: dict[str, Any], out: Path | None) -> None:
+    from ..planning.transient.sweep import sweep_verdict
     from ..report.transient import transient_verdict
-    from ..transient.sweep import sweep_verdict
     from .figures import print_figures
 
     if swept := summary.get("sweep"):

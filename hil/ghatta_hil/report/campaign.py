@@ -12,11 +12,16 @@ from ghatta_edge.storage.staging import staged
 from ghatta_sim.records import Record
 from ghatta_sim.records.times import format_duration
 
-from ..campaign.campaign import Campaign
-from ..campaign.job import BLAMED_WITHIN_S
-from ..campaign.low_river import daily_means
-from ..campaign.words import campaign_troubles, campaign_verdict, policy_table, river_verdict
-from ..sheets import write_csv
+from ..planning.campaign.campaign import Campaign
+from ..planning.campaign.job import BLAMED_WITHIN_S
+from ..planning.campaign.low_river import daily_means
+from ..planning.campaign.words import (
+    campaign_troubles,
+    campaign_verdict,
+    policy_table,
+    river_verdict,
+)
+from ..planning.sheets import write_csv
 from .drawing import BLUE, GREY, ORANGE, RED, render, templates
 
 _STYLES = {"reserve": (BLUE, "o"), "timer": (ORANGE, "^"), "none": (GREY, "x")}

@@ -10,8 +10,8 @@ from ghatta_sim.records import Floats
 from ghatta_sim.waterway.case import Case
 from ghatta_sim.waterway.study import Study
 
+from ..planning.transient.sweep import sweep_verdict, top_speed_rpm
 from ..run.verdict import Figure
-from ..transient.sweep import sweep_verdict, top_speed_rpm
 from .drawing import BLUE, GREEN, GREY, ORANGE, RED, data_url, render, templates
 from .wave import envelope_plot
 

@@ -20,7 +20,7 @@ from . import keys
 from .case_sheet import table_from_sheets
 
 MAX_CASE_BYTES = 10_000_000
-_CASES = resources.files("ghatta_hil.transient") / "cases"
+_CASES = resources.files("ghatta_hil.planning.transient") / "cases"
 
 
 def case_names() -> list[str]:

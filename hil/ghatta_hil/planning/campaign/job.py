@@ -14,9 +14,9 @@ from ghatta_sim.errors import InputError
 from ghatta_sim.records import Series
 from ghatta_sim.twin import Conditions, scoring
 
-from ..run import closed_loop
-from ..run.truth import Truth
-from ..run.verdict import IN_BAND_GOAL
+from ...run import closed_loop
+from ...run.truth import Truth
+from ...run.verdict import IN_BAND_GOAL
 
 Result = dict[str, Any]
 BLAMED_WITHIN_S = scoring.BLAMED_WITHIN_S

@@ -11,8 +11,8 @@ from ghatta_sim.waterway.case import Case
 from ghatta_sim.waterway.study import Study, thinned
 from ghatta_sim.workbooks import Rows
 
-from ..report.transient import render_transient
-from ..report.wave import animate
+from ...report.transient import render_transient
+from ...report.wave import animate
 from ..sheets import write_csv, write_workbook
 
 FORMAT_VERSION = 1

@@ -10,7 +10,7 @@ from ghatta_edge.site import Site
 from ghatta_sim.design.check import SiteCheck
 from ghatta_sim.records import Floats, Record
 
-from ..run.inputs import RunInputs
+from ...run.inputs import RunInputs
 
 _DAY_S = 86400
 _PEAK_PERCENTILE = 99

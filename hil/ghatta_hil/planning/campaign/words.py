@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..run.verdict import IN_BAND_GOAL, SERVED_GOAL, closings_goal, cuts_are_few, in_a_row
+from ...run.verdict import IN_BAND_GOAL, SERVED_GOAL, closings_goal, cuts_are_few, in_a_row
 from .campaign import CONFIDENCE
 
 _ROWS = {

@@ -12,8 +12,8 @@ from ghatta_sim.records.times import format_duration
 from ghatta_sim.twin import Conditions
 from ghatta_sim.twin.surroundings import EVENING_S
 
-from ..run.inputs import RunInputs
-from ..run.truth import Truth
+from ...run.inputs import RunInputs
+from ...run.truth import Truth
 from .job import Job
 
 YEAR_S = 365.25 * 86400

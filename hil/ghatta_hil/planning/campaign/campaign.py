@@ -11,9 +11,9 @@ from scipy.special import gammaincinv
 from ghatta_edge.site import Site
 from ghatta_sim.records.times import format_duration
 
-from ..run.inputs import RunInputs
-from ..run.truth import Truth
-from ..run.verdict import alarm_count
+from ...run.inputs import RunInputs
+from ...run.truth import Truth
+from ...run.verdict import alarm_count
 from .capacity import find_capacity
 from .job import Result, code_digest, run_job
 from .low_river import low_river
