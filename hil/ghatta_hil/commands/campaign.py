@@ -107,7 +107,7 @@ def campaign(
         typer.echo(f"Interrupted. {advice}", err=True)
         raise typer.Exit(_INTERRUPTED) from None
     if out:
-        from ..report.campaign import write_campaign
+        from ..planning.campaign.page import write_campaign
 
         write_campaign(out, planned, summary)
     for note in summary["notes"]:

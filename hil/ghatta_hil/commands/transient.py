@@ -58,7 +58,7 @@ def transient(
         require_between(flag, limit or 0, -1000, 1e5)
     file.case()
     from ..planning.transient.outputs import FORMAT_VERSION, write_outputs
-    from ..report.wave import FRAMES
+    from ..planning.transient.wave import FRAMES
 
     limits, swept = sweeps.Limits(max_head, max_speed), None
     with progress_bar("Solving") as show:
@@ -83,8 +83,8 @@ def transient(
 
 
 def _show(summary: dict[str, Any], out: Path | None) -> None:
+    from ..planning.transient.page import transient_verdict
     from ..planning.transient.sweep import sweep_verdict
-    from ..report.transient import transient_verdict
     from .figures import print_figures
 
     if swept := summary.get("sweep"):

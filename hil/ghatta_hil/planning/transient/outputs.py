@@ -11,9 +11,9 @@ from ghatta_sim.waterway.case import Case
 from ghatta_sim.waterway.study import Study, thinned
 from ghatta_sim.workbooks import Rows
 
-from ...report.transient import render_transient
-from ...report.wave import animate
 from ..sheets import write_csv, write_workbook
+from .page import render_transient
+from .wave import animate
 
 FORMAT_VERSION = 1
 _MOST_CELLS = 300_000  # of a sheet; a longer series is thinned there, and whole in the CSV

@@ -10,9 +10,9 @@ from ghatta_sim.records import Floats
 from ghatta_sim.waterway.case import Case
 from ghatta_sim.waterway.study import Study
 
-from ..planning.transient.sweep import sweep_verdict, top_speed_rpm
-from ..run.verdict import Figure
-from .drawing import BLUE, GREEN, GREY, ORANGE, RED, data_url, render, templates
+from ...report.drawing import BLUE, GREEN, GREY, ORANGE, RED, data_url, render, templates
+from ...run.verdict import Figure
+from .sweep import sweep_verdict, top_speed_rpm
 from .wave import envelope_plot
 
 _BINS = 1000

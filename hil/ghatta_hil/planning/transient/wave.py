@@ -12,7 +12,7 @@ from PIL import Image
 from ghatta_sim.records import Floats
 from ghatta_sim.waterway.study import Study, thinned
 
-from .drawing import BLUE, GREY, ORANGE, RED, STYLE, draw_figure, render
+from ...report.drawing import BLUE, GREY, ORANGE, RED, STYLE, draw_figure, render
 
 FRAMES = 200
 _FRAME_MS = 80

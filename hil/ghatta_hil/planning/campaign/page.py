@@ -12,17 +12,17 @@ from ghatta_edge.storage.staging import staged
 from ghatta_sim.records import Record
 from ghatta_sim.records.times import format_duration
 
-from ..planning.campaign.campaign import Campaign
-from ..planning.campaign.job import BLAMED_WITHIN_S
-from ..planning.campaign.low_river import daily_means
-from ..planning.campaign.words import (
+from ...report.drawing import BLUE, GREY, ORANGE, RED, render, templates
+from ..sheets import write_csv
+from .campaign import Campaign
+from .job import BLAMED_WITHIN_S
+from .low_river import daily_means
+from .words import (
     campaign_troubles,
     campaign_verdict,
     policy_table,
     river_verdict,
 )
-from ..planning.sheets import write_csv
-from .drawing import BLUE, GREY, ORANGE, RED, render, templates
 
 _STYLES = {"reserve": (BLUE, "o"), "timer": (ORANGE, "^"), "none": (GREY, "x")}
 _MOST_SPELLS = 200
