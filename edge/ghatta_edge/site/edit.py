@@ -11,8 +11,8 @@ from tomlkit.items import Table
 
 from ghatta_sim.errors import InputError
 
-from . import FORMAT_VERSION, Site
 from .file import load_site, site_text
+from .schema import FORMAT_VERSION, Site
 from .toml_files import check_table
 
 

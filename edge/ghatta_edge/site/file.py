@@ -7,8 +7,8 @@ from pathlib import Path
 from ghatta_sim.errors import InputError
 from ghatta_sim.text_files import read_text
 
-from . import FORMAT_VERSION, Site
 from .overrides import apply_override
+from .schema import FORMAT_VERSION, Site
 from .toml_files import check_table, parse_toml
 
 MAX_SITE_BYTES = 1_000_000

@@ -1,1 +1,1 @@
-"""`report.html`: one page that needs no network."""
+"""The templates and the drawing that all pages share. No page needs a network."""

@@ -14,7 +14,7 @@ from ghatta_sim.errors import InputError
 from ghatta_sim.records import Series
 from ghatta_sim.twin import Conditions, scoring
 
-from ...run import closed_loop
+from ...run import closed_loop, truth
 from ...run.truth import Truth
 from ...run.verdict import IN_BAND_GOAL
 
@@ -25,11 +25,12 @@ BLAMED_WITHIN_S = scoring.BLAMED_WITHIN_S
 @cache
 def code_digest() -> str:
     """Of the sources that decide a result."""
-    files = [Path(closed_loop.__file__), Path(__file__), Path(__file__).parents[1] / "truth.py"]
+    files = [Path(closed_loop.__file__), Path(__file__), Path(truth.__file__)]
     for package, pattern in (
         (ghatta_fw, "**/*.py"),
         (ghatta_sim, "**/*.py"),
-        (ghatta_edge, "*.py"),
+        (ghatta_edge, "site/*.py"),
+        (ghatta_edge, "settings/*.py"),
     ):
         files += sorted(Path(package.__file__ or "").parent.glob(pattern), key=Path.as_posix)
     return hashlib.sha256("".join(file.read_text("utf-8") for file in files).encode()).hexdigest()
