@@ -6,6 +6,15 @@ TICKS_PER_S = 50
 WRAP = (1 << 30) - 1  # counters and microseconds wrap here, as MicroPython's ticks do
 NO_ECHO = -1
 HOLD = -1  # for guide vanes: stay where they are
+# The signals of every plant, in the order of `Inputs.signals`, the link and a log of ticks.
+SIGNAL_NAMES = (
+    "time_us tachometer_count tachometer_edge_us crossing_count crossing_edge_us "
+    "voltage_count voltage_sum gauge_count gauge_reading"
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
 
 def elapsed(later: int, earlier: int) -> int:
@@ -30,6 +39,32 @@ class Inputs:
         self.probe_count = 0  # rounds of probe readings
         self.probes: list[int | None] = [None] * appliances  # sixteenths of a degree Celsius
         self.lost_relays: list[int] = []  # appliances whose relay module has dropped out
+
+    def signals(self) -> "tuple[int, ...]":
+        return (
+            self.time_us,
+            self.tachometer_count,
+            self.tachometer_edge_us,
+            self.crossing_count,
+            self.crossing_edge_us,
+            self.voltage_count,
+            self.voltage_sum,
+            self.gauge_count,
+            self.gauge_reading,
+        )
+
+    def take_signals(self, signals: "Sequence[int]") -> None:
+        (
+            self.time_us,
+            self.tachometer_count,
+            self.tachometer_edge_us,
+            self.crossing_count,
+            self.crossing_edge_us,
+            self.voltage_count,
+            self.voltage_sum,
+            self.gauge_count,
+            self.gauge_reading,
+        ) = signals
 
 
 class Outputs:

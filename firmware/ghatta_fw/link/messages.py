@@ -1,6 +1,7 @@
 """Kinds of frame, and the layout of their payloads. An answer has its request's sequence number."""
 
 from .. import reasons
+from ..board import SIGNAL_NAMES
 
 ANSWER = 0x80  # added to the request's kind
 REFUSED = 0xFF  # with the reason as text
@@ -32,8 +33,7 @@ LEARNT_ROW = "<I15H"  # the appliance's id, and the fields of its profile
 LEARNT_ROWS = 4  # in one answer, which must not keep a tick waiting
 TICK_ROW = "<8IHhHHHBBBhhB"
 TICK_FIELDS = (
-    "tick time_us tachometer_count tachometer_edge_us crossing_count crossing_edge_us "
-    "voltage_count voltage_sum gauge_count gauge_reading low_relays high_relays dump_permille "
+    "tick " + SIGNAL_NAMES + " low_relays high_relays dump_permille "
     "feeders dump_steps brake vanes_permille probe probe_count"
 )
 
@@ -55,7 +55,7 @@ WAITS = (
     reasons.RESERVE_KEPT,
 )
 
-SIGNALS = "<9i"  # the first nine of `Inputs`
+SIGNALS = "<9i"  # `Inputs.signals`
 WIRES = "<IHBBH"  # the journal's count; dump duty, step pins, brake pin and the vanes' duty
 PROBES_SECTION = 0xF0
 # For the board's own drivers, in place of SIGNALS' counts: each edge's age in µs, or samples.

@@ -60,19 +60,10 @@ class BenchBoard(Board):
         self._payload = payload
 
     def read(self, inputs: Inputs) -> None:
-        (
-            inputs.time_us,
-            inputs.tachometer_count,
-            inputs.tachometer_edge_us,
-            inputs.crossing_count,
-            inputs.crossing_edge_us,
-            inputs.voltage_count,
-            inputs.voltage_sum,
-            gauge_count,
-            gauge_reading,
-        ) = struct.unpack_from(messages.SIGNALS, self._payload)
-        if self._devices.gauge is None:
-            inputs.gauge_count, inputs.gauge_reading = gauge_count, gauge_reading
+        gauge = inputs.gauge_count, inputs.gauge_reading
+        inputs.take_signals(struct.unpack_from(messages.SIGNALS, self._payload))
+        if self._devices.gauge:  # its driver reads it from the line
+            inputs.gauge_count, inputs.gauge_reading = gauge
         for tag, data in messages.sections(self._payload, struct.calcsize(messages.SIGNALS)):
             if tag == messages.PROBES_SECTION:
                 for index, raw in enumerate(struct.unpack(f"<{len(inputs.probes)}h", data)):

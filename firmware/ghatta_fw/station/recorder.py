@@ -7,6 +7,7 @@ from ..link import messages
 from ..link.frames import MAX_PAYLOAD
 
 _ROWS = 256  # divides the tick counter's range
+_WHOLE_SIGNALS = 7  # the gauge's two are cut to 16 bits
 _ROW_BYTES = struct.calcsize(messages.TICK_ROW)
 
 
@@ -32,13 +33,7 @@ class Recorder:
             self._ring,
             tick % _ROWS * _ROW_BYTES,
             tick,
-            inputs.time_us,
-            inputs.tachometer_count,
-            inputs.tachometer_edge_us,
-            inputs.crossing_count,
-            inputs.crossing_edge_us,
-            inputs.voltage_count,
-            inputs.voltage_sum,
+            *inputs.signals()[:_WHOLE_SIGNALS],
             inputs.gauge_count & 0xFFFF,
             max(min(inputs.gauge_reading, 32767), -1),
             self._low,

@@ -83,7 +83,7 @@ class WiredPlant:
         self.command = (0, 0, False, HOLD)
 
     def step(self, tick: int) -> list[int]:
-        """Runs the tick, and returns the first nine of the board's `Inputs`."""
+        """Runs the tick, and returns the board's `Inputs.signals`."""
         if tick % TICKS_PER_S == 0:
             if tick == self._score_tick > 0:
                 self.twin.restart_score()

@@ -12,7 +12,7 @@ from ghatta_edge.link.status import subject_names
 from ghatta_edge.link.tick_log import Tick, TickLog, TickReader
 from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site import Site
-from ghatta_fw.board import TICK_S, TICKS_PER_S, Inputs
+from ghatta_fw.board import SIGNAL_NAMES, TICK_S, TICKS_PER_S, Inputs
 from ghatta_fw.controller import Controller
 from ghatta_fw.journal import FIRST_FEEDER, PLANT
 from ghatta_fw.link import messages
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .scenario_file import Case
 
 MAX_SHOWN = 200
-_SIGNALS = messages.TICK_FIELDS.split()[1:10]
+_SIGNALS = SIGNAL_NAMES.split()
 _ANALOGUE = {"dump_permille": 10, "vanes_permille": 10}  # a Pico's floats are shorter
 _WARM_UP_TICKS = 25
 
@@ -88,8 +88,7 @@ class _Player:
     def differing(self, tick: Tick) -> list[tuple[str, int, int, int]]:
         """Each output with its subject, as it was recorded and as it is now."""
         inputs, controller = self._inputs, self.controller
-        for key in _SIGNALS:
-            setattr(inputs, key, tick[key])
+        inputs.take_signals([tick[key] for key in _SIGNALS])
         slot, inputs.probe_count = (tick["tick"] - 1) % TICKS_PER_S, tick["probe_count"]
         if slot < len(inputs.probes):
             inputs.probes[slot] = None if tick["probe"] == messages.NO_PROBE else tick["probe"]

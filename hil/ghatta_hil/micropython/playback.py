@@ -24,15 +24,7 @@ def row_format(appliances: int) -> str:
 def pack(inputs: Inputs) -> bytes:
     return struct.pack(
         row_format(len(inputs.probes)),
-        inputs.time_us,
-        inputs.tachometer_count,
-        inputs.tachometer_edge_us,
-        inputs.crossing_count,
-        inputs.crossing_edge_us,
-        inputs.voltage_count,
-        inputs.voltage_sum,
-        inputs.gauge_count,
-        inputs.gauge_reading,
+        *inputs.signals(),
         inputs.probe_count,
         *[NO_PROBE if raw is None else raw for raw in inputs.probes],
     )
@@ -40,18 +32,8 @@ def pack(inputs: Inputs) -> bytes:
 
 def unpack(row: bytes, inputs: Inputs) -> None:
     values = struct.unpack(row_format(len(inputs.probes)), row)
-    (
-        inputs.time_us,
-        inputs.tachometer_count,
-        inputs.tachometer_edge_us,
-        inputs.crossing_count,
-        inputs.crossing_edge_us,
-        inputs.voltage_count,
-        inputs.voltage_sum,
-        inputs.gauge_count,
-        inputs.gauge_reading,
-        inputs.probe_count,
-    ) = values[:10]
+    inputs.take_signals(values[:9])
+    inputs.probe_count = values[9]
     inputs.probes = [None if raw == NO_PROBE else raw for raw in values[10:]]
 
 

@@ -107,21 +107,10 @@ class ClosedLoop:
             controller.observer.filter,
         )
         tick, after_tick, estimates = controller.tick, self.after_tick, self._estimates
-        read = journal.count
+        read, take = journal.count, inputs.take_signals
         for within in range(TICKS_PER_S):
-            (
-                inputs.time_us,
-                inputs.tachometer_count,
-                inputs.tachometer_edge_us,
-                inputs.crossing_count,
-                inputs.crossing_edge_us,
-                inputs.voltage_count,
-                inputs.voltage_sum,
-                inputs.gauge_count,
-                inputs.gauge_reading,
-            ) = step(
-                outputs.dump_permille, outputs.dump_steps, outputs.brake, outputs.vanes_permille
-            )
+            dump, steps = outputs.dump_permille, outputs.dump_steps
+            take(step(dump, steps, outputs.brake, outputs.vanes_permille))
             tick(inputs)
             estimates[within] = estimate.flow
             if journal.count != read:
