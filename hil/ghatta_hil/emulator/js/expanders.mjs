@@ -1,9 +1,10 @@
 // The relay expanders on their I²C bus. They keep their state while the Pico restarts.
 
-import { later } from './chip.mjs';
+import { afterWrite, later } from './chip.mjs';
 import { isLow } from './pins.mjs';
 
 const FUNCTION_I2C = 3;
+const [RESETS, FIRST_I2C_RESET] = [0x4000c, 3];
 const [IODIR, OLAT] = [0x00, 0x14];
 const GIVING_UP_NANOS = 900e3; // on a bus that is held low
 
@@ -71,7 +72,7 @@ export class Expanders {
     const { sda, scl, reset } = this.wires;
     if (sda === null) return;
     this.chip = chip;
-    for (const bus of chip.i2c) this.#serve(bus);
+    chip.i2c.forEach((bus, number) => this.#serve(bus, number));
     chip.gpio[sda].addListener(() => this.#showLevels());
     chip.gpio[scl].addListener(() => {
       if (isLow(chip.gpio[scl])) this.#owedClocks = Math.max(this.#owedClocks - 1, 0);
@@ -118,13 +119,24 @@ export class Expanders {
     return wired && !disturbed && !expander?.hung ? expander : undefined;
   }
 
-  #serve(bus) {
+  #serve(bus, number) {
     const { chip } = this;
+    // The library ignores a reset of the block, so a failed transfer would spoil the next ones.
+    let resets = 0;
+    afterWrite(chip, RESETS, (offset, value) => {
+      if (offset || !((value >> (FIRST_I2C_RESET + number)) & 1)) return;
+      resets++;
+      Object.assign(bus, { state: 0, busy: false, stop: false, abortSource: 0, intRaw: 0 });
+    });
+    const unlessReset = (nanos, action) => {
+      const before = resets;
+      later(chip, nanos, () => before === resets && action());
+    };
     const afterByte = (action) =>
-      later(chip, (9e9 * (bus.sclHighPeriod + bus.sclLowPeriod)) / chip.clkSys, action);
+      unlessReset((9e9 * (bus.sclHighPeriod + bus.sclLowPeriod)) / chip.clkSys, action);
     let [expander, first] = [undefined, true];
     bus.onConnect = (address) => {
-      if (this.#held()) return later(chip, GIVING_UP_NANOS, () => bus.arbitrationLost());
+      if (this.#held()) return unlessReset(GIVING_UP_NANOS, () => bus.arbitrationLost());
       [expander, first] = [this.#answering(bus, address), true];
       return afterByte(() => bus.completeConnect(expander !== undefined));
     };
