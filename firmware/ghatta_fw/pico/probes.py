@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _SKIP_ROM, _MATCH_ROM, _SEARCH_ROM, _CONVERT, _READ = 0xCC, b"\x55", 0xF0, 0x44, b"\xbe"
 _CONVERSION_TICKS = 40
+_SILENCE_TICKS = 20  # between two calls on a dead wire, each of which takes a millisecond
 _SEARCHED_IN_A_TICK = 3  # bits of an id, each of which takes three slots
 _HURRY = 2  # more bytes in a tick
 _MOST_PROBES = 64
@@ -80,6 +81,8 @@ class WireProbes(Probes):
             strange = []
             for _ in range(_MOST_PROBES):
                 if not self._answered():
+                    for _ in range(_SILENCE_TICKS):
+                        yield True
                     break
                 yield False
                 _onewire.writebyte(pin, _SEARCH_ROM)
