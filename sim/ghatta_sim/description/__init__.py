@@ -2,12 +2,13 @@
 
 from .appliances import MAX_APPLIANCES, Appliance
 from .drive import Belt, Chain, Drive, Gearbox
+from .induction import InductionGenerator
 from .penstock import PenstockTurbine
 from .river_plant import Converter, Generator, RiverPlant, Rotor
 from .sensors import LevelGauge, NotchWeir, RatedChannel, RectangularWeir, Sensors
 from .site import Grid, River, SiteDescription
 from .village import Feeder, Village
-from .wheel_plant import InductionGenerator, WheelPlant
+from .wheel_plant import DirectPlant, WheelPlant
 from .wheels import CellWheel, MassWheel, SteffTurbine, UndershotWheel, Wheel
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "CellWheel",
     "Chain",
     "Converter",
+    "DirectPlant",
     "Drive",
     "Feeder",
     "Gearbox",

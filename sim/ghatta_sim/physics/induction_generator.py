@@ -43,6 +43,16 @@ def excite(generator: Record, volts: float, electrical_rad_s: float) -> None:
     generator.slip_rad_s = 0.0
 
 
+def collapse(generator: Record) -> list[tuple[Record, str, float]]:
+    """The changes that take its excitation away."""
+    return [(generator, key, 0) for key in ("stator_flux", "rotor_flux", "voltage")]
+
+
+def lag_per_siemens(generator: Record) -> float:
+    """The share by which the frequency at once falls behind the shaft, for a load on each phase."""
+    return float(generator.rotor_ohm)
+
+
 @compiled
 def stator_inductance_h(generator: Record, flux_v_s: float) -> float:
     return float(generator.magnetising_h / (1 + (generator.saturation_per_v_s * flux_v_s) ** 7))

@@ -1,13 +1,13 @@
-"""Intake, wheel, drive, induction generator and dump loads, with an energy ledger."""
+"""Intake, prime mover, drive, generator and dump loads, with an energy ledger."""
 
 import math
 
 from ..compiled import Record, compiled, layout, new_record
-from ..description import Grid, WheelPlant
+from ..description import DirectPlant, Grid
 from ..description.wheel_plant import MAX_DUMP_STEPS
 from .constants import TICK_S
 from .drive_train import DRIVE, advance_drive, set_up_drive
-from .induction_generator import INDUCTION_GENERATOR, advance_generator, set_up_generator
+from .generators import GENERATOR, advance_generator, set_up_generator
 from .wheels import WHEEL, advance_wheel, new_wheel, water_inertia_kg_m2
 
 _SUBSTEPS = 8
@@ -21,14 +21,14 @@ WHEEL_PLANT = layout(
     steps_w=("f8", MAX_DUMP_STEPS),
     wheel=WHEEL,
     drive=DRIVE,
-    generator=INDUCTION_GENERATOR,
+    generator=GENERATOR,
 )
 
 
-def new_wheel_plant(figures: WheelPlant, grid: Grid) -> Record:
+def new_wheel_plant(figures: DirectPlant, grid: Grid) -> Record:
     """A plant at rest, with its gate open and its wheel empty."""
     plant = new_record(WHEEL_PLANT)
-    plant.wheel = new_wheel(figures.wheel)
+    plant.wheel = new_wheel(figures.mover)
     set_up_drive(plant.drive, figures.drive, figures.generator.inertia_kg_m2)
     set_up_generator(plant.generator, figures.generator)
     plant.nominal_v, plant.nominal_rad_s = grid.voltage_v, math.tau * grid.frequency_hz
@@ -77,7 +77,7 @@ def advance_wheel_plant(
             wheel.water_nm * step_s - water_kg_m2 * (drive.wheel_rad_s - speed)
         ) * speed
         plant.friction_j += wheel.friction_nm * speed * step_s
-        voltage = abs(generator.voltage) / (math.sqrt(2) * plant.nominal_v)
+        voltage = generator.peak_v / (math.sqrt(2) * plant.nominal_v)
         squared += weight * voltage**2
         plant.mean_voltage += weight * voltage
         plant.least_voltage = min(plant.least_voltage, voltage)

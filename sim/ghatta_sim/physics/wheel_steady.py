@@ -4,7 +4,7 @@ import math
 
 from ..compiled import Record, compiled
 from .constants import TICK_S
-from .induction_generator import excite
+from .generators import model_of
 from .wheel_plant import advance_wheel_plant
 from .wheels import fill_wheel
 
@@ -15,8 +15,9 @@ _SLIP_LOOP_GAIN = 0.3  # slip turns a change of load straight into frequency
 
 
 @compiled
-def _regulate(plant: Record, flow_m3_s: float, load_w: float, load_var: float) -> float:
-    gain_w = _SLIP_LOOP_GAIN * 3 * plant.nominal_v**2 / plant.generator.rotor_ohm
+def _regulate(
+    plant: Record, flow_m3_s: float, load_w: float, load_var: float, gain_w: float
+) -> float:
     # The steady state does not depend on the flywheel, so use one that settles quickly.
     drive, own_kg_m2 = plant.drive, plant.drive.generator_kg_m2
     drive.generator_kg_m2 = gain_w / (2 * _BANDWIDTH_RAD_S * drive.generator_rad_s**2)
@@ -42,15 +43,17 @@ def settle(plant: Record, flow_m3_s: float, load_w: float, load_var: float = 0.0
     drive.wheel_rad_s = drive.generator_rad_s / drive.ratio
     plant.frequency = 1.0
     fill_wheel(plant.wheel, flow_m3_s, drive.wheel_rad_s)
-    excite(plant.generator, plant.nominal_v, plant.nominal_rad_s)
+    model, generator = model_of(plant.generator)
+    model.excite(generator, plant.nominal_v, plant.nominal_rad_s)
+    gain_w = _SLIP_LOOP_GAIN * 3 * plant.nominal_v**2 / model.lag_per_siemens(generator)
     # The jolt of this artificial start must not set a chain jumping that would have held.
     grip_nm, drive.grip_nm = drive.grip_nm, math.inf
-    dump_w = _regulate(plant, float(flow_m3_s), float(load_w), float(load_var))
+    dump_w = _regulate(plant, float(flow_m3_s), float(load_w), float(load_var), gain_w)
     if drive.torque_nm > grip_nm:
         drive.grip_nm = grip_nm
-        dump_w = _regulate(plant, float(flow_m3_s), float(load_w), float(load_var))
+        dump_w = _regulate(plant, float(flow_m3_s), float(load_w), float(load_var), gain_w)
     drive.grip_nm = grip_nm
     plant.river_j = plant.friction_j = plant.dump_j = plant.bus_j = 0.0
-    plant.angle_rad = plant.electrical_rad = drive.loss_j = plant.generator.loss_j = 0.0
+    plant.angle_rad = plant.electrical_rad = drive.loss_j = generator.loss_j = 0.0
     drive.tooth_jumps = 0
     return dump_w

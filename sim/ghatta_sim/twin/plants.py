@@ -5,7 +5,7 @@ from typing import Any
 
 from ..compiled import Record, new_records
 from ..description import PenstockTurbine, RiverPlant, SiteDescription, WheelPlant
-from ..physics import river_plant, river_steady, wheel_plant, wheel_steady
+from ..physics import generators, river_plant, river_steady, wheel_plant, wheel_steady
 from ..physics.constants import RAD_S_PER_RPM
 from ..physics.penstock_turbine import steady_opening
 from ..physics.weirs import set_up_weir
@@ -123,7 +123,8 @@ class WheelSide(_Side):
         if fault == "blocked-intake":
             return [(plant, "intake_open", 1 - _BLOCKED_SHARE)]
         if fault == "de-excitation":
-            return [(plant.generator, key, 0) for key in ("stator_flux", "rotor_flux", "voltage")]
+            model, generator = generators.model_of(plant.generator)
+            return list(model.collapse(generator))
         grip_nm = _SLACK_GRIP * abs(plant.wheel.water_nm) if fault == "slipping-drive" else 0.0
         return [(plant.drive, "grip_nm", grip_nm), (plant.drive, "tooth_rad", 0.0)]
 
@@ -141,7 +142,7 @@ class WheelSide(_Side):
         return {
             "friction": self.plant.friction_j,
             "drive": self.plant.drive.loss_j,
-            "generator": self.plant.generator.loss_j,
+            "generator": generators.model_of(self.plant.generator)[1].loss_j,
         }
 
 
