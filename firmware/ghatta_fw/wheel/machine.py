@@ -1,4 +1,4 @@
-"""The generator's frequency, voltage and slip, and which of their sensors can be believed."""
+"""An induction generator's frequency, voltage and slip, and which sensors can be believed."""
 
 from math import sqrt
 
@@ -9,6 +9,7 @@ from ..sensing.edges import EdgeTimer
 from ..sensing.jury import Jury
 from ..sensing.voltage import Voltmeter
 from ..settings import Settings
+from .excitation import needed, offered
 from .voltage_check import VoltageCheck
 
 EXCITED = 0.5  # share of the nominal voltage
@@ -38,6 +39,8 @@ class Machine:
         self._voltmeter = Voltmeter(sensors, sensors["volts_per_count"] / settings["voltage_v"])
         self.jury = Jury(self._tachometer, self._crossings, sensors)
         self._voltage_check = VoltageCheck(settings["generator"])
+        self._figures: Settings = settings["generator"]
+        self._standing = 0.0
         self._usual_ratio: float = 1.0 + settings["generator"]["usual_slip"]
         self._most_slip: float = settings["generator"]["most_slip"]
         self._mean_slip = self._first_ratio = 0.0
@@ -105,6 +108,22 @@ class Machine:
         """To plan with: a sensor that reads a little high must not swell the reserve."""
         expected = self._voltage_check.per_frequency_squared * self.frequency * self.frequency
         return min(mean_voltage, expected * (1.04 if self.voltage_measured else 0.98))
+
+    def plan_from(self, voltage: float, frequency: float, power_w: float) -> None:
+        """The present voltage tells how deep the iron is in saturation, whatever the load."""
+        figures = self._figures
+        self._standing = needed(figures, voltage, frequency, power_w)
+        self._standing -= offered(figures, frequency * frequency, power_w)
+
+    def holds(self, voltage: float, squared: float, power_w: float, inrush_w: float) -> bool:
+        """Whether it keeps this voltage, at that square of the frequency, with such a start.
+
+        A start takes reactive power from the capacitors, and a slower shaft weakens them.
+        """
+        figures = self._figures
+        left = self._standing + offered(figures, squared, power_w)
+        left -= figures["inrush_per_w"] * inrush_w
+        return bool(left >= needed(figures, voltage, sqrt(squared), power_w))
 
     def judge_voltage(self, power_w: float, load_w: float, inrush: bool = False) -> None:
         """Call ten times a second."""

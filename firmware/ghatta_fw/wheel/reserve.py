@@ -1,15 +1,9 @@
-"""The greatest start that leaves the generator both its speed and its excitation.
-
-The capacitors supply the magnetising current, less what the load takes. A start takes some,
-and by slowing the shaft it also weakens the capacitors. The present voltage tells how deep the
-iron is in saturation, and so how much there is to give, whatever the village's power factor.
-"""
+"""The greatest start that leaves the generator both its speed and its voltage."""
 
 from math import sqrt
 
 from ..estimation.parts import Reserve
 from ..settings import Settings
-from .excitation import needed, offered
 from .observer import WheelObserver
 from .supply import WheelSupply
 
@@ -32,7 +26,8 @@ class WheelReserve(Reserve):
 
     def spare_for(self, duration_s: float) -> float:
         observer, figures = self._observer, self._figures
-        voltage = observer.machine.sure_voltage(observer.voltage)
+        machine = observer.machine
+        voltage = machine.sure_voltage(observer.voltage)
         if not observer.valid or voltage < _LEAST_VOLTAGE:
             return 0.0
         estimate = observer.filter
@@ -42,9 +37,7 @@ class WheelReserve(Reserve):
         surplus_w = present_w * (1.0 - doubt) - observer.load_w
         power_w = present_w + figures["idle_w"]
         squared = observer.frequency * observer.frequency
-        # What stays the same through the start, in the balance of magnetising susceptance.
-        standing = needed(figures, voltage, observer.frequency, power_w)
-        standing -= offered(figures, squared, power_w)
+        machine.plan_from(voltage, observer.frequency, power_w)
         slowing_per_w = duration_s / self._kinetic_j + 2.0 * figures["slip_per_w"]
 
         spare_w, step_w = 0.0, figures["rated_w"]
@@ -55,8 +48,6 @@ class WheelReserve(Reserve):
             slowed = squared - deficit_w * slowing_per_w
             if slowed < _LEAST_FREQUENCY * _LEAST_FREQUENCY:
                 continue
-            loaded_w = power_w + deficit_w
-            left = standing + offered(figures, slowed, loaded_w) - figures["inrush_per_w"] * extra_w
-            if left >= needed(figures, _LEAST_VOLTAGE, sqrt(slowed), loaded_w):
+            if machine.holds(_LEAST_VOLTAGE, slowed, power_w + deficit_w, extra_w):
                 spare_w = extra_w
         return spare_w
