@@ -48,16 +48,22 @@ def between(low: float, high: float, hint: str = "") -> AfterValidator:
     return AfterValidator(check)
 
 
-def by_kind(*choices: type[Section]) -> BeforeValidator:
+def by_kind(*choices: type[Section], default: str = "") -> BeforeValidator:
     """Check a table as the one of `choices` that its `kind` names, so that errors stay plain."""
-    kinds = {get_args(choice.model_fields["kind"].annotation)[0]: choice for choice in choices}
+    kinds = {
+        kind: choice
+        for choice in choices
+        for kind in get_args(choice.model_fields["kind"].annotation)
+    }
 
     def choose(table: Any) -> Section:
         if isinstance(table, choices):
             return table
         if not isinstance(table, dict):
             raise ValueError("expected a table of keys")
-        return kinds[known_kind(table, list(kinds))].model_validate(table)
+        return kinds[known_kind({"kind": default or None} | table, list(kinds))].model_validate(
+            table
+        )
 
     return BeforeValidator(choose)
 

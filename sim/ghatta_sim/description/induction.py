@@ -1,9 +1,11 @@
 """A self-excited induction generator."""
 
 import math
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, Self
 
-from .checks import SHARE, WATTS, Section, between
+from pydantic import model_validator
+
+from .checks import SHARE, WATTS, KeyProblem, Section, between
 
 _Ohm = Annotated[float, between(0.001, 1000)]
 _Henry = Annotated[float, between(1e-5, 100)]
@@ -27,13 +29,17 @@ _MEASURED = Circuit(3.7, 2.5, 0.023, 0.34, 0.84, 0, 0)
 
 
 class InductionGenerator(Section):
-    """A three-phase motor on a capacitor bank. Voltages and impedances are per phase of a star."""
+    """A three-phase motor on a capacitor bank. Voltages and impedances are per phase of a star.
+
+    With one phase it is in delta, with C across the load and 2 C across the next winding.
+    """
 
     kind: Literal["induction"] = "induction"
     rated_power_w: Annotated[float, between(50, 5e5, WATTS)]
     inertia_kg_m2: Annotated[float, between(1e-4, 100)]
     capacitance_uf: Annotated[float, between(0.5, 20000, "microfarads?")]
     capacitor_connection: Literal["star", "delta"] = "star"
+    phases: Literal[1, 3] | None = None  # None: three, with every load spread evenly over them
     poles: Literal[2, 4, 6, 8] = 4
     rated_voltage_v: Annotated[float, between(100, 420)] = 230.0
     rated_frequency_hz: Annotated[float, between(45, 65)] = 50.0
@@ -43,6 +49,14 @@ class InductionGenerator(Section):
     rotor_resistance_ohm: _Ohm | None = None
     leakage_h: _Henry | None = None
     magnetising_h: _Henry | None = None
+
+    @model_validator(mode="after")
+    def _one_phase_has_one_connection(self) -> Self:
+        if self.phases == 1 and self.capacitor_connection == "delta":
+            raise KeyProblem(
+                "capacitor_connection", "has no use with one phase, where capacitance_uf is the C"
+            )
+        return self
 
     def circuit(self) -> Circuit:
         """Figures that are not given are scaled from the measured machine."""
