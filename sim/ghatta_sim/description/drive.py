@@ -101,9 +101,12 @@ Stage = Annotated[Chain | Belt | Gearbox, by_kind(Chain, Belt, Gearbox)]
 
 
 class Drive(Section):
-    """Stages in order from the wheel. One that is not `fitted` is an alternative to be sized."""
+    """Stages in order from the wheel; none for a direct drive.
 
-    stages: Annotated[dict[Name, Stage], Field(min_length=1, max_length=8)]
+    One that is not `fitted` is an alternative to be sized.
+    """
+
+    stages: Annotated[dict[Name, Stage], Field(max_length=8)] = Field(default={})
     flywheel_kg_m2: Annotated[float, between(0, 1e4)] = 0.0
 
     def stages_with_ratios(self) -> list[tuple[str, Chain | Belt | Gearbox, float]]:
@@ -120,6 +123,18 @@ class Drive(Section):
     @property
     def ratio(self) -> float:
         return math.prod(stage.ratio for stage in self.stages.values() if stage.fitted)
+
+    def creep_per_nm(self) -> float:
+        """The share of the speed that its belts lose, for a torque at the wheel's shaft."""
+        return sum(
+            stage.creep / (stage.slip_torque_nm * ratio)
+            for _, stage, ratio in self.stages_with_ratios()
+            if stage.fitted and isinstance(stage, Belt)
+        )
+
+    @property
+    def has_belt(self) -> bool:
+        return any(stage.fitted and isinstance(stage, Belt) for stage in self.stages.values())
 
     @property
     def efficiency(self) -> float:
