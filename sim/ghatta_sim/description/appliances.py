@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
-from .checks import SHARE, WATTS, KeyProblem, Priority, Section, between, known_kind
+from .checks import SHARE, WATTS, KeyProblem, Priority, between, known_kind
+from .lines import OnLine
 
 MAX_APPLIANCES = 32
 MAX_CYCLE_SCATTER = 0.8
@@ -51,7 +52,7 @@ _TYPICAL: dict[str, dict[str, float]] = {
 }
 
 
-class Appliance(Section):
+class Appliance(OnLine):
     """`count` appliances of one make. Keys that are left out are typical for the `kind`."""
 
     kind: Literal["fridge", "freezer", "vaccine"]

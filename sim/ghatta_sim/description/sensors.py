@@ -1,4 +1,4 @@
-"""The four standard sensors and the optional cabinet probes."""
+"""The four standard sensors and the optional probes and current transformer."""
 
 from typing import Annotated, Literal, Self
 
@@ -57,3 +57,4 @@ class Sensors(Section):
     gauge_interval_s: Annotated[float, between(0.1, 5)] = 0.5
     gauge_noise: Annotated[float, between(0, 0.2, SHARE)] = 0.02
     level: LevelGauge | None = None
+    current_full_scale_a: Annotated[float, between(1, 5000)] | None = None
