@@ -3,12 +3,15 @@
 from .appliances import MAX_APPLIANCES, Appliance
 from .drive import Belt, Chain, Drive, Gearbox
 from .induction import InductionGenerator
+from .motors import Motor
 from .penstock import PenstockTurbine
 from .river_plant import Converter, Generator, RiverPlant, Rotor
 from .sensors import LevelGauge, NotchWeir, RatedChannel, RectangularWeir, Sensors
 from .site import Grid, River, SiteDescription
+from .synchronous import SynchronousGenerator
+from .turbine import Turbine
 from .village import Feeder, Village
-from .wheel_plant import DirectPlant, WheelPlant
+from .wheel_plant import DirectPlant, TurbinePlant, WheelPlant
 from .wheels import CellWheel, MassWheel, SteffTurbine, UndershotWheel, Wheel
 
 __all__ = [
@@ -27,6 +30,7 @@ __all__ = [
     "InductionGenerator",
     "LevelGauge",
     "MassWheel",
+    "Motor",
     "NotchWeir",
     "PenstockTurbine",
     "RatedChannel",
@@ -37,6 +41,9 @@ __all__ = [
     "Sensors",
     "SiteDescription",
     "SteffTurbine",
+    "SynchronousGenerator",
+    "Turbine",
+    "TurbinePlant",
     "UndershotWheel",
     "Village",
     "Wheel",

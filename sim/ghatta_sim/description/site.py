@@ -1,19 +1,31 @@
 """A whole site: river, plant, grid, village, appliances and sensors."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import Field, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from .appliances import MAX_APPLIANCES, Appliance
 from .checks import SHARE, KeyProblem, Name, Section, between, by_kind
+from .motors import MAX_MOTORS, Motor
+from .name_plates import Assumption, NamePlates
 from .penstock import PenstockTurbine
 from .river_plant import RiverPlant
 from .sensors import Sensors
 from .village import Village
-from .wheel_plant import WheelPlant
+from .wheel_plant import DirectPlant, TurbinePlant, WheelPlant
 
 MAX_VELOCITY_M_S = 6.0
 MAX_DISCHARGE_M3_S = 1e5
+Plant = RiverPlant | WheelPlant | TurbinePlant
+_Make = TypeVar("_Make", Appliance, Motor)
+
+
+def _one_by_one(makes: dict[str, _Make]) -> list[tuple[str, _Make]]:
+    return [
+        (name if make.count == 1 else f"{name}-{number}", make)
+        for name, make in makes.items()
+        for number in range(1, make.count + 1)
+    ]
 
 
 class River(Section):
@@ -39,11 +51,57 @@ class SiteDescription(Section):
     name: Name
     ambient_c: Annotated[float, between(-10, 55, "degrees Celsius?")] = 30.0
     river: River
-    plant: Annotated[RiverPlant | WheelPlant, by_kind(RiverPlant, WheelPlant)]
+    plant: Annotated[Plant, by_kind(RiverPlant, WheelPlant, TurbinePlant)]
     grid: Grid = Grid()
     village: Village
-    appliances: dict[Name, Appliance] = Field(default={})
+    appliances: dict[Name, Annotated[Appliance | Motor, by_kind(Appliance, Motor)]] = Field(
+        default={}
+    )
     sensors: Sensors = Sensors()
+    _assumed: tuple[Assumption, ...] = PrivateAttr(default=())
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _complete(cls, table: Any, check: ModelWrapValidatorHandler[Self]) -> Self:
+        if not isinstance(table, dict):
+            return check(table)
+        plates = NamePlates(table)
+        site = check(plates.table)
+        site._assumed = tuple(plates.assumed)
+        return site
+
+    @property
+    def assumed(self) -> tuple[Assumption, ...]:
+        """What the file left out, and was derived."""
+        return self._assumed
+
+    @property
+    def makes(self) -> dict[str, Appliance]:
+        """The cooling appliances, without the motors."""
+        return {name: make for name, make in self.appliances.items() if isinstance(make, Appliance)}
+
+    @property
+    def phases(self) -> int | None:
+        """None where every load is taken to be spread evenly."""
+        return self.plant.generator.phases if isinstance(self.plant, DirectPlant) else None
+
+    @property
+    def valve(self) -> str:
+        return self.plant.valve if isinstance(self.plant, DirectPlant) else "none"
+
+    @property
+    def has_gauge(self) -> bool:
+        return isinstance(self.plant, RiverPlant) or self.sensors.level is not None
+
+    @property
+    def reads_ballast(self) -> bool:
+        return isinstance(self.plant, DirectPlant) and self.plant.dump.controller == "existing"
+
+    @property
+    def has_panel(self) -> bool:
+        """Whether it has any button, lamp or meter beyond the signals of every plant."""
+        metered = self.reads_ballast or self.sensors.current_full_scale_a is not None
+        return metered or self.valve == "hand" or bool(self.each_motor())
 
     @property
     def flow(self) -> float:
@@ -63,24 +121,26 @@ class SiteDescription(Section):
 
     def each_appliance(self) -> list[tuple[str, Appliance]]:
         """Every single appliance with its name, in relay order."""
-        return [
-            (name if make.count == 1 else f"{name}-{number}", make)
-            for name, make in self.appliances.items()
-            for number in range(1, make.count + 1)
-        ]
+        return _one_by_one(self.makes)
+
+    def each_motor(self) -> list[tuple[str, Motor]]:
+        return _one_by_one({k: v for k, v in self.appliances.items() if isinstance(v, Motor)})
 
     @model_validator(mode="after")
     def _check_appliances(self) -> Self:
-        total = sum(make.count for make in self.appliances.values())
+        total = sum(make.count for make in self.makes.values())
         if total > MAX_APPLIANCES:
             raise KeyProblem(
                 "appliances", f"have counts that add up to {total}; the limit is {MAX_APPLIANCES}"
             )
+        if len(self.each_motor()) > MAX_MOTORS:
+            raise KeyProblem("appliances", f"have too many motors; the limit is {MAX_MOTORS}")
         names = [name for name, _ in self.each_appliance()] + list(self.village.feeders)
+        names += [name for name, _ in self.each_motor()]
         for name in names:
             if names.count(name) > 1:
                 raise KeyProblem("appliances", f"use the name {name!r}, which is already taken")
-        for name, make in self.appliances.items():
+        for name, make in self.makes.items():
             warmest = self.ambient_c - make.hysteresis_k
             if make.set_point_c > warmest:
                 raise KeyProblem(
@@ -92,15 +152,28 @@ class SiteDescription(Section):
 
     @model_validator(mode="after")
     def _river_and_gauge_suit_the_plant(self) -> Self:
-        is_wheel = isinstance(self.plant, WheelPlant)
+        is_wheel = isinstance(self.plant, DirectPlant)
+        current_a = self.sensors.current_full_scale_a
         for key, value, wanted in (
             ("river.velocity_m_s", self.river.velocity_m_s, not is_wheel),
             ("river.discharge_m3_s", self.river.discharge_m3_s, is_wheel),
-            ("sensors.level", self.sensors.level, is_wheel),
+            ("sensors.level", self.sensors.level, is_wheel and self.has_gauge),
+            ("sensors.current_full_scale_a", current_a, is_wheel and current_a is not None),
         ):
             if (value is not None) != wanted:
                 problem = "is missing, and is needed" if wanted else "has no use"
                 raise KeyProblem(key, f"{problem} where plant.kind is {self.plant.kind!r}")
+        return self
+
+    @model_validator(mode="after")
+    def _phases_exist(self) -> Self:
+        for place, loads in (
+            ("appliances", self.appliances),
+            ("village.feeders", self.village.feeders),
+        ):
+            for name, load in loads.items():
+                if load.phase and self.phases != 3:
+                    raise KeyProblem(f"{place}.{name}.phase", "needs plant.generator.phases = 3")
         return self
 
     @model_validator(mode="after")
