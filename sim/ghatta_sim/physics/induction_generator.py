@@ -14,10 +14,12 @@ import cmath
 import math
 
 from ..compiled import Record, compiled, layout
-from ..description import InductionGenerator
+from ..description import Grid, InductionGenerator
+from .constants import TICK_S
 
 _FOLLOW_SHARE = 0.5  # of the frame's and the saturation's lag that is made up in one step
 
+COPPER = ("stator_ohm", "rotor_ohm")  # the fields that rise as it warms
 INDUCTION_GENERATOR = layout(
     "stator_ohm rotor_ohm leakage_h magnetising_h saturation_per_v_s iron_siemens capacitance_f "
     "pole_pairs remanent_v_s saturating_v_s slip_rad_s electrical_rad_s loss_j",
@@ -27,7 +29,10 @@ INDUCTION_GENERATOR = layout(
 )
 
 
-def set_up_generator(generator: Record, figures: InductionGenerator) -> None:
+def set_up_generator(
+    generator: Record, figures: InductionGenerator, grid: Grid | None = None
+) -> None:
+    """Its own name plate is enough, so `grid` is not used."""
     for name, value in figures.circuit()._asdict().items():
         generator[name] = value
     generator.pole_pairs = figures.poles // 2
@@ -50,7 +55,14 @@ def collapse(generator: Record) -> list[tuple[Record, str, float]]:
 
 def lag_per_siemens(generator: Record) -> float:
     """The share by which the frequency at once falls behind the shaft, for a load on each phase."""
-    return float(generator.rotor_ohm)
+    return float(generator.rotor_ohm + generator.leakage_h / (2 * TICK_S))
+
+
+def sequence_ohms(generator: Record, electrical_rad_s: float) -> tuple[complex, complex]:
+    """What the negative and the zero sequence meet in one phase. The second misses the rotor."""
+    leakage_ohm = electrical_rad_s * generator.leakage_h
+    negative = complex(generator.stator_ohm + generator.rotor_ohm / 2, leakage_ohm)
+    return negative, complex(generator.stator_ohm, leakage_ohm / 2)
 
 
 @compiled
