@@ -1,16 +1,16 @@
-"""Any wheel, or a turbine on a penstock, behind one record."""
+"""Any prime mover that drives its generator directly, behind one record."""
 
 from types import ModuleType
 
 from ..compiled import Record, compiled, layout, new_record
-from ..description import Wheel
-from . import cell_wheel, mass_wheel, penstock_turbine, steff_turbine, undershot_wheel
+from ..description import Turbine, Wheel
+from . import cell_wheel, mass_wheel, penstock_turbine, steff_turbine, turbine, undershot_wheel
 from .constants import WATER_DENSITY_KG_M3
 
 _KINDS = ("overshot", "overshot-mass", "undershot", "steff", "penstock")
-_CELLS, _MASS, _UNDERSHOT, _STEFF = range(4)
-_MODELS = (cell_wheel, mass_wheel, undershot_wheel, steff_turbine, penstock_turbine)
-_FIELDS = ("cells", "mass", "undershot", "steff", "penstock")
+_CELLS, _MASS, _UNDERSHOT, _STEFF, _PENSTOCK, TURBINE = range(6)
+_MODELS = (cell_wheel, mass_wheel, undershot_wheel, steff_turbine, penstock_turbine, turbine)
+_FIELDS = ("cells", "mass", "undershot", "steff", "penstock", "turbine")
 
 WHEEL = layout(
     "radius_m inertia_kg_m2 power_factor friction_factor water_nm friction_nm "
@@ -21,13 +21,14 @@ WHEEL = layout(
     undershot=undershot_wheel.UNDERSHOT_WHEEL,
     steff=steff_turbine.STEFF_TURBINE,
     penstock=penstock_turbine.PENSTOCK_TURBINE,
+    turbine=turbine.TURBINE,
 )
 
 
-def new_wheel(figures: Wheel) -> Record:
+def new_wheel(figures: Wheel | Turbine) -> Record:
     """An empty wheel."""
     wheel = new_record(WHEEL)
-    wheel.kind = _KINDS.index(figures.kind)
+    wheel.kind = TURBINE if isinstance(figures, Turbine) else _KINDS.index(figures.kind)
     wheel.radius_m, wheel.inertia_kg_m2 = figures.radius_m, figures.inertia_kg_m2
     wheel.power_factor = wheel.friction_factor = 1.0
     model, own = model_of(wheel)
@@ -73,6 +74,8 @@ def advance_wheel(wheel: Record, flow_m3_s: float, speed_rad_s: float, step_s: f
         result = undershot_wheel.advance(wheel.undershot, flow_m3_s, speed_rad_s, step_s)
     elif wheel.kind == _STEFF:
         result = steff_turbine.advance(wheel.steff, flow_m3_s, speed_rad_s, step_s)
+    elif wheel.kind == TURBINE:
+        result = turbine.advance(wheel.turbine, flow_m3_s, speed_rad_s, step_s)
     else:
         result = penstock_turbine.advance(wheel.penstock, flow_m3_s, speed_rad_s, step_s)
     wheel.water_nm = wheel.power_factor * result[0]
