@@ -16,6 +16,7 @@ from .magnet_generator import (
     source_ohm,
     terminal_v,
 )
+from .phases import PHASES, set_up_phases
 from .river_rotor import (
     ROTOR,
     kinetic_energy_j,
@@ -38,6 +39,7 @@ RIVER_PLANT = layout(
     rotor=ROTOR,
     generator=GENERATOR,
     converter=CONVERTER,
+    phases=PHASES,
 )
 
 
@@ -48,6 +50,7 @@ def new_river_plant(figures: RiverPlant, power_factor: float = 1.0) -> Record:
     set_up_generator(plant.generator, figures.generator)
     set_up_converter(plant.converter, figures.converter, figures.overspeed.dump_load_w)
     plant.brake_torque_nm = figures.overspeed.brake_torque_nm
+    set_up_phases(plant.phases, 0, 0j, 0j)
     plant.substeps = _substeps(plant)
     return plant
 

@@ -5,10 +5,12 @@ import math
 from ..compiled import Record, compiled, layout, new_record
 from ..description import DirectPlant, Grid
 from ..description.wheel_plant import MAX_DUMP_STEPS
+from .ballast import BALLAST
 from .constants import TICK_S
 from .drive_train import DRIVE, advance_drive, set_up_drive
-from .generators import GENERATOR, advance_generator, set_up_generator
-from .wheels import WHEEL, advance_wheel, new_wheel, water_inertia_kg_m2
+from .generators import GENERATOR, advance_generator, model_of, set_up_generator
+from .phases import PHASES, set_up_phases
+from .wheels import TURBINE, WHEEL, advance_wheel, new_wheel, water_inertia_kg_m2
 
 _SUBSTEPS = 8
 _WAKES_ABOVE, _DEAD_BELOW = 0.4, 0.2  # shares of the nominal voltage
@@ -16,12 +18,14 @@ _WAKES_ABOVE, _DEAD_BELOW = 0.4, 0.2  # shares of the nominal voltage
 WHEEL_PLANT = layout(
     "nominal_v nominal_rad_s gate_time_s gate_open intake_open pwm_w "
     "speed_rad_s angle_rad electrical_rad generator_v frequency "
-    "bus_w dump_w mean_voltage least_voltage river_j friction_j dump_j bus_j",
+    "bus_w dump_w mean_voltage least_voltage river_j friction_j dump_j bus_j imbalance_j",
     "live",
     steps_w=("f8", MAX_DUMP_STEPS),
     wheel=WHEEL,
     drive=DRIVE,
     generator=GENERATOR,
+    phases=PHASES,
+    ballast=BALLAST,
 )
 
 
@@ -30,14 +34,29 @@ def new_wheel_plant(figures: DirectPlant, grid: Grid) -> Record:
     plant = new_record(WHEEL_PLANT)
     plant.wheel = new_wheel(figures.mover)
     set_up_drive(plant.drive, figures.drive, figures.generator.inertia_kg_m2)
-    set_up_generator(plant.generator, figures.generator)
+    set_up_generator(plant.generator, figures.generator, grid)
     plant.nominal_v, plant.nominal_rad_s = grid.voltage_v, math.tau * grid.frequency_hz
     plant.gate_time_s = figures.intake.gate_time_s
     plant.gate_open = plant.intake_open = 1.0
     plant.pwm_w = figures.dump.pwm_w
     steps_w = figures.dump.steps_w()
     plant.steps_w[: len(steps_w)] = steps_w
+    _set_up_phases(plant, figures)
     return plant
+
+
+def _set_up_phases(plant: Record, figures: DirectPlant) -> None:
+    model, generator = model_of(plant.generator)
+    negative, zero = (
+        ohm / plant.nominal_v**2 for ohm in model.sequence_ohms(generator, plant.nominal_rad_s)
+    )
+    count = figures.generator.phases or 0
+    if count == 1 and figures.generator.kind == "induction":
+        var = plant.nominal_rad_s * generator.capacitance_f * plant.nominal_v**2
+        plant.phases.capacitor = 1j * var
+    elif count == 1:  # it has but the one winding
+        count = 0
+    set_up_phases(plant.phases, count, negative, zero)
 
 
 @compiled
@@ -57,10 +76,14 @@ def advance_wheel_plant(
     """One tick. Demands are impedances, given as their power at nominal voltage and frequency."""
     wheel, drive, generator = plant.wheel, plant.drive, plant.generator
     step_s, weight = TICK_S / _SUBSTEPS, 1 / _SUBSTEPS
+    if wheel.kind == TURBINE:  # it has a deflector or vanes in place of a gate, or nothing
+        wheel.turbine.shut, shut = shut, False
     travel = TICK_S / plant.gate_time_s
     plant.gate_open = min(max(plant.gate_open + (-travel if shut else travel), 0.0), 1.0)
     flow_m3_s *= plant.gate_open * plant.intake_open
-    admittance = complex(demand_w + dump_w, -demand_var / max(plant.frequency, 0.3))
+    dump_w *= plant.phases.dump_share
+    drawn_w = demand_w + dump_w + plant.phases.loss_w
+    admittance = complex(drawn_w, -demand_var / max(plant.frequency, 0.3))
     admittance /= 3 * plant.nominal_v**2
     plant.mean_voltage = plant.frequency = squared = 0.0
     plant.least_voltage = math.inf
@@ -85,10 +108,11 @@ def advance_wheel_plant(
         plant.angle_rad += speed * step_s
     plant.electrical_rad += max(plant.frequency, 0.0) * plant.nominal_rad_s * TICK_S
     plant.speed_rad_s = drive.wheel_rad_s
-    plant.generator_v = plant.mean_voltage * plant.nominal_v
+    plant.generator_v = plant.mean_voltage * plant.nominal_v * plant.phases.shares[1]
     plant.bus_w, plant.dump_w = demand_w * squared, dump_w * squared
     plant.bus_j += plant.bus_w * TICK_S
     plant.dump_j += plant.dump_w * TICK_S
+    plant.imbalance_j += plant.phases.loss_w * squared * TICK_S
     plant.live = plant.mean_voltage > (_DEAD_BELOW if plant.live else _WAKES_ABOVE)
 
 
