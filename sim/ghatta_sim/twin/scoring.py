@@ -4,6 +4,7 @@ from ..compiled import Record, compiled, layout
 from ..physics.constants import TICK_S
 
 BUS = -1  # the subject of an event that belongs to no appliance
+FIRST_MOTOR = 40
 BROWNOUT_VOLTAGE = 0.8
 BROWNOUT_FREQUENCY = 0.15
 FREQUENCY_BAND = 0.02
@@ -36,6 +37,13 @@ EVENTS = (
     ("defrost", "heater on"),
     ("defrost_end", "heater's time is over"),
     ("defrost_pause", "power removed while the heater was on"),
+    ("request", "somebody has pressed its button"),
+    ("inrush", "its contactor closed"),
+    ("start", "reached speed"),
+    ("stall", "its overload relay tripped"),
+    ("stop", "its contactor opened"),
+    ("valve", "the operator opens the valve"),
+    ("valve", "the operator turns the valve down"),
 )
 (
     INRUSH,
@@ -58,6 +66,13 @@ EVENTS = (
     DEFROST,
     DEFROST_OVER,
     DEFROST_PAUSED,
+    MOTOR_REQUEST,
+    MOTOR_INRUSH,
+    MOTOR_START,
+    MOTOR_STALL,
+    MOTOR_STOP,
+    VALVE_OPENED,
+    VALVE_CLOSED,
 ) = range(len(EVENTS))
 
 SCORE = layout(
