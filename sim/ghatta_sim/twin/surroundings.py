@@ -13,6 +13,7 @@ from ..description import SiteDescription
 from ..description.village import MAX_FEEDERS
 from ..physics.constants import TICK_S
 from ..records import Floats, Series
+from .mealtimes import Mealtimes
 from .turbulence import Turbulence
 
 BLOCK_TICKS = 3000
@@ -21,7 +22,9 @@ EVENING_S = 19 * 3600.0
 _DAY_S = 86400.0
 _BLOCK_S = BLOCK_TICKS * TICK_S
 
-MOMENT = layout("flow point_flow", feeder_w=("f8", MAX_FEEDERS), noise=("f8", 5))
+MOMENT = layout(
+    "flow point_flow", feeder_w=("f8", MAX_FEEDERS), heaters_w=("f8", MAX_FEEDERS), noise=("f8", 5)
+)
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,7 @@ class Surroundings:
         shares = np.array([feeder.share for feeder in site.village.feeders.values()])
         self._shares = shares / shares.sum()
         self._switched_w = np.zeros(len(shares))
+        self._mealtimes = Mealtimes(site.village, self._shares, random.spawn(1)[0])
         makes = [make for _, make in site.each_appliance()]
         blocks_per_day = _DAY_S / _BLOCK_S
         self._door_chance = (
@@ -82,6 +86,10 @@ class Surroundings:
         powers_w = powers_w * self._conditions.load_scale
         return np.asarray(np.interp(clock_s, hours * 3600, powers_w, period=_DAY_S))
 
+    def clock_s(self, tick: int) -> float:
+        """Since the midnight before the run."""
+        return self._conditions.time_of_day_s + tick * TICK_S
+
     def draw_block(self, first_tick: int, appliances: Records) -> None:
         """Draw the minute that begins at `first_tick`."""
         times_s: Floats = (first_tick + np.arange(BLOCK_TICKS, dtype=np.float64)) * TICK_S
@@ -93,6 +101,9 @@ class Surroundings:
         moments.point_flow = mean * (1 + point)
         moments.flow = mean * (1 + over_rotor)
         moments.feeder_w[:, : len(self._shares)] = self._feeder_loads_w(times_s)
+        if self._site.village.heaters():
+            heaters_w = self._mealtimes.loads_w(self.clock_s(first_tick), BLOCK_TICKS)
+            moments.heaters_w[:, : len(self._shares)] = heaters_w * self._conditions.load_scale
         moments.noise = self._noise_random.standard_normal(moments.noise.shape)
         opened = self._use_random.random(len(appliances)) < self._door_chance
         loaded, self._food_phase = np.divmod(self._food_phase + self._food_step, 1)
