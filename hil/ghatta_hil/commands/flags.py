@@ -11,7 +11,7 @@ from rich.progress import Progress
 
 from ghatta_edge.site import Site
 from ghatta_edge.site.file import load_site
-from ghatta_sim.description import CellWheel, RiverPlant, WheelPlant
+from ghatta_sim.description import CellWheel, DirectPlant, RiverPlant
 from ghatta_sim.description.site import MAX_DISCHARGE_M3_S, MAX_VELOCITY_M_S
 from ghatta_sim.errors import InputError
 
@@ -42,7 +42,8 @@ TrueFigures = Annotated[
 AsBuilt = Annotated[
     str | None,
     typer.Option(
-        metavar="appliances", help="Draw them from the measured ranges; the controller is not told."
+        metavar="appliances|plant|all",
+        help="Draw them from the field's ranges; the controller is not told.",
     ),
 ]
 ScoreFrom = Annotated[
@@ -109,15 +110,15 @@ def flow_of(site: Site, flow_value: float | None) -> float:
 
 def load_wheel_site(
     name: str, overrides: list[str] | None, variant: Variant | None = None
-) -> tuple[Site, WheelPlant]:
+) -> tuple[Site, DirectPlant]:
     site = load_site(name, overrides or ())
     plant = site.plant
-    if not isinstance(plant, WheelPlant):
+    if not isinstance(plant, DirectPlant):
         raise InputError(f"{name}: plant.kind is {plant.kind!r}; this command needs a wheel")
     if variant is None:
         return site, plant
-    if not isinstance(plant.wheel, CellWheel):
+    if not isinstance(plant.mover, CellWheel):
         raise InputError(
-            f"{name}: plant.wheel.kind is {plant.wheel.kind!r}, which has no --variant"
+            f"{name}: plant.{plant.kind}.kind is {plant.mover.kind!r}, which has no --variant"
         )
     return load_wheel_site(name, [*(overrides or ()), f"plant.wheel.variant={variant.value}"])

@@ -11,14 +11,14 @@ from ghatta_sim.errors import InputError
 from ghatta_sim.physics.thermostat_cycle import twin_cycle_s
 from ghatta_sim.twin import AsBuilt, Conditions, Twin
 
-AS_BUILT = ("appliances",)
+AS_BUILT = ("appliances", "plant", "all")
 # The twin would not read these, or the two sides would no longer fit each other's wires.
 _CONTROLLERS_OWN = ("controller", "board", "storage", "mqtt", "page", "opcua", "sensors.probes")
 
 
 @dataclass(frozen=True)
 class Truth:
-    """`true` holds `dotted.key=value` entries. An appliance's key that it names is not drawn."""
+    """`true` holds `dotted.key=value` entries. A key that it names is not drawn."""
 
     true: tuple[str, ...] = ()
     as_built: str | None = None
@@ -42,7 +42,10 @@ class Truth:
             name: frozenset(key.removeprefix(f"appliances.{name}.") for key in keys)
             for name in site.appliances
         }
-        return Twin(site, conditions, seed, mismatch, AsBuilt(kept) if self.as_built else None)
+        drawn = AsBuilt(
+            kept, self.as_built != "plant", self.as_built != "appliances", frozenset(keys)
+        )
+        return Twin(site, conditions, seed, mismatch, drawn if self.as_built else None)
 
     def _apply(self, stated: Site) -> tuple[Site, list[str]]:
         if not self.true:
@@ -55,8 +58,8 @@ class Truth:
         site = check_table(Site, table, "--true", FORMAT_VERSION)
         if _wires(site) != _wires(stated):
             raise InputError(
-                "--true: changes the kind of plant, or the number of its appliances, feeders or "
-                "dump steps, which the controller must know; use --set"
+                "--true: changes the kind of plant, or the number of its appliances, motors, "
+                "feeders or dump steps, which the controller must know; use --set"
             )
         return site, keys
 
@@ -86,4 +89,6 @@ def as_learnt(make: Appliance, ambient_c: float) -> Learnt:
 def _wires(site: Site) -> tuple[object, ...]:
     dump = getattr(site.plant, "dump", None)
     loads = [name for name, _ in site.each_appliance()], list(site.village.feeders)
-    return site.plant.kind, site.has_penstock, loads, dump and len(dump.steps)
+    panel = [name for name, _ in site.each_motor()], site.valve, site.reads_ballast
+    kinds = site.plant.kind, site.plant.generator.kind, site.has_penstock
+    return kinds, loads, panel, dump and len(dump.steps)
