@@ -30,9 +30,10 @@ WELDED, NEVER_CLOSES = 1, 2
 # It draws `steady_w` at any voltage, and `resistive_w` at the nominal one.
 APPLIANCE = layout(
     "min_off_s warm_food_kg probe_c probe_offset_k probe_noise_k food_c standby_w "
-    "steady_w resistive_w var",
+    "steady_w resistive_w var reach",
     "relay relay_fault probe_dead probe_stuck door_tick warm_food_tick warm_ticks "
-    "holds_vaccines spoiling_ticks inrush_tick heating",
+    "holds_vaccines spoiling_ticks inrush_tick heating phase",
+    line="c16",
     compressor=motor.COMPRESSOR,
     cabinet=CABINET,
     timers=TIMERS,

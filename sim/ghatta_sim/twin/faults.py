@@ -31,11 +31,14 @@ _COOLING_LEFT = 0.15
 
 def fault_names(site: SiteDescription) -> tuple[str, ...]:
     return (
-        *(f"{mode}-{sensor}" for mode in MODES for sensor in SENSORS),
+        *(f"{mode}-{sensor}" for mode in MODES for sensor in SENSORS[: 3 + site.has_gauge]),
         "late-edges",
         "adc-offset",
         "adc-nonlinearity",
-        "false-echo",
+        *["false-echo"] * site.has_gauge,
+        *["aged-capacitors"] * (site.plant.generator.kind == "induction"),
+        *["dead-current"] * (site.sensors.current_full_scale_a is not None),
+        *["dead-ballast"] * site.reads_ballast,
         "load-rejection",
         *(RiverSide if isinstance(site.plant, RiverPlant) else WheelSide).faults,
         *(APPLIANCE_FAULTS if site.each_appliance() else ()),
@@ -67,8 +70,10 @@ class Faults:
         site = self._side.sites[0]
         if fault in APPLIANCE_FAULTS:
             return [_appliance_change(fault, self._appliances[appliance])]
-        if fault in self._side.faults:
+        if fault in (*self._side.faults, "aged-capacitors"):
             return self._side.changes(fault)
+        if fault in ("dead-current", "dead-ballast"):
+            return [(site.panel, f"{fault.removeprefix('dead-')}_gain", 0.0)]
         if fault == "load-rejection":
             return [(site, "breaker_open", 1)]
         if fault == "late-edges":

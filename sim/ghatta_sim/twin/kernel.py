@@ -6,62 +6,36 @@ import numpy as np
 
 from ..compiled import Record, Records, compiled, layout
 from ..description.village import MAX_FEEDERS
+from ..physics.ballast import ballast_duty
 from ..physics.constants import TICK_S
+from ..physics.phases import EVEN, share_out
 from ..physics.river_plant import advance_plant
 from ..physics.weirs import WEIR, level_m
 from ..physics.wheel_plant import advance_wheel_plant, dump_demand_w
 from ..waterway.penstock import TURBINE, advance_penstock
 from ..waterway.stepping import Arrays
-from .appliance import advance_appliance, move_relay
+from .loads import FEEDER, MOTORS, draw_loads
+from .panel import OUTPUTS, PANEL, sense_meters
 from .scoring import SCORE, watch_bus
 from .sensors import SENSORS, TICK_US, WRAP, sense
 from .surroundings import BLOCK_TICKS
 
-# Below this voltage a constant-power load gives up and acts as a resistance.
-_CONSTANT_POWER_DOWN_TO = 0.6
 Signals = tuple[int, int, int, int, int, int, int, int, int]
 
 
 def site_layout(plant: np.dtype[Any]) -> np.dtype[Any]:
     return layout(
-        "constant_power_share village_var_per_w wanted_w connected_w village_w appliances_w "
-        "demand_var base_load_w frequency",
-        "breaker_open",
+        "constant_power_share village_var_per_w wanted_w connected_w village_w "
+        "base_load_w frequency",
+        "breaker_open motor_count contactors",
         plant=plant,
         weir=WEIR,
         sensors=SENSORS,
         score=SCORE,
-        always_on=("i8", MAX_FEEDERS),
+        panel=PANEL,
+        feeders=(FEEDER, MAX_FEEDERS),
+        motors=MOTORS,
     )
-
-
-@compiled
-def _draw_loads(
-    site: Record,
-    appliances: Records,
-    moment: Record,
-    appliance_relays: bytearray,
-    feeder_relays: bytearray,
-    live: bool,
-) -> float:
-    """The bus's load in this tick as a resistance: its power at nominal voltage."""
-    voltage = site.plant.mean_voltage
-    as_resistance = 1 / max(voltage, _CONSTANT_POWER_DOWN_TO) ** 2 if live else 1.0
-    site.appliances_w = site.demand_var = site.wanted_w = site.connected_w = 0.0
-    for index in range(len(appliances)):
-        appliance = appliances[index]
-        advance_appliance(appliance, index, live and not site.breaker_open, voltage, site.score)
-        move_relay(appliance, index, appliance_relays[index], site.score)  # it takes a tick
-        site.appliances_w += appliance.steady_w * as_resistance + appliance.resistive_w
-        site.demand_var += appliance.var
-
-    for index in range(len(feeder_relays)):
-        site.wanted_w += moment.feeder_w[index]
-        if (feeder_relays[index] or site.always_on[index]) and not site.breaker_open:
-            site.connected_w += moment.feeder_w[index]
-    site.village_w = site.connected_w * (1 + site.constant_power_share * (as_resistance - 1))
-    site.demand_var += site.connected_w * site.village_var_per_w
-    return float(site.village_w + site.appliances_w)
 
 
 @compiled
@@ -72,9 +46,10 @@ def _finish_tick(site: Record, demand_w: float) -> Signals:
     score.demanded_j += site.wanted_w * TICK_S
     score.shed_j += (site.wanted_w - site.connected_w) * TICK_S
     score.served_j += site.base_load_w * TICK_S
-    score.least_voltage = min(score.least_voltage, plant.least_voltage)
+    score.least_voltage = min(score.least_voltage, plant.least_voltage * site.plant.phases.lowest)
     score.top_speed_rad_s = max(score.top_speed_rad_s, plant.speed_rad_s)
-    watch_bus(score, plant.mean_voltage, site.frequency)
+    watch_bus(score, plant.mean_voltage * site.plant.phases.lowest, site.frequency)
+    site.contactors = site.panel.wires[OUTPUTS]  # they take a tick
     score.tick += 1
     return (
         (score.tick * TICK_US) & WRAP,
@@ -104,7 +79,8 @@ def river_step(
     site = sites[0]
     plant, moment = site.plant, moments[site.score.tick % BLOCK_TICKS]
     live = plant.converter.live != 0
-    demand_w = _draw_loads(site, appliances, moment, appliance_relays, feeder_relays, live)
+    draw_loads(site, appliances, moment, appliance_relays, feeder_relays, live)
+    demand_w = site.plant.phases.loads[EVEN].real
     advance_plant(plant, moment.flow, demand_w, dump_permille / 1000, brake)
     site.frequency = plant.converter.live
     sense(site.sensors, plant, plant.angle_rad, moment.point_flow, moment.noise, site.score.tick)
@@ -126,11 +102,20 @@ def wheel_step(
     site = sites[0]
     plant, moment = site.plant, moments[site.score.tick % BLOCK_TICKS]
     live = plant.live != 0
-    demand_w = _draw_loads(site, appliances, moment, appliance_relays, feeder_relays, live)
-    dump_w = dump_demand_w(plant, dump_permille / 1000, dump_steps)
-    advance_wheel_plant(plant, moment.flow, demand_w, site.demand_var, dump_w, brake)
+    draw_loads(site, appliances, moment, appliance_relays, feeder_relays, live)
+    duty = dump_permille / 1000
+    if plant.ballast.fitted:
+        duty = ballast_duty(plant.ballast, plant.frequency, live)
+    if plant.wheel.turbine.vanes and vanes_permille >= 0:
+        plant.wheel.turbine.aim = vanes_permille / 1000
+    dump_w = dump_demand_w(plant, duty, dump_steps)
+    demand = share_out(site.plant.phases, dump_w)
+    demand_w = demand.real
+    advance_wheel_plant(plant, moment.flow, demand_w, -demand.imag, dump_w, brake)
+    if site.panel.metered:
+        sense_meters(site.panel, site.sensors.voltage, plant, abs(demand), duty, moment.noise)
     site.frequency = plant.frequency * plant.live
-    distance_m = site.weir.height_m - level_m(site.weir, moment.point_flow)
+    distance_m = site.weir.height_m and site.weir.height_m - level_m(site.weir, moment.point_flow)
     sense(site.sensors, plant, plant.electrical_rad, distance_m, moment.noise, site.score.tick)
     return _finish_tick(site, demand_w)
 

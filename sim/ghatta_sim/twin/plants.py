@@ -4,27 +4,52 @@ import math
 from typing import Any
 
 from ..compiled import Record, new_records
-from ..description import PenstockTurbine, RiverPlant, SiteDescription, WheelPlant
+from ..description import DirectPlant, PenstockTurbine, RiverPlant, SiteDescription, TurbinePlant
 from ..physics import generators, river_plant, river_steady, wheel_plant, wheel_steady
+from ..physics.ballast import set_up_ballast
 from ..physics.constants import RAD_S_PER_RPM
 from ..physics.penstock_turbine import steady_opening
+from ..physics.turbine import opening_for
 from ..physics.weirs import set_up_weir
 from ..waterway import penstock
 from . import kernel
 from .mismatch import TruePlant
+from .people import Operator
 from .sensors import new_sensors
 
 # A load beyond the plant has no steady state: the run begins as if it had just come on.
 _FIRST_RIVER_LOAD = 0.7
 _FIRST_WHEEL_LOAD = 0.95
+_SAG = 0.92  # below this voltage, the controller has been letting the frequency rise
 _HEADRACE_SMOOTHING_S = 1.0
 _SLACK_GRIP = 0.9
 _BLOCKED_SHARE = 0.4
+_AGED_CAPACITORS = 0.88
+_WARMEST_FROM, _WARMING_S = 0.6, 900.0  # a share of the rating; both assumed
+_POND_MARGIN = 1.25  # times the load, for which the operator has set the valve
 Change = tuple[Record, str, Any]  # a part of the twin, one of its fields, and a new value
 
 
 class _Side:
-    """What only a plant with a waterway has."""
+    """What all plants share, and what most lack."""
+
+    plant: Record
+    _copper: list[Change]  # with the cold figures
+    _rated_w: float
+    _heat = 0.0
+
+    def warm(self, most_share: float, seconds: float) -> None:
+        """The copper's resistance rises with the square of the load, by `most_share` at most."""
+        load = (float(self.plant["bus_w"]) + self.dump_w()) / (_WARMEST_FROM * self._rated_w)
+        self._heat += (min(load**2, 1.0) - self._heat) * seconds / _WARMING_S
+        for part, key, cold in self._copper:
+            part[key] = cold * (1 + most_share * self._heat)
+
+    def dump_w(self) -> float:
+        raise NotImplementedError
+
+    def each_second(self, stream_m3_s: float) -> None:
+        pass
 
     def step_arguments(self) -> tuple[Any, ...]:
         return ()
@@ -51,7 +76,9 @@ class RiverSide(_Side):
         self._figures = figures
         self.sites = new_records(kernel.site_layout(river_plant.RIVER_PLANT), 1)
         self.sites[0].plant = river_plant.new_river_plant(figures, truth.power_factor)
-        self.plant: Record = self.sites[0].plant
+        self.plant = self.sites[0].plant
+        self._rated_w, generator = figures.generator.rated_power_w, self.plant.generator
+        self._copper = [(generator, "resistance_ohm", generator.resistance_ohm)]
         self.sites[0].sensors = new_sensors(site.sensors, self.plant.generator.cycles_per_rad)
 
     def smoothing_s(self, mean_flow: float) -> float:
@@ -95,15 +122,26 @@ class WheelSide(_Side):
     faults = ("lost-dump", "slipping-drive", "broken-drive", "blocked-intake", "de-excitation")
     step: Any = staticmethod(kernel.wheel_step)
 
-    def __init__(self, site: SiteDescription, figures: WheelPlant, truth: TruePlant) -> None:
-        assert site.sensors.level is not None
+    def __init__(self, site: SiteDescription, figures: DirectPlant, truth: TruePlant) -> None:
         self.most_flow = figures.intake.max_flow_m3_s
         self.sites = new_records(kernel.site_layout(wheel_plant.WHEEL_PLANT), 1)
         record = self.sites[0]
         record.plant = truth.new_wheel_plant(site.grid)
-        self.plant: Record = record.plant
-        set_up_weir(record.weir, site.sensors.level)
+        self.plant = plant = record.plant
         record.sensors = new_sensors(site.sensors, 1 / math.tau)
+        if site.sensors.level:
+            set_up_weir(record.weir, site.sensors.level)
+        else:
+            record.sensors.gauge.dead = 1
+        model, generator = generators.model_of(plant.generator)
+        self._rated_w = figures.generator.rated_power_w
+        self._sag = _SAG * (figures.generator.kind == "induction" and not site.reads_ballast)
+        self._copper = [(generator, key, generator[key]) for key in model.COPPER]
+        if site.reads_ballast:
+            shaft_rad_s = plant.nominal_rad_s / plant.generator.pole_pairs
+            kg_m2 = plant.drive.generator_kg_m2 + plant.wheel.inertia_kg_m2 / plant.drive.ratio**2
+            lag_per_w = model.lag_per_siemens(generator) / (3 * plant.nominal_v**2)
+            set_up_ballast(plant.ballast, plant.pwm_w, kg_m2 * shaft_rad_s**2 / 2, lag_per_w)
 
     def smoothing_s(self, mean_flow: float) -> float:
         return _HEADRACE_SMOOTHING_S
@@ -114,7 +152,9 @@ class WheelSide(_Side):
     def settle(self, flow: float, load_w: float) -> None:
         most_w = wheel_steady.settle(self.plant, flow, 0.0)
         load_w = min(load_w, _FIRST_WHEEL_LOAD * most_w)
-        wheel_steady.settle(self.plant, flow, load_w, load_w * self.sites[0].village_var_per_w)
+        var = load_w * self.sites[0].village_var_per_w
+        dump_w = wheel_steady.settle(self.plant, flow, load_w, var, self._sag)
+        self.plant.ballast.integral = min(dump_w / max(self.plant.pwm_w, 1.0), 1.0)
 
     def changes(self, fault: str) -> list[Change]:
         plant = self.plant
@@ -122,6 +162,9 @@ class WheelSide(_Side):
             return [(plant, "pwm_w", 0.0)]
         if fault == "blocked-intake":
             return [(plant, "intake_open", 1 - _BLOCKED_SHARE)]
+        if fault == "aged-capacitors":
+            induction = plant.generator.induction
+            return [(induction, "capacitance_f", _AGED_CAPACITORS * induction.capacitance_f)]
         if fault == "de-excitation":
             model, generator = generators.model_of(plant.generator)
             return list(model.collapse(generator))
@@ -142,7 +185,8 @@ class WheelSide(_Side):
         return {
             "friction": self.plant.friction_j,
             "drive": self.plant.drive.loss_j,
-            "generator": generators.model_of(self.plant.generator)[1].loss_j,
+            "generator": generators.model_of(self.plant.generator)[1].loss_j
+            + self.plant.imbalance_j,
         }
 
 
@@ -151,15 +195,17 @@ class PenstockSide(WheelSide):
 
     step: Any = staticmethod(kernel.penstock_step)
 
-    def __init__(self, site: SiteDescription, figures: WheelPlant, truth: TruePlant) -> None:
-        assert isinstance(figures.wheel, PenstockTurbine)
+    def __init__(self, site: SiteDescription, figures: DirectPlant, truth: TruePlant) -> None:
+        assert isinstance(figures.mover, PenstockTurbine)
         super().__init__(site, figures, truth)
-        self._turbine = figures.wheel
+        self._turbine, self._has_pond = figures.mover, figures.pond_m3 > 0
 
     def start_at_rest(self, flow: float) -> None:
         self._couple(0.0)
 
     def settle(self, flow: float, load_w: float) -> None:
+        if self._has_pond:
+            flow = self._turbine.rated_flow_m3_s / self._turbine.draw
         super().settle(flow, load_w)
         self._couple(steady_opening(self.plant.wheel.penstock, flow))
 
@@ -184,8 +230,51 @@ class PenstockSide(WheelSide):
         self._way.raise_on_failure()
 
 
+class TurbineSide(WheelSide):
+    """Its run begins with the pond full and the valve set for the water, or for the load."""
+
+    def __init__(self, site: SiteDescription, figures: TurbinePlant, truth: TruePlant) -> None:
+        super().__init__(site, figures, truth)
+        self._turbine, self._has_pond = self.plant.wheel.turbine, figures.pond_m3 > 0
+        self._stream_m3_s = 0.0
+        by_hand = figures.valve == "hand"
+        self._operator = Operator(self.sites[0], self._has_pond) if by_hand else None
+
+    def start_at_rest(self, flow: float) -> None:
+        self._turbine.aim = 0.0 if self._turbine.vanes else opening_for(self._turbine, flow)
+
+    def settle(self, flow: float, load_w: float) -> None:
+        def spare_w(drawn_m3_s: float) -> float:
+            return wheel_steady.settle(self.plant, drawn_m3_s, 0.0)
+
+        most_m3_s = 1.1 * self._turbine.rated_m3_s
+        if self._has_pond and self._turbine.vanes:
+            flow = most_m3_s
+        while self._has_pond and flow < most_m3_s and spare_w(flow) < _POND_MARGIN * load_w:
+            flow += most_m3_s / 10
+        super().settle(flow, load_w)
+
+    def each_second(self, stream_m3_s: float) -> None:
+        self._stream_m3_s = stream_m3_s
+        if self._operator:
+            self._operator.each_second(stream_m3_s * super().reaching_share())
+
+    def reaching_share(self) -> float:
+        """Behind a valve that nothing follows the stream with, only the turbine's flow counts."""
+        if self._turbine["vanes"]:
+            return super().reaching_share()
+        flow_m3_s = self._turbine["flow"] * self._turbine["rated_m3_s"]
+        return float(flow_m3_s / max(self._stream_m3_s, 1e-9))
+
+    def waterway_results(self) -> dict[str, float]:
+        level = max(self._turbine.stored_m3, 0.0) / self._turbine.full_m3
+        return {"pond_share": float(level)} if self._has_pond else {}
+
+
 def plant_side(site: SiteDescription, truth: TruePlant) -> RiverSide | WheelSide:
     if isinstance(truth.plant, RiverPlant):
         return RiverSide(site, truth.plant, truth)
-    on_pipe = isinstance(truth.plant.wheel, PenstockTurbine)
+    if isinstance(truth.plant, TurbinePlant):
+        return TurbineSide(site, truth.plant, truth)
+    on_pipe = isinstance(truth.plant.mover, PenstockTurbine)
     return (PenstockSide if on_pipe else WheelSide)(site, truth.plant, truth)

@@ -7,21 +7,27 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from ..compiled import new_records
+from ..compiled import Record, new_records
 from ..description import Appliance, SiteDescription
+from ..description.lines import OnLine
 from ..physics.cabinet import add_warm_food
 from ..physics.compressor import var_per_w
 from ..physics.constants import RAD_S_PER_RPM, TICK_S
+from ..physics.motor import set_up_motor
+from ..physics.phases import EVEN
 from ..records import Floats
 from . import kernel, scoring
 from .appliance import APPLIANCE, set_up_appliance
 from .faults import DEFAULT_GAIN, Faults
 from .mismatch import DEFAULT_MISMATCH, AsBuilt, draw_true_plant
+from .people import Miller
 from .plants import plant_side
+from .sensors import ADC_TOP
 from .surroundings import BLOCK_TICKS, Conditions, Surroundings
 
 TICKS_PER_S = round(1 / TICK_S)
 _DAY_TICKS = 86400 * TICKS_PER_S
+_WARMING_TICKS = 10 * TICKS_PER_S
 _PROBE_STEPS_PER_K = 16
 _PROBE_OFFSET_K = 0.3
 _PROBE_NOISE_K = 0.03
@@ -60,6 +66,7 @@ class Twin:
         self.flow_share = 1.0  # of the drawn river, from the next second on
         self.mismatch = mismatch
         self.truth = draw_true_plant(site, mismatch, plant_random, as_built)
+        site = self.truth.site or site
         self._side = side = plant_side(site, self.truth)
         self.surroundings = Surroundings(
             site, conditions, world_random, side.most_flow, side.smoothing_s
@@ -71,12 +78,17 @@ class Twin:
         self.sensors.gauge.gain = self.truth.gauge_gain
         self.sensors.voltage.gain = self.truth.voltage_gain
         self._site.constant_power_share = site.village.constant_power_share
-        for index, feeder in enumerate(site.village.feeders.values()):
-            self._site.always_on[index] = not feeder.sheddable
         self.score = self._site.score
         self.score.inrush_tick = -_DAY_TICKS
         self.appliances = new_records(APPLIANCE, len(self.truth.appliances))
         self._set_up_appliances()
+        self._connect(site)
+        # The board's side of the panel: its outputs, and then its three inputs.
+        self.panel = memoryview(self._site.panel.wires)
+        self._millers = [
+            Miller(self._site, index, motor, self._random.spawn(1)[0])
+            for index, (_, motor) in enumerate(site.each_motor())
+        ]
         self._faults = Faults(site, side, self.appliances)
         flow = float(self.surroundings.mean_flow(np.zeros(1))[0])
         if conditions.black_start:
@@ -100,6 +112,32 @@ class Twin:
             appliance.probe_noise_k = _PROBE_NOISE_K
             appliance.probe_offset_k = self._random.uniform(-_PROBE_OFFSET_K, _PROBE_OFFSET_K)
 
+    def _connect(self, site: SiteDescription) -> None:
+        """Each load gets its phase and its line."""
+        record, three = self._site, site.phases == 3
+
+        def connect(part: Record, load: OnLine, usual_phase: int) -> None:
+            part.phase, part.reach = (load.phase or usual_phase) * three, 1.0
+            part.line = load.line_ohm(three and not part.phase) / site.grid.voltage_v**2
+
+        for index, make in enumerate(self.truth.appliances):
+            connect(self.appliances[index], make, 1 + index % 3)
+        for index, feeder in enumerate(site.village.feeders.values()):
+            connect(record.feeders[index], feeder, EVEN)
+            record.feeders[index].always_on = not feeder.sheddable
+        for index, (_, motor) in enumerate(site.each_motor()):
+            connect(record.motors[index], motor, EVEN)
+            set_up_motor(record.motors[index], motor)
+        record.motor_count, panel = len(site.each_motor()), record.panel
+        if full_scale_a := site.sensors.current_full_scale_a:
+            panel.counts_per_va = ADC_TOP / (full_scale_a * site.grid.voltage_v)
+        panel.metered = site.reads_ballast or bool(full_scale_a)
+        # Their errors are no smaller than the voltage sensor's, and do not cancel it.
+        panel.current_gain = panel.ballast_gain = 2 - self.truth.voltage_gain
+
+    def press_button(self, motor: int) -> None:
+        self._millers[motor].ask()
+
     def replace_appliance(self, index: int, figures: Appliance) -> None:
         """A household plugs in another one, with its food as cold as it should be."""
         self.truth.appliances[index] = figures
@@ -112,6 +150,8 @@ class Twin:
         """`results` count from now on, but for the energy balance and the pipe's top head."""
         scoring.restart_score(self.score)
         self.appliances.warm_ticks = self.appliances.spoiling_ticks = 0
+        for miller in self._millers:
+            miller.waits_s.clear()
 
     def stepper(
         self, appliance_relays: bytearray, feeder_relays: bytearray
@@ -141,6 +181,11 @@ class Twin:
             self.surroundings.draw_block(tick, self.appliances)
         if self.flow_share != 1:
             self.surroundings.scale_flow(slice(within, within + TICKS_PER_S), self.flow_share)
+        if self.truth.warming and tick % _WARMING_TICKS == 0:
+            self._side.warm(self.truth.warming, _WARMING_TICKS * TICK_S)
+        for miller in self._millers:
+            miller.each_second(self.surroundings.clock_s(tick) / 3600 % 24)
+        self._side.each_second(self._flows[within])
         return self._flows[within : within + TICKS_PER_S] * self._side.reaching_share()
 
     def faults(self) -> tuple[str, ...]:
@@ -176,10 +221,11 @@ class Twin:
     def take_reading(self) -> Reading:
         """The state now, with the lowest voltage since the last reading."""
         plant, score, grid = self.plant, self.score, self.description.grid
-        least, score["least_voltage"] = score["least_voltage"], plant["mean_voltage"]
+        voltage = plant["mean_voltage"] * plant["phases"]["lowest"]
+        least, score["least_voltage"] = score["least_voltage"], voltage
         return Reading(
             float(least) * grid.voltage_v,
-            float(plant["mean_voltage"]) * grid.voltage_v,
+            float(voltage) * grid.voltage_v,
             float(self._site["frequency"]) * grid.frequency_hz,
             float(plant["speed_rad_s"]) / RAD_S_PER_RPM,
             float(plant["bus_w"]),
@@ -246,4 +292,13 @@ class Twin:
                 abs(supplied_j - sum(ledger.values())) / max(supplied_j, self._first_energy_j, 1.0)
             ),
             **self._side.waterway_results(),
+            **(self._motor_results(tally) if self._millers else {}),
+        }
+
+    def _motor_results(self, tally: list[int]) -> dict[str, int]:
+        return {
+            "motor_requests": tally[scoring.MOTOR_REQUEST],
+            "motor_starts": tally[scoring.MOTOR_START],
+            "motor_stalls": tally[scoring.MOTOR_STALL],
+            "motor_wait_s": max((s for each in self._millers for s in each.waits_s), default=0),
         }
