@@ -30,6 +30,12 @@ class EdgeTimer:
         self._span_us = self._doubts = 0
         self._mean_rad_s = 0.0
 
+    def rescale(self, factor: float) -> None:
+        """Each edge stands for this much more of a turn than was thought."""
+        self._rad_us_per_edge *= factor
+        self._mean_rad_s *= factor
+        self.speed_rad_s *= factor
+
     def update(self, count: int, edge_us: int, now_us: int) -> None:
         if count != self._count:
             if self._edge_us < 0 or not self._doubt(count, edge_us):

@@ -58,6 +58,11 @@ class Jury:
         self._ticks = 0
         self._tachometer_sum = self._crossings_sum = self._voltage_sum = 0.0
 
+    def note_rescaled(self) -> None:
+        """The tachometer's reading has moved, and not the shaft."""
+        self._crossings_watch.forget_witness()
+        self.adjourn()
+
     def tachometer_unfit(self) -> bool:
         """Noisy or stuck, whatever the others say."""
         return self._tachometer_rough or self._tachometer_watch.stuck

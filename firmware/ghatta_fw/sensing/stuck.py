@@ -16,6 +16,9 @@ class StuckWatch:
         self._own = self._witness = 0.0
         self._strikes = 0
 
+    def forget_witness(self) -> None:
+        self._witness = 0.0
+
     def check(self, own: float, witness: float) -> None:
         """A witness of zero is none."""
         band = self._still * self._own

@@ -4,56 +4,34 @@ from math import sqrt
 
 from .. import reasons
 from ..board import TICKS_PER_S, Inputs
-from ..journal import Alarm, Journal
-from ..sensing.edges import EdgeTimer
-from ..sensing.jury import Jury
-from ..sensing.voltage import Voltmeter
+from ..journal import PLANT, Alarm, Journal
 from ..settings import Settings
 from .excitation import needed, offered
+from .generator import EXCITED, NO_VOLTAGE, TURNING, Generator
 from .voltage_check import VoltageCheck
 
-EXCITED = 0.5  # share of the nominal voltage
-_TURNING = 0.2  # share of the nominal speed or frequency
-_NO_VOLTAGE = 0.01
+_LEAST_VOLTAGE = 0.85
+_RATIO_DOUBT = 0.06  # until the drive's ratio has been fitted
 _BROKEN_SLIP = 0.4
 _MOTORING_SLIP = -0.004  # over half a second; with water on the wheel that cannot be
-_AGILITY = 0.3
 _STEP_TICKS = 8  # by then a step in the tachometer's reading has come through
 
 
-class Machine:
-    """All figures are shares of nominal. `speed` is the wheel's, over its synchronous speed."""
-
+class Machine(Generator):
     def __init__(self, settings: Settings, journal: Journal) -> None:
-        sensors = settings["sensors"]
-        self.speed = self.frequency = self.voltage = self.slip = 0.0
-        self.excited = False
-        self.slip_valid = False  # tachometer against frequency is a torque meter just now
-        self.voltage_measured = True
-        self.faulty = False  # a speed sensor or the drive
-        self.speed_known = False
-        self.top_speed = 0.0  # the greatest that any believable sensor shows
-        pulse_s = sensors["rad_per_pulse"] / settings["synchronous_rad_s"]
-        self._tachometer = EdgeTimer(pulse_s, sensors["jitter_us"], _AGILITY)
-        self._crossings = EdgeTimer(0.5 / settings["frequency_hz"], sensors["jitter_us"], _AGILITY)
-        self._voltmeter = Voltmeter(sensors, sensors["volts_per_count"] / settings["voltage_v"])
-        self.jury = Jury(self._tachometer, self._crossings, sensors)
+        super().__init__(settings, journal)
         self._voltage_check = VoltageCheck(settings["generator"])
-        self._figures: Settings = settings["generator"]
+        self._sag_per_w: float = self._figures.get("sag_per_w", 0.0)  # of one phase
         self._standing = 0.0
+        self._journal, self._accepted = journal, False
         self._usual_ratio: float = 1.0 + settings["generator"]["usual_slip"]
-        self._most_slip: float = settings["generator"]["most_slip"]
+        self._most_slip: float = settings["generator"]["most_slip"] + _RATIO_DOUBT
+        self._motoring_slip = _MOTORING_SLIP - _RATIO_DOUBT
         self._mean_slip = self._first_ratio = 0.0
         self._ahead_ticks = 0
         self._voltage_usable = True
-        # Each is set by 2 s of its sign while the others show a running generator, or by four
-        # tachometer pulses' time if that is longer, and cleared by 5 s without.
-        times = (round(max(2.0, 4 * pulse_s) * TICKS_PER_S), 5 * TICKS_PER_S)
-        self._tachometer_fault = Alarm(journal, reasons.TACHOMETER_FAULT, *times)
-        self._frequency_fault = Alarm(journal, reasons.FREQUENCY_FAULT, *times)
-        self._voltage_fault = Alarm(journal, reasons.VOLTAGE_FAULT, *times)
-        self._slipping = Alarm(journal, reasons.DRIVE_SLIPS, *times)
         # Set by 5 s of a voltage that has been well above the model's from the first.
+        # It is cleared, with advice, once the plant has run well for half an hour.
         self._reads_high = Alarm(journal, reasons.VOLTAGE_HIGH, 50, 50)
         # Set by 0.3 s of the wheel running far ahead of the generator; cleared by 5 s in step.
         self._broken = Alarm(journal, reasons.DRIVE_BROKEN, 15, 5 * TICKS_PER_S)
@@ -64,7 +42,7 @@ class Machine:
         crossings.update(inputs.crossing_count, inputs.crossing_edge_us, inputs.time_us)
         self._voltmeter.update(inputs)
         speed, frequency = tachometer.speed_rad_s, crossings.speed_rad_s
-        voltage = self._read_voltage(frequency, crossings.fresh and frequency > _TURNING)
+        voltage = self._read_voltage(frequency, crossings.fresh and frequency > TURNING)
         self.excited = excited = voltage > EXCITED
         self.voltage = voltage
         self.slip = slip = speed - frequency
@@ -80,14 +58,14 @@ class Machine:
             return
 
         self._mean_slip += 0.08 * (slip - self._mean_slip)
-        at_odds = abs(slip) > self._most_slip or self._mean_slip < _MOTORING_SLIP
+        at_odds = abs(slip) > self._most_slip or self._mean_slip < self._motoring_slip
         # The voltage goes with about the square of the speed.
-        witness = sqrt(max(self._voltmeter.volts, _NO_VOLTAGE))
+        witness = sqrt(max(self._voltmeter.volts, NO_VOLTAGE))
         jury.hear(speed / self._usual_ratio, frequency, witness, at_odds)
         frequency_bad = jury.crossings_bad or not crossings.fresh
         ahead = jury.tachometer_bad and slip > 0.0 and not jury.tachometer_unfit()
         ahead = ahead and not frequency_bad
-        tachometer_bad = (jury.tachometer_bad and not ahead) or speed < _TURNING
+        tachometer_bad = (jury.tachometer_bad and not ahead) or speed < TURNING
         self.speed_known = not (tachometer_bad and frequency_bad)
         self.frequency = speed / self._usual_ratio if frequency_bad else frequency
         self.speed = frequency * self._usual_ratio if tachometer_bad else speed
@@ -104,22 +82,35 @@ class Machine:
         self.slip_valid = not (self.faulty or frequency_bad or tachometer_bad or ahead)
         self._voltage_fault.check(not self.voltage_measured)
 
+    def trust_ratio(self) -> None:
+        self._most_slip, self._motoring_slip = self._figures["most_slip"], _MOTORING_SLIP
+        self._mean_slip = 0.0
+
+    def voltage_strength(self) -> float:
+        return self._voltage_check.scale
+
+    def accept_voltage(self) -> None:
+        """Capacitors that are larger than stated look just like a sensor that reads high."""
+        if self._reads_high.active and self._voltage_check.is_plausible():
+            self._journal.add("advice", PLANT, reasons.VOLTAGE_ACCEPTED)
+            self._reads_high.reset()
+        self._accepted = True
+
     def sure_voltage(self, mean_voltage: float) -> float:
         """To plan with: a sensor that reads a little high must not swell the reserve."""
         expected = self._voltage_check.per_frequency_squared * self.frequency * self.frequency
         return min(mean_voltage, expected * (1.04 if self.voltage_measured else 0.98))
 
-    def plan_from(self, voltage: float, frequency: float, power_w: float) -> None:
+    def plan_from(self, voltage: float, frequency: float, power_w: float) -> bool:
         """The present voltage tells how deep the iron is in saturation, whatever the load."""
         figures = self._figures
         self._standing = needed(figures, voltage, frequency, power_w)
         self._standing -= offered(figures, frequency * frequency, power_w)
+        return voltage >= _LEAST_VOLTAGE
 
-    def holds(self, voltage: float, squared: float, power_w: float, inrush_w: float) -> bool:
-        """Whether it keeps this voltage, at that square of the frequency, with such a start.
-
-        A start takes reactive power from the capacitors, and a slower shaft weakens them.
-        """
+    def holds(self, squared: float, power_w: float, inrush_w: float) -> bool:
+        """A start takes reactive power from the capacitors, and a slower shaft weakens them."""
+        voltage = _LEAST_VOLTAGE + self._sag_per_w * inrush_w
         figures = self._figures
         left = self._standing + offered(figures, squared, power_w)
         left -= figures["inrush_per_w"] * inrush_w
@@ -127,18 +118,21 @@ class Machine:
 
     def judge_voltage(self, power_w: float, load_w: float, inrush: bool = False) -> None:
         """Call ten times a second."""
-        if self.excited and self.speed_known and self.frequency > _TURNING:
+        if self.excited and self.speed_known and self.frequency > TURNING:
             # With a speed sensor out, the load is too uncertain to accuse another.
             judged = self._voltage_usable and not self.faulty and self.slip_valid
             self._voltage_check.judge(
                 self._voltmeter.volts, judged, self.frequency, power_w, load_w, inrush
             )
-            self._reads_high.check(self._voltage_check.reads_high)
+            check = self._voltage_check
+            self._reads_high.check(
+                check.reads_high and not (self._accepted and check.is_plausible())
+            )
 
     def _read_voltage(self, frequency: float, crossing: bool) -> float:
         voltmeter, check = self._voltmeter, self._voltage_check
         # Zero crossings need a voltage.
-        silent = voltmeter.volts < _NO_VOLTAGE and crossing
+        silent = voltmeter.volts < NO_VOLTAGE and crossing
         # Both speeds must agree that it is too high.
         faster = max(frequency, self._tachometer.speed_rad_s)
         unfit = voltmeter.noisy or self.jury.voltage_watch.stuck

@@ -6,9 +6,10 @@ from .excitation import steady_voltage
 _TOLERANCE, _CLOSE_AGAIN = 0.08, 0.05
 _FIRST_TOLERANCE = 0.18  # capacitors and iron are known only so well
 _MOST_SCALE = 1.02  # a sensor that has always read high is not planned with
-_USUAL_SCALE, _HIGH_SCALE = 1.04, 1.07
+_USUAL_SCALE, _HIGH_SCALE, _PLAUSIBLE_SCALE = 1.04, 1.07, 1.15
 _SMALL_DROP = 0.02  # of the voltage, across the stator
 _STEADY = 0.03
+_HARMLESS = 0.84
 _CONFIRM_STEPS, _CLEAR_STEPS = 3, 50
 _ABOVE_NO_LOAD = 1.15
 _LEARN_STEPS = 100
@@ -24,7 +25,7 @@ class VoltageCheck:
         self.per_frequency_squared = 1.0  # gives the voltage when the sensor cannot
         self._figures = figures
         self._ceiling = _ABOVE_NO_LOAD * steady_voltage(figures, 1.0, 0.0, 0.0)
-        self._scale = 1.0
+        self.scale = 1.0
         self._last = 0.0
         self._strikes = self._learnt_steps = 0
 
@@ -32,6 +33,10 @@ class VoltageCheck:
         """Saturation keeps the voltage below this, even without a load."""
         ceiling = self._ceiling * frequency
         return 0.0 < ceiling < measured and ceiling * frequency < measured
+
+    def is_plausible(self) -> bool:
+        """Whether larger capacitors could explain the reading."""
+        return self.share_believed > _USUAL_SCALE / _PLAUSIBLE_SCALE
 
     def judge(
         self,
@@ -47,12 +52,12 @@ class VoltageCheck:
         # A true sag comes with a falling voltage or frequency, or with the reactive power of an
         # inrush; the model does not hold in one.
         steady = abs(measured - self._last) < _STEADY * measured
-        steady = steady and not (inrush and measured < modelled * self._scale)
+        steady = steady and not (inrush and measured < modelled * self.scale)
         self._last = measured
         if modelled < 0.85:
             self._strikes = 0
             return
-        expected = modelled * self._scale
+        expected = modelled * self.scale
         self.per_frequency_squared += 0.3 * (
             min(expected, _MOST_SCALE * modelled) / (frequency * frequency)
             - self.per_frequency_squared
@@ -63,14 +68,18 @@ class VoltageCheck:
         learning = self._learnt_steps < _LEARN_STEPS
         tolerance = _FIRST_TOLERANCE if learning else _CLOSE_AGAIN if self.lying else _TOLERANCE
         off = abs(measured / (modelled if learning else expected) - 1.0) > tolerance
+        if learning and _HARMLESS < measured < modelled:
+            off = False  # weak capacitors do that, and a true sag must not be missed
         self._strikes = self._strikes + 1 if off != self.lying and (steady or self.lying) else 0
         if self._strikes >= (_CLEAR_STEPS if self.lying else _CONFIRM_STEPS):
             self.lying, self._strikes = off, 0
         if steady and not (off or self.lying):
             self._learnt_steps += learning
-            self._scale += (0.05 if learning else 0.001) * (measured / modelled - self._scale)
+            # A weak generator's voltage hangs on the village's power factor, which wanders.
+            weight = 0.05 if learning else 0.01 if self.scale < 1.0 else 0.001
+            self.scale += weight * (measured / modelled - self.scale)
             # The model is only as good as the stator's resistance is small.
             drop = max(self._figures["copper_per_w"] * power_w - _SMALL_DROP, 0.0)
-            scale = self._scale - drop
+            scale = self.scale - drop
             self.share_believed = min(_USUAL_SCALE / scale, 1.0)
             self.reads_high = scale > (_USUAL_SCALE if self.reads_high else _HIGH_SCALE)
