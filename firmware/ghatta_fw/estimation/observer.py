@@ -32,12 +32,17 @@ class Observer:
         self.strained = False  # it is not far from starving
         self.sagging = False  # the bus has dipped within this very tick
         self.runaway = False
+        self.shifted = False  # the load estimate has jumped, and not the load; its reader clears it
         self.lag_ticks = 3  # by which `instant_load_w` blunts an inrush
         self.speed_rad_s = 0.0
         self.voltage = 1.0  # of the bus, as a share of nominal, where that can be seen
         self.load_w = 0.0  # on the bus, without the dump load, over about 0.3 s
         self.mean_load_w = 0.0  # over about 3 s
         self._mover = mover
+        # Where no gauge tells the flow that the machine gets, this is the first guess of it.
+        self._first_flow: float = sensors.get("first_flow", 0.0)
+        self._has_gauge: bool = sensors.get("has_gauge", True)
+        self.gauge.stale.active = not self._has_gauge
         self._gauge_variance: float = sensors["gauge_noise"] ** 2
         self._known_variance: float = (_GAIN_KNOWN * settings["filter"]["gain_spread"]) ** 2
         # Set by eight readings in a row outside the gate; cleared by twenty inside it.
@@ -66,8 +71,16 @@ class Observer:
         """Asked before a feeder is shed on its word. It may think again instead."""
         return True
 
+    def fails(self) -> bool:
+        """Whether the bus is all but in a brownout, in this very tick."""
+        return self.starved
+
+    def shift_load(self, error_w: float) -> bool:
+        """Load and supply are both this much more than was thought. Returns whether it agrees."""
+        return False
+
     def use_gauge(self, inputs: Inputs) -> None:
-        if not self.gauge.poll(inputs):
+        if not (self._has_gauge and self.gauge.poll(inputs)) or self._first_flow:
             return
         reading, flow_filter = self.gauge.flow, self.filter
         if self._seeding_steps:
@@ -86,13 +99,14 @@ class Observer:
 
     def _gauge_used(self) -> bool:
         gauge = self.gauge
-        return not (gauge.stale.active or gauge.unfit.active or self._gauge_disagrees.active)
+        unsound = gauge.stale.active or gauge.unfit.active or self._gauge_disagrees.active
+        return not (unsound or self._first_flow)
 
     def _begin_again(self) -> None:
         self.valid = self._seeds_refused = False
         self._settling_steps = _SETTLING_STEPS
         self._seeding_steps = self.gauge.patience_polls + 10
-        self._seeds: list[float] = []
+        self._seeds: list[float] = [self._first_flow] * _SEED_READINGS if self._first_flow else []
 
     def _begin_without_gauge(self) -> None:
         self.filter.restart(0.0, 0.0)
@@ -124,7 +138,7 @@ class Observer:
         gauge_used = self._gauge_used()
         if not gauge_used:
             self.filter.hold_gain()
-        self.degraded = shaft_faulty or not gauge_used
+        self.degraded = shaft_faulty or not (gauge_used or self._first_flow)
         self._blind_steps = 0 if shaft_used or gauge_used else self._blind_steps + 1
         lost = self._blind_steps >= _BLIND_STEPS or not self.filter.healthy()
         if lost:

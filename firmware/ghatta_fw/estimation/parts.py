@@ -2,6 +2,7 @@
 
 from ..settings import Settings
 from .observer import Observer
+from .survey import Survey
 
 
 class Supply:
@@ -58,14 +59,30 @@ class Reserve:
         """The same for a start of any length."""
         raise NotImplementedError
 
+    def carries(self, watts: float, like_w: float, duration_s: float, freed_w: float) -> bool:
+        """A motor's start, with `freed_w` less load. It sags like a compressor's of `like_w`."""
+        return self.spare_for(duration_s) + self.spare_per_load * freed_w >= watts
+
 
 class Governor:
     """Sets the dump outputs. `dump_w` is what they are thought to take, at nominal voltage."""
 
     dump_w = 0.0
+    held = False  # a start or a step is being measured, so the plant must not be sounded
 
     def tick(self, inrush_w: float) -> None:
         """`inrush_w` is the planned power of a start that is under way."""
+        raise NotImplementedError
+
+    def blurs_load(self) -> bool:
+        """Whether its own moves show in the load estimate just now."""
+        return False
+
+
+class Advisor:
+    """Tells the operator when to turn a hand valve."""
+
+    def each_second(self) -> None:
         raise NotImplementedError
 
 
@@ -77,3 +94,5 @@ class Parts:
         self.supply = supply
         self.reserve = reserve
         self.governor = governor
+        self.survey: Survey | None = None
+        self.advisor: Advisor | None = None

@@ -12,9 +12,8 @@ from .supply import RiverSupply
 
 def build(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
     observer = RiverObserver(settings, journal)
-    return Parts(
-        observer,
-        RiverSupply(settings, observer),
-        RiverReserve(settings, observer),
-        SpeedGovernor(settings, outputs, observer),
-    )
+    reserve = RiverReserve(settings, observer)
+    governor = SpeedGovernor(settings, outputs, observer, reserve)
+    parts = Parts(observer, RiverSupply(settings, observer), reserve, governor)
+    parts.survey = observer.survey
+    return parts

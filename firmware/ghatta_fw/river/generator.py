@@ -19,6 +19,11 @@ class MagnetGenerator:
         self._idle_loss_w: float = converter["idle_loss_w"]
         self._strongest_a = 0.4 * self.emf_v_s / self._commutation  # safely short of pull-out
 
+    def scale_droop(self, factor: float) -> None:
+        self._resistance_ohm *= factor
+        self._commutation *= factor
+        self._strongest_a /= factor
+
     def torque_nm(self, speed: float, volts: float) -> float:
         """From the droop."""
         amps = (self.emf_v_s * speed - volts) / (self._resistance_ohm + self._commutation * speed)

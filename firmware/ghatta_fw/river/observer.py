@@ -4,6 +4,7 @@ from .. import reasons
 from ..board import TICKS_PER_S, Inputs
 from ..estimation.flow_filter import STEP_S
 from ..estimation.observer import GATE, Observer
+from ..estimation.survey import Survey
 from ..journal import Alarm, Journal
 from ..sensing.voltage import Voltmeter
 from ..settings import Settings
@@ -14,6 +15,8 @@ from .shaft import Shaft
 _STARVED = 1.08  # times the converter's least input voltage
 _BEYOND_ANY_LOAD, _IMPOSSIBLE_STEPS = 1.4, 8
 _SUSPECT_GAIN = -0.06
+_LEAST_WEIGHT = 0.08
+_MOST_STRETCH, _TRIAL_STRETCH = 0.3, 1.05
 _TORQUE_NOISE = 0.008  # of the rated torque
 _MODEL_ERROR = 0.12  # of any torque that changes quickly: inertia and c_p are not known exactly
 
@@ -41,6 +44,8 @@ class RiverObserver(Observer):
         self._voltage_fault = Alarm(journal, reasons.VOLTAGE_FAULT, 10, 50)
         # Set by 1 s of torque outside the gate; cleared by 5 s inside it.
         self._voltage_disagrees = Alarm(journal, reasons.VOLTAGE_DISAGREES, 10, 50)
+        self.survey = Survey(journal, False)
+        self._mean_volts = self._mean_speed = 0.0
         self._thought_again = False
         self._droop_trusted = True
         self._voltage_possible = True
@@ -74,9 +79,76 @@ class RiverObserver(Observer):
     def instant_load_w(self, dump_w: float) -> float:
         return self.generator.output_w(self.speed_rad_s, self._torque_nm) - dump_w
 
+    def shaft_w(self) -> float:
+        return self._torque_nm * self.speed_rad_s
+
+    def may_be_sounded(self) -> bool:
+        return self.valid and self._droop_trusted and not self.degraded
+
+    def take_sounding(self, meter: float, inertia_kg_m2: float, slope: float) -> None:
+        """`meter` is the droop over the expected one. `slope` is the power won by slowing."""
+        survey, rotor = self.survey, self.rotor
+        survey.soundings = min(survey.soundings + 1, 100)
+        modelled = self._power_slope()
+        rotor.stretch(_TRIAL_STRETCH)
+        per_stretch = (self._power_slope() - modelled) / (_TRIAL_STRETCH - 1.0)
+        rotor.stretch(1.0 / _TRIAL_STRETCH)
+        # A little is left to the first guess, since a gust can spoil any one sounding.
+        weight = max(1.0 / (survey.soundings + 1), _LEAST_WEIGHT)
+        stretch = (slope - modelled) / per_stretch if per_stretch < 0.0 else 0.0
+        ratio = survey.ratio * (1.0 + weight * min(max(stretch, -0.2), 0.2))
+        inertia = min(max(inertia_kg_m2 / rotor.inertia_kg_m2, 0.5), 2.0) ** weight
+        self._correct_model(
+            survey.weigh_sounding(meter, 2 * _LEAST_WEIGHT),
+            min(max(survey.inertia * inertia, 0.3), 3.0) / survey.inertia,
+            min(max(ratio, 1.0 - _MOST_STRETCH), 1.0 + _MOST_STRETCH) / survey.ratio,
+        )
+
+    def _power_slope(self) -> float:
+        """At the steady water of the present flow, which does not change within a half wave."""
+        rotor, speed = self.rotor, self._mean_speed
+        water, slower, faster = (
+            rotor.steady_water(self.filter.flow, speed),
+            0.97 * speed,
+            1.03 * speed,
+        )
+        gained_w = rotor.torque_nm(water, slower) * slower - rotor.torque_nm(water, faster) * faster
+        return gained_w / (faster - slower)
+
+    def _correct_model(self, meter: float, inertia: float, stretch: float) -> None:
+        """The voltage's gain moves so that the torques on the shaft balance as they did."""
+        survey, rotor, generator, estimate = self.survey, self.rotor, self.generator, self.filter
+        speed, volts = self._mean_speed, self._mean_volts
+        apart_nm = generator.torque_nm(speed, volts) - rotor.torque_nm(estimate.water, speed)
+        before_w = generator.output_w(speed, generator.torque_nm(speed, volts))
+        estimate.water /= rotor.steady_water(estimate.flow, speed)
+        survey.meter, survey.inertia = survey.meter * meter, survey.inertia * inertia
+        survey.ratio *= stretch
+        generator.scale_droop(meter)
+        rotor.inertia_kg_m2 *= inertia
+        rotor.stretch(stretch)
+        estimate.water *= rotor.steady_water(estimate.flow, speed)
+        wanted_nm, moved = rotor.torque_nm(estimate.water, speed) + apart_nm, 1.0
+        for _ in range(3):
+            excess_nm = generator.torque_nm(speed, moved * volts) - wanted_nm
+            moved += excess_nm / max(generator.torque_per_gain_error(speed, moved * volts), 1.0)
+        estimate.gain_error = (1.0 + estimate.gain_error) * moved - 1.0
+        self._slow_torque = wanted_nm
+        shift_w = generator.output_w(speed, wanted_nm) - before_w
+        self.load_w += shift_w
+        self.mean_load_w += shift_w
+        self.shifted = True
+
+    def _take_up_survey(self) -> None:
+        survey = self.survey
+        survey.recalled = False
+        self.generator.scale_droop(survey.meter)
+        self.rotor.inertia_kg_m2 *= survey.inertia
+        self.rotor.stretch(survey.ratio)
+
     def stands_by_its_load(self) -> bool:
         """A gauge that reads high passes for a voltage that does, and swells the load."""
-        if self._thought_again or self.filter.gain_error > _SUSPECT_GAIN:
+        if self._thought_again or self.survey.soundings or self.filter.gain_error > _SUSPECT_GAIN:
             return True
         self._thought_again = True
         self._begin_without_gauge()
@@ -99,7 +171,10 @@ class RiverObserver(Observer):
         self._voltage_possible = True
         loaded = speed > self._turning_rad_s and not braking
         torque_nm = self.generator.torque_nm(speed, volts)
+        self._mean_speed, self._mean_volts = speed, volts
         if self._seeding_steps:
+            if self.survey.recalled:
+                self._take_up_survey()
             self._slow_torque = torque_nm + spinning_up_nm
             self._seed(speed, self._slow_torque, usable and loaded)
             return

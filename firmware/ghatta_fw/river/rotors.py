@@ -16,6 +16,12 @@ class Rotor(PrimeMover):
         self.low_speed_ratio: float = settings["low_speed_ratio"]
         self._friction_nm: float = settings["friction_nm"]
 
+    def stretch(self, factor: float) -> None:
+        """It gives the same powers at this many times the speeds."""
+        self.best_speed_ratio *= factor
+        self.peak_speed_ratio *= factor
+        self.low_speed_ratio *= factor
+
     def least_flow(self, speed: float) -> float:
         return 0.4 * speed / self.best_speed_ratio
 
@@ -29,6 +35,12 @@ class DuctedRotor(Rotor):
         self._pitch_m: float = settings["pitch_m"]
         self._drag: float = settings["drag_nm_s2"]
         self._length_m: float = settings["length_m"]
+
+    def stretch(self, factor: float) -> None:
+        super().stretch(factor)
+        self._gain /= factor
+        self._pitch_m /= factor
+        self._drag /= factor * factor * factor
 
     def torque_nm(self, water: float, speed: float) -> float:
         lift = self._gain * water * (water + water - self._pitch_m * speed)
@@ -62,6 +74,12 @@ class OpenRotor(Rotor):
         self._ends: list[float] = settings["piece_ends"]
         self._offsets: list[float] = settings["piece_offsets"]
         self._slopes: list[float] = settings["piece_slopes"]
+
+    def stretch(self, factor: float) -> None:
+        super().stretch(factor)
+        self._ends = [end * factor for end in self._ends]
+        self._offsets = [offset / factor for offset in self._offsets]
+        self._slopes = [slope / (factor * factor) for slope in self._slopes]
 
     def _piece(self, water: float, speed: float) -> int:
         ratio = speed / max(water, 0.001)

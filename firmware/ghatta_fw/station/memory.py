@@ -1,7 +1,7 @@
 """Keeps what has been learnt of the appliances through a restart.
 
 Two files are written in turn, so a power cut in mid-write leaves the one before. Each has a
-checksum, a serial number, and a `LEARNT_ROW` for each appliance.
+checksum, a serial number, and a `LEARNT_ROW` for each appliance and for the plant.
 """
 
 import struct
@@ -32,17 +32,29 @@ def pack_rows(controller: Controller, first: int = 0, count: int = 32) -> bytes:
     )
 
 
+def pack_plant(controller: Controller) -> bytes:
+    if controller.survey is None:
+        return b""
+    return struct.pack(LEARNT_ROW, controller.plant_id, *controller.survey.row())
+
+
+def pack_all(controller: Controller) -> bytes:
+    return pack_rows(controller) + pack_plant(controller)
+
+
 def recall_rows(controller: Controller, rows: bytes) -> bool:
-    """Rows of appliances that are gone are passed over. Returns whether all others made sense."""
+    """Rows of what is gone or changed are passed over. Returns whether all others made sense."""
     sound = len(rows) % ROW_BYTES == 0
     for offset in range(0, len(rows) if sound else 0, ROW_BYTES):
         row = struct.unpack_from(LEARNT_ROW, rows, offset)
-        if row[0] in controller.appliance_ids:
-            appliance = controller.loads.appliances[controller.appliance_ids.index(row[0])]
-            try:
+        try:
+            if row[0] in controller.appliance_ids:
+                appliance = controller.loads.appliances[controller.appliance_ids.index(row[0])]
                 appliance.learner.recall(row[1:])
-            except ValueError:
-                sound = False
+            elif row[0] == controller.plant_id and controller.survey:
+                controller.survey.recall(row[1:])
+        except ValueError:
+            sound = False
     return sound
 
 
@@ -81,7 +93,7 @@ class Memory:
         if rows is None or not recall_rows(controller, rows):
             controller.journal.add("learn", PLANT, reasons.MEMORY_LOST)
         self._news, self._tick = self._count_news(), 0
-        self._checksum = crc32(pack_rows(controller))
+        self._checksum = crc32(pack_all(controller))
 
     def _count_news(self) -> int:
         news = 0
@@ -104,7 +116,7 @@ class Memory:
 
     def take(self) -> "tuple[str, bytes] | None":
         """A slot and what to write into it, unless nothing has changed."""
-        rows = pack_rows(self._controller)
+        rows = pack_all(self._controller)
         self._news, self._tick = self._count_news(), self._controller.journal.tick
         checksum = crc32(rows)
         if checksum == self._checksum:

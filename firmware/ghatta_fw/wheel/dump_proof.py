@@ -51,6 +51,9 @@ class DumpProof:
             self._sign = 1.0 if _WAVE_TICKS < 4 * self._tick <= 3 * _WAVE_TICKS else -1.0
         return self._sign * self.swing_w
 
+    def is_active(self) -> bool:
+        return self._tick > 0
+
     def watch_steps(self, forced: int, inrush: bool) -> None:
         """`forced` is the number of a step that a full PWM load has just called on, or 0.
 

@@ -2,10 +2,12 @@
 
 from ..board import TICK_S, TICKS_PER_S, Outputs
 from ..estimation.parts import Governor
+from ..estimation.survey import FIRST_SOUNDINGS
 from ..journal import Journal
 from ..settings import Settings
 from .dump_proof import DumpProof
 from .observer import WheelObserver
+from .sounding import Sounding
 
 # With fixed capacitors only the speed moves the voltage, by about twice its own share. So the
 # frequency's aim is trimmed, within its band, to hold the voltage.
@@ -36,24 +38,43 @@ class LoadController(Governor):
             observer.machine.jury.voltage_watch,
             journal,
         )
+        self._sounding = Sounding(observer)
         self._outputs = outputs
         self._observer = observer
         self._pwm_w: float = dump["pwm_w"]
         self._steps_w: list[float] = dump["steps_w"]
         self._all_w: float = self._pwm_w + sum(self._steps_w)
-        self._gain_w: float = dump["gain_w"]
-        self._integral_w_per_tick: float = dump["integral_gain_w"] * TICK_S
+        self._loop: Settings = dump
+        self._first_j: float = settings["kinetic_j"]
         self._integral_w = self._error = self._stepped_w = self._applied_w = 0.0
-        self._kinetic_j: float = settings["kinetic_j"]
-        self._light = self._kinetic_j < _LIGHT_S * self._all_w
         self._frequency = 1.0
         self._steps_on = self._room_ticks = 0
+        self.tune()
+
+    def tune(self) -> None:
+        """To the inertia and the slip as they are known by now."""
+        observer, loop = self._observer, self._loop
+        self._kinetic_j = kinetic_j = observer.kinetic_j
+        gain_w: float = loop["gain_w"]  # settings of earlier releases have nothing else
+        wanted_w: float = kinetic_j * loop.get("gain_per_j", gain_w / self._first_j)
+        most_w: float = loop.get("most_gain_w", gain_w)
+        if not observer.survey.soundings:  # the inertia may be far less than was stated
+            wanted_w *= loop.get("first_share", 1.0)
+        self._gain_w = min(wanted_w, most_w / observer.survey.meter)
+        self._integral_w_per_tick = TICK_S * self._gain_w * self._gain_w / (6.0 * kinetic_j)
+        self._light = kinetic_j < _LIGHT_S * self._all_w
+
+    def blurs_load(self) -> bool:
+        return self._sounding.active and self._observer.survey.soundings < FIRST_SOUNDINGS
 
     def capacity_w(self) -> float:
         return self._all_w - self._pwm_w if self._proof.lost.active else self._all_w
 
     def tick(self, inrush_w: float) -> None:
-        machine = self._observer.machine
+        machine, ballast = self._observer.machine, self._observer.ballast
+        if ballast:
+            self.dump_w, self.aim = ballast.dump_w, ballast.aim
+            return
         if not machine.excited:
             # Any load would keep the voltage from building up.
             self._integral_w = self._error = 0.0
@@ -62,10 +83,14 @@ class LoadController(Governor):
         voltage = machine.voltage
         self._error += 0.5 * (machine.frequency - self.aim - self._error)
         error = self._error
-        if voltage < _SAG and error < 0.05:
+        if machine.regulated:
+            voltage = _VOLTAGE_AIM
+        elif voltage < _SAG and error < 0.05:
             error += _VOLTAGE_WEIGHT * (voltage - _SAG)
         elif voltage > _SURGE:
             error += _VOLTAGE_WEIGHT * (voltage - _SURGE)
+        if self._sounding.active and not (machine.regulated or inrush_w):
+            error = 0.0  # the loop would blur the wave
         if self._light:
             self._catch_race(machine.frequency)
         if not inrush_w:
@@ -103,16 +128,26 @@ class LoadController(Governor):
             rest_w -= steps_w[on]
             on += 1
             self._room_ticks = 0
-        steady = (
-            not upset and on == self._steps_on and machine.slip_valid and machine.voltage_measured
-        )
+        steady = not upset and on == self._steps_on
         self._steps_on = on
         self._outputs.dump_steps = (1 << on) - 1
         pwm_w = 0.0
         if self._pwm_w:
             usual_w, voltage = self._integral_w - self._stepped_w, machine.voltage
             pwm_w = min(rest_w, self._pwm_w)
-            pwm_w += self._proof.dither_w(steady, usual_w, self._applied_w, voltage)
+            sounding = self._sounding
+            if sounding.wait_ticks:
+                sounding.wait_ticks -= 1
+            else:
+                room_w = min(usual_w, self._pwm_w - usual_w)
+                free = steady and not (
+                    self.held or self._proof.is_active() or self._proof.lost.active
+                )
+                pwm_w += sounding.swing_w(free, self._error, room_w, self.dump_w)
+            steady = steady and machine.slip_valid and machine.voltage_measured
+            pwm_w += self._proof.dither_w(
+                steady and not sounding.active, usual_w, self._applied_w, voltage
+            )
             permille = min(max(int(1000.0 * pwm_w / self._pwm_w), 0), 1000)
             self._outputs.dump_permille = permille
             pwm_w = self._applied_w = 0.001 * permille * self._pwm_w
