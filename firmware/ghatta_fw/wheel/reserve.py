@@ -7,7 +7,6 @@ from ..settings import Settings
 from .observer import WheelObserver
 from .supply import WheelSupply
 
-_LEAST_VOLTAGE = 0.85
 _LEAST_FREQUENCY = 0.91
 _HALVINGS = 7
 _DEVIATIONS = 2.0
@@ -21,33 +20,40 @@ class WheelReserve(Reserve):
         self._observer = observer
         self._supply = supply
         self._figures: Settings = settings["generator"]
-        self._kinetic_j: float = settings["kinetic_j"]
+        self._unproven: float = settings.get("unproven_inertia", 1.0)  # share that is counted on
+        self._surplus_w = self._power_w = self._squared = self._slowing_per_w = 0.0
         self._power_exponent: float = settings["wheel"]["power_exponent"]
 
     def spare_for(self, duration_s: float) -> float:
-        observer, figures = self._observer, self._figures
-        machine = observer.machine
-        voltage = machine.sure_voltage(observer.voltage)
-        if not observer.valid or voltage < _LEAST_VOLTAGE:
-            return 0.0
+        spare_w, step_w = 0.0, self._figures["rated_w"]
+        for _ in range(_HALVINGS if self._plan(duration_s) else 0):
+            step_w *= 0.5
+            if self._bears(spare_w + step_w, spare_w + step_w):
+                spare_w += step_w
+        return spare_w
+
+    def carries(self, watts: float, like_w: float, duration_s: float, freed_w: float) -> bool:
+        return self._plan(duration_s) and self._bears(watts - freed_w, like_w)
+
+    def _plan(self, duration_s: float) -> bool:
+        observer, machine = self._observer, self._observer.machine
+        if not observer.valid:
+            return False
         estimate = observer.filter
         doubt = _DEVIATIONS * self._power_exponent * sqrt(estimate.ff) / estimate.flow
         doubt += _DEGRADED_DOUBT if observer.degraded else 0.0
         present_w = self._supply.present_w
-        surplus_w = present_w * (1.0 - doubt) - observer.load_w
-        power_w = present_w + figures["idle_w"]
-        squared = observer.frequency * observer.frequency
-        machine.plan_from(voltage, observer.frequency, power_w)
-        slowing_per_w = duration_s / self._kinetic_j + 2.0 * figures["slip_per_w"]
+        self._surplus_w = present_w * (1.0 - doubt) - observer.load_w
+        self._power_w = present_w + self._figures["idle_w"]
+        self._squared = observer.frequency * observer.frequency
+        kinetic_j = observer.kinetic_j * (self._unproven if observer.survey.inertia == 1.0 else 1.0)
+        self._slowing_per_w = duration_s / kinetic_j + 2.0 * observer.slip_per_w
+        voltage = machine.sure_voltage(observer.voltage)
+        return voltage > 0.5 and machine.plan_from(voltage, observer.frequency, self._power_w)
 
-        spare_w, step_w = 0.0, figures["rated_w"]
-        for _ in range(_HALVINGS):
-            step_w *= 0.5
-            extra_w = spare_w + step_w
-            deficit_w = max(extra_w - surplus_w, 0.0)
-            slowed = squared - deficit_w * slowing_per_w
-            if slowed < _LEAST_FREQUENCY * _LEAST_FREQUENCY:
-                continue
-            if machine.holds(_LEAST_VOLTAGE, slowed, power_w + deficit_w, extra_w):
-                spare_w = extra_w
-        return spare_w
+    def _bears(self, extra_w: float, inrush_w: float) -> bool:
+        deficit_w = max(extra_w - self._surplus_w, 0.0)
+        slowed = self._squared - deficit_w * self._slowing_per_w
+        return slowed >= _LEAST_FREQUENCY * _LEAST_FREQUENCY and self._observer.machine.holds(
+            slowed, self._power_w + deficit_w, inrush_w
+        )

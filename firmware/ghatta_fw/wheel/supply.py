@@ -36,6 +36,10 @@ class WheelSupply(Supply):
         self.tight_w = self.present_w * max(1.0 + 10.0 * (_TIGHT_LAG - lag), _SUSTAINABLE)
         self.critical_w = self.present_w * max(1.0 + 10.0 * (_CRITICAL_LAG - lag), _SUSTAINABLE)
 
+    def update_firm(self) -> None:
+        super().update_firm()
+        self._governor.tune()
+
     def steady_w(self, flow: float) -> float:
         observer = self._observer
         wheel, machine = observer.wheel, observer.machine
