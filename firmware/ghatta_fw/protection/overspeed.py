@@ -4,7 +4,7 @@ from .. import reasons
 from ..board import Outputs
 from ..estimation.observer import Observer
 from ..estimation.parts import Supply
-from ..journal import PLANT, Journal
+from ..journal import PLANT, Alarm, Journal
 
 _CONFIRM_TICKS = 3
 _FIRST_HOLD_S = 60
@@ -26,7 +26,10 @@ class OverspeedTrip:
         supply: Supply,
         outputs: Outputs,
         journal: Journal,
+        can_trip: bool = True,
     ) -> None:
+        # Where nothing can take the water away: set by 2 s of overspeed; cleared by 10 s without.
+        self._alarm = None if can_trip else Alarm(journal, reasons.RUNS_AWAY, 2, 10)
         self._observer = observer
         self._supply = supply
         self._outputs = outputs
@@ -36,7 +39,7 @@ class OverspeedTrip:
         self._hold_s = _FIRST_HOLD_S
 
     def tick(self) -> None:
-        if not self._observer.runaway or self._outputs.brake:
+        if not self._observer.runaway or self._outputs.brake or self._alarm:
             self._fast_ticks = 0
             return
         self._fast_ticks += 1
@@ -47,6 +50,8 @@ class OverspeedTrip:
 
     def each_second(self) -> None:
         observer = self._observer
+        if self._alarm:
+            self._alarm.check(observer.runaway)
         self._age_s = min(self._age_s + 1, _FLOOD_RETRY_S)
         if not self._outputs.brake or self._age_s < self._hold_s or observer.runaway:
             return

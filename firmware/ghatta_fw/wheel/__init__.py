@@ -1,4 +1,7 @@
-"""A wheel with a self-excited induction generator and an electronic load controller."""
+"""A prime mover whose generator feeds the bus directly, with an electronic load controller.
+
+The two are apart: a mover is a `wheels.Wheel`, and a generator a `generator.Generator`.
+"""
 
 from ..board import Outputs
 from ..estimation.parts import Parts
@@ -8,13 +11,28 @@ from .load_controller import LoadController
 from .observer import WheelObserver
 from .reserve import WheelReserve
 from .supply import WheelSupply
-from .wheels import WHEELS
+from .wheels import Wheel
+
+
+def new_mover(settings: Settings) -> Wheel:
+    # Imported here, so that a board's heap holds only its own.
+    if settings["wheel"]["kind"] == "nozzle":
+        from .nozzle import Nozzle
+
+        return Nozzle(settings)
+    from .wheels import WHEELS
+
+    return WHEELS[settings["wheel"]["kind"]](settings)
 
 
 def build(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
-    observer = WheelObserver(
-        settings, WHEELS[settings["wheel"]["kind"]](settings), outputs, journal
-    )
+    observer = WheelObserver(settings, new_mover(settings), outputs, journal)
     governor = LoadController(settings, outputs, observer, journal)
     supply = WheelSupply(settings, observer, governor)
-    return Parts(observer, supply, WheelReserve(settings, observer, supply), governor)
+    parts = Parts(observer, supply, WheelReserve(settings, observer, supply), governor)
+    parts.survey = observer.survey
+    if settings["wheel"].get("by_hand"):
+        from .advisor import ValveAdvisor
+
+        parts.advisor = ValveAdvisor(settings, observer, supply, parts.reserve, outputs, journal)
+    return parts

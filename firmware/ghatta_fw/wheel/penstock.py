@@ -22,8 +22,10 @@ _STARTING_OPENING = 0.3
 _STARTING_SPEED = 1.1
 _DUMP_SHARE = 0.9
 _AIM_TICKS = 25
+_EMPTY, _USABLE_AGAIN = 0.8, 0.6  # shares of a pond that have been drawn
+_SPARE = 0.15  # of the full power, when it is the load that sets the vanes
 # A turbine this much weaker than its model has lost head: its pipe is draining.
-_DRAINING, _EASING_GAIN, _EASING_WEIGHT = -0.15, 3.0, _AIM_TICKS * TICK_S / 40
+_DRAINING, _EASING_GAIN, _EASING_WEIGHT = 0.15, 3.0, _AIM_TICKS * TICK_S / 40
 
 
 class Turbine(Wheel):
@@ -31,6 +33,7 @@ class Turbine(Wheel):
 
     opening = 0.0
     by_flow = 0.0
+    from_pond = False
 
     def opening_for(self, flow: float) -> float:
         figures = self.figures
@@ -38,7 +41,9 @@ class Turbine(Wheel):
         return share / sqrt(1.0 + figures["loss"] * (1.0 - share * share))
 
     def steady_water(self, flow: float, speed: float) -> float:
-        return _FULL * min(self.opening, self.opening_for(flow))
+        return _FULL * (
+            self.opening if self.from_pond else min(self.opening, self.opening_for(flow))
+        )
 
     def advance_water(self, flow: float, water: float, speed: float, step_s: float) -> float:
         return _FULL * self.opening
@@ -47,6 +52,7 @@ class Turbine(Wheel):
         figures, opening = self.figures, water / _FULL
         root = sqrt((1.0 + figures["loss"]) / (1.0 + figures["loss"] * opening * opening))
         closing = figures["still_nm"] * root - figures["damping_nm_s"] * speed
+        closing *= 1.0 - figures.get("part_loss", 0.0) * (1.0 - opening)
         return float(opening * root * closing - figures["friction_nm"])
 
 
@@ -57,6 +63,7 @@ class PenstockObserver(WheelObserver):
         self.turbine = Turbine(settings)
         super().__init__(settings, self.turbine, outputs, journal)
         self.stream = -1.0  # until it is known
+        self._flow_is_guessed = False  # the vanes are known, so it is the gain that is not
         self._least_nm: float = _LEAST_TORQUE * settings["full_torque_nm"]
         self._outside = 0
         rated_flow = settings["wheel"]["rated_m3_s"] / (settings["wheel"]["draw"] * self.flow_unit)
@@ -67,15 +74,19 @@ class PenstockObserver(WheelObserver):
         estimate = self.filter
         estimate.hold_gain()
         if not self.machine.voltage_measured and self._gauge_used():
-            estimate.gain_error *= _FORGETTING  # it was learnt from that voltage
+            # It was learnt from that voltage.
+            usual = self.survey.usual_gain
+            estimate.gain_error = usual + _FORGETTING * (estimate.gain_error - usual)
         if self._seeding_steps:
             return
         if self._doubt.alarm.active:
             self.stream = estimate.flow = estimate.mean_flow = self._doubt.held
+        elif self._first_flow:
+            self.stream = estimate.flow = estimate.mean_flow = self._first_flow
         elif self._gauge_used():
             self.stream = min(estimate.mean_flow, 1.1 * estimate.flow)
         else:
-            self._blocked.check(estimate.gain_error < CLOGGED)
+            self._blocked.check(self.weakness() > -CLOGGED)
 
     def _gauge_used(self) -> bool:
         return super()._gauge_used() and not self._doubt.alarm.active
@@ -95,13 +106,13 @@ class PenstockObserver(WheelObserver):
         self.filter.gain_error = min(max(gain, -0.75), 0.75)
 
     def _refuse_gauge(self, outside: bool, surprise: float) -> bool:
-        if self._doubt.refuses(self.gauge.flow, self.filter.gain_error < _DRAINING):
+        if self._doubt.refuses(self.gauge.flow, self.weakness() > _DRAINING):
             return True
         # Nothing else knows the stream, so any other jump that lasts is believed.
         self._outside = self._outside + 1 if outside else 0
         if self._outside >= _JUMP_READINGS:
             self.filter.doubt(min(abs(surprise), 1.0))
-        self._blocked.check(self.filter.gain_error < CLOGGED)
+        self._blocked.check(self.weakness() > -CLOGGED)
         return not self._gauge_used()
 
 
@@ -118,6 +129,8 @@ class VaneGovernor(LoadController):
         self._full_w: float = settings["full_torque_nm"] * settings["synchronous_rad_s"]
         self._wanted = self._easing = 0.0
         self._aim_ticks = 0
+        self._pond_m3: float = self._figures.get("pond_m3", 0.0)
+        self._drawn_m3 = 0.0  # from the pond, by reckoning
 
     def tick(self, inrush_w: float) -> None:
         super().tick(inrush_w)
@@ -129,7 +142,8 @@ class VaneGovernor(LoadController):
             self._aim_ticks, self._wanted = _AIM_TICKS, self._aim()
         if outputs.vanes_permille == HOLD:
             # After a reboot at speed, the vanes stand where the same stream had put them.
-            turbine.opening = self._drawing() if self._estimate.machine.excited else 0.0
+            opening = 1.0 if self._pond_m3 else self._drawing()
+            turbine.opening = opening if self._estimate.machine.excited else 0.0
         elif outputs.brake:
             self._move_to(0.0, 1.0)
         else:
@@ -144,10 +158,28 @@ class VaneGovernor(LoadController):
         if not observer.machine.excited:
             fast = observer.machine.top_speed > _STARTING_SPEED
             return 0.0 if fast else min(self._drawing(), _STARTING_OPENING)
-        short = _EASING_GAIN * max(_DRAINING - observer.filter.gain_error, 0.0)
+        short = _EASING_GAIN * max(observer.weakness() - _DRAINING, 0.0)
         self._easing += _EASING_WEIGHT * (min(short, 0.9) - self._easing)
         taken_w = observer.mean_load_w + _DUMP_SHARE * self.capacity_w() + self._idle_w
-        return max(min(self._drawing() * (1.0 - self._easing), taken_w / self._full_w), 0.0)
+        opening = self._with_pond() if self._pond_m3 else self._drawing()
+        return max(min(opening * (1.0 - self._easing), taken_w / self._full_w), 0.0)
+
+    def _with_pond(self) -> float:
+        """It is drawn on while the village needs more than the stream, and filled afterwards."""
+        observer, turbine, feeders = self._estimate, self._turbine, self._outputs.feeders
+        stream = self._drawing()
+        drawn_m3 = (turbine.opening - stream) * self._figures["rated_m3_s"] * _AIM_TICKS * TICK_S
+        self._drawn_m3 = max(self._drawn_m3 + drawn_m3, 0.0)
+        if observer.weakness() > _DRAINING:
+            self._drawn_m3 = max(self._drawn_m3, _EMPTY * self._pond_m3)
+        usable = _EMPTY if turbine.from_pond else _USABLE_AGAIN
+        turbine.from_pond = self._drawn_m3 < usable * self._pond_m3
+        full_w = self._full_w * (1.0 + observer.survey.usual_gain)
+        needed = (observer.mean_load_w + self._idle_w + self._figures["start_w"]) / full_w + _SPARE
+        needed = min(needed if sum(feeders) == len(feeders) else 1.0, 1.0)
+        if needed > stream:
+            return needed if turbine.from_pond else stream
+        return needed if self._drawn_m3 else stream
 
     def _move_to(self, aim: float, pace: float) -> None:
         now = self._turbine.opening
@@ -169,4 +201,6 @@ def build(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
     observer = PenstockObserver(settings, outputs, journal)
     governor = VaneGovernor(settings, outputs, observer, journal)
     supply = WheelSupply(settings, observer, governor)
-    return Parts(observer, supply, WheelReserve(settings, observer, supply), governor)
+    parts = Parts(observer, supply, WheelReserve(settings, observer, supply), governor)
+    parts.survey = observer.survey
+    return parts
