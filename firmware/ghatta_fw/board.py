@@ -6,6 +6,9 @@ TICKS_PER_S = 50
 WRAP = (1 << 30) - 1  # counters and microseconds wrap here, as MicroPython's ticks do
 NO_ECHO = -1
 HOLD = -1  # for guide vanes: stay where they are
+# Bits of `Outputs.panel`: each motor's contactor, each motor's lamp, and the operator's lamps.
+FIRST_LAMP, SHORT_LAMP, PLENTY_LAMP = 4, 8, 9
+PANEL_SIGNAL_NAMES = "buttons current_reading ballast_reading"
 # The signals of every plant, in the order of `Inputs.signals`, the link and a log of ticks.
 SIGNAL_NAMES = (
     "time_us tachometer_count tachometer_edge_us crossing_count crossing_edge_us "
@@ -38,7 +41,15 @@ class Inputs:
         self.gauge_reading = NO_ECHO  # a velocity in mm/s, or the distance to the water in mm
         self.probe_count = 0  # rounds of probe readings
         self.probes: list[int | None] = [None] * appliances  # sixteenths of a degree Celsius
-        self.lost_relays: list[int] = []  # appliances whose relay module has dropped out
+        self.lost_relays: list[int] = []  # appliances and motors whose relay module has dropped out
+        self.buttons = 0  # a bit for each motor that is asked for
+        self.current_reading = self.ballast_reading = 0  # 12 bits, from RMS transducers
+
+    def panel_signals(self) -> "tuple[int, ...]":
+        return self.buttons, self.current_reading, self.ballast_reading
+
+    def take_panel_signals(self, signals: "Sequence[int]") -> None:
+        self.buttons, self.current_reading, self.ballast_reading = signals
 
     def signals(self) -> "tuple[int, ...]":
         return (
@@ -77,3 +88,4 @@ class Outputs:
         self.dump_steps = 0  # a bit for each stepped dump load
         self.brake = False  # at a wheel, this shuts the gate or the guide vanes
         self.vanes_permille = HOLD
+        self.panel = 0

@@ -10,7 +10,7 @@ from .dispatch.sequencer import Sequencer
 from .dispatch.shedder import Shedder
 from .dispatch.starter import Starter
 from .estimation.parts import Parts
-from .journal import Journal
+from .journal import FIRST_MOTOR, Journal
 from .protection.collapse import CollapseGuard
 from .protection.overspeed import OverspeedTrip
 from .protection.stray import StrayStarts
@@ -62,7 +62,9 @@ class Controller:
         )
         self._fallback = Fallback(loads, starter, observer, supply, journal)
         self.governor = parts.governor
-        self._overspeed = OverspeedTrip(observer, supply, outputs, journal)
+        self._overspeed = OverspeedTrip(
+            observer, supply, outputs, journal, settings.get("can_trip", True)
+        )
         self.collapse = CollapseGuard(loads, starter, observer, supply, journal)
         self._by_reserve = settings["policy"] == "reserve"
         self._by_timer = settings["policy"] == "timer"
@@ -71,6 +73,17 @@ class Controller:
             self._switched = 0
             for index in range(len(outputs.appliances)):
                 outputs.appliances[index] = 1
+        self.survey, self._advisor = parts.survey, parts.advisor
+        self.plant_id: int = settings.get(
+            "plant_id", 0
+        )  # what it has learnt holds for these figures
+        self.has_panel: bool = settings.get("has_panel", False)
+        starter.heaviest_switch_w = max(starter.heaviest_switch_w, settings.get("switched_w", 0))
+        self._motors = None
+        if settings.get("motors"):
+            from .dispatch.motors import Motors
+
+            self._motors = Motors(settings, parts, loads, starter, shedder, outputs, journal)
         self._boot_ticks = _BOOT_TICKS
         self.seconds = self._slot = 0  # by the clock of the inputs, whether or not ticks are lost
         self._clock_us = self._owed_us = 0
@@ -81,8 +94,10 @@ class Controller:
         observer, governor = self.observer, self.governor
         dump_w = governor.dump_w
         observer.sense(inputs, dump_w)
-        if self._switched:
+        if self._switched or self._motors:
             self._starter.tick(dump_w)
+            if self._motors:
+                self._motors.tick(inputs, dump_w)
         governor.tick(self._starter.inrush_w)
         self._overspeed.tick()
         if self._boot_ticks:
@@ -93,7 +108,10 @@ class Controller:
                 self.collapse.tick(braking)
         for index in inputs.lost_relays:
             # When the module is back, its compressors must not all start at once.
-            self.loads.appliances[index].open(reasons.RELAY_LOST)
+            if index < FIRST_MOTOR:
+                self.loads.appliances[index].open(reasons.RELAY_LOST)
+            else:  # nor may a mill start again by itself
+                self.loads.motors[index - FIRST_MOTOR].open(reasons.RELAY_LOST)
 
         self._note_probe(inputs)
         if self._is_behind(inputs.time_us):
@@ -111,10 +129,15 @@ class Controller:
             if self._may_dispatch() and not self._starter.hides_load():
                 self._shedder.relieve()
         elif turn == 2:
-            if self.loads.queue and not self._starter.busy:
+            motors = self._motors
+            if motors:
+                motors.serve(self._may_dispatch(), self._keeper.start_due)
+            if self.loads.queue and not (self._starter.busy or (motors and motors.waiting)):
                 self._start_next()
         elif turn == 3:
-            self._starter.sample()
+            self._starter.sample(observer.shifted or governor.blurs_load())
+            observer.shifted = False
+            governor.held = self._starter.is_measuring() or self._keeper.start_due
         elif slot >= _QUEUE_SLOT:
             self._each_second(slot)
         if slot == _RESERVE_SLOT:
@@ -150,7 +173,8 @@ class Controller:
 
     def is_quiet(self) -> bool:
         """Whether no start is under way or due, so that a few ticks could be missed."""
-        return not (self._starter.busy or self._keeper.start_due)
+        motor_waits = self._motors and self._motors.waiting
+        return not (self._starter.busy or self._keeper.start_due or motor_waits)
 
     def _may_dispatch(self) -> bool:
         stuck = self.collapse.blackout or self._fallback.active
@@ -183,6 +207,8 @@ class Controller:
             self.loads.sort_queue()
             self._starter.each_second()
             self._stray.step()
+            if self._advisor:
+                self._advisor.each_second()
         elif slot == _FIRM_SLOT:
             self.supply.update_firm()
             self._overspeed.each_second()

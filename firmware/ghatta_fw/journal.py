@@ -1,7 +1,7 @@
 """Decisions and alarms, each with a reason that an operator can read."""
 
-PLANT = -1  # a subject is PLANT, an appliance's index, or FIRST_FEEDER plus a feeder's
-FIRST_FEEDER = 32
+PLANT = -1  # a subject is PLANT, an appliance's index, or a feeder's or motor's from these on
+FIRST_FEEDER, FIRST_MOTOR = 32, 40
 _CAPACITY = 128
 COUNT_MASK = (1 << 20) - 1
 

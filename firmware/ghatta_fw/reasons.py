@@ -27,6 +27,24 @@ YIELDING = "a more urgent cabinet goes first"
 NO_ESTIMATE = "the sensors give no trustworthy estimate"
 RESERVE_KEPT = "the reserve is kept for a start that is due"
 
+# Motors
+MOTOR_COVERED = "the reserve covers the motor's start"
+MOTOR_ASKED = "its button is pressed"
+MOTOR_RELEASED = "its button is released"
+MOTOR_TOO_HEAVY = "its start would pull the voltage or the speed too low"
+MOTOR_NO_POWER = "the village leaves too little power for it; try when less is switched on"
+FOR_A_MOTOR = "making room for a motor"
+
+# Advice
+WATER_SHORT = (
+    "short of power: open the valve a turn if there is water above the pipe; "
+    "if there is none, turn it down until there is"
+)
+WATER_PLENTY = "power to spare: turn the valve down a turn, unless the pond is spilling"
+POWER_FADES = "the plant gives less than it did: clean the intake, and look at the nozzle or wheel"
+VOLTAGE_ACCEPTED = "the voltage reads high: check it with a meter; the capacitors may be larger"
+CAPACITORS_FADE = "the voltage is lower than it was: the capacitors have aged"
+
 # Learning
 ANSWERS_AT_ONCE = "it starts as soon as it has power"
 ANSWERS_LATE = "it starts after a delay"
@@ -41,6 +59,7 @@ OVERLOAD = "the load is more than the river gives"
 ROTOR_FALLING = "the generator is too slow or too weak, or is failing fast"
 FOR_CABINET = "making room for a warming cabinet"
 FOR_FEEDER = "making room for a feeder"
+TAKES_TURN = "another feeder of its priority has its turn"
 ROOM_AGAIN = "the river can carry it again"
 
 # Protection
@@ -60,6 +79,9 @@ DRIVE_SLIPS = "drive: slipping, or the tachometer reads high"
 DRIVE_BROKEN = "drive: broken or slipping badly; the wheel runs free"
 INTAKE_BLOCKED = "intake: blocked, or the gauge shows more water than there is"
 DUMP_LOST = "dump load: the PWM load takes no power"
+RUNS_AWAY = "overspeed: the dump load cannot hold the plant; turn the valve down"
+CURRENT_FAULT = "current transformer: shows no current, though the village draws some"
+BALLAST_FAULT = "ballast: shows no power, though something holds the frequency"
 GAUGE_STALE = "gauge: no valid reading"
 GAUGE_UNFIT = "gauge: stuck or noisy"
 GAUGE_LOW = "gauge: shows less water than the wheel's power needs"

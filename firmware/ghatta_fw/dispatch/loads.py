@@ -8,6 +8,10 @@ from .appliance import BOOKED, DEFERRABLE, DEFROST, LEFT, RUN, UNCUT_S, Applianc
 from .feeder import Feeder
 from .make import read_makes
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .motor import Motor
+
 _LONGEST_START_TICKS = 70  # of any fridge that has been measured, with its scatter
 _SOONEST_RESTART_S = 600
 _GIVES_WAY = {RUN: 12, LEFT: 8, DEFROST: 4}
@@ -26,6 +30,7 @@ class Loads:
             Feeder(index, settings, outputs, journal) for index in range(len(outputs.feeders))
         ]
         self.feeders = sorted(feeders, key=lambda feeder: feeder.priority)
+        self.motors: list[Motor] = []
         self.queue: list[Appliance] = []  # those that are ready, most urgent first
 
     def sort_queue(self) -> None:
@@ -39,7 +44,7 @@ class Loads:
                 queue.insert(place, appliance)
 
     def compressors_w(self) -> float:
-        """What the appliances are thought to draw."""
+        """What the appliances and motors are thought to draw."""
         total_w = 0
         for appliance in self.appliances:
             if appliance.phase == RUN:
@@ -48,6 +53,8 @@ class Loads:
                 total_w += appliance.profile.mean_w()
             elif appliance.phase == DEFROST:
                 total_w += appliance.learner.defrost.watts
+        for motor in self.motors:
+            total_w += motor.closed * motor.figures["running_w"]
         return total_w
 
     def booked_now(self) -> "Appliance | None":
@@ -124,8 +131,21 @@ class Loads:
                 return feeder
         return None
 
-    def weakest(self) -> "Appliance | Feeder | None":
-        appliance, feeder = self.weakest_appliance(), self.weakest_feeder()
+    def weakest_circuit(self) -> "Feeder | Motor | None":
+        found: Feeder | Motor | None = self.weakest_feeder()
+        for motor in self.motors:
+            if motor.closed and (found is None or motor.priority >= found.priority):
+                found = motor
+        return found
+
+    def has_motor_starting(self) -> bool:
+        for motor in self.motors:
+            if motor.closed and not motor.has_run_enough():
+                return True
+        return False
+
+    def weakest(self) -> "Appliance | Feeder | Motor | None":
+        appliance, feeder = self.weakest_appliance(), self.weakest_circuit()
         if appliance is None or (feeder and feeder.priority > appliance.importance()):
             return feeder
         return appliance
@@ -140,5 +160,7 @@ class Loads:
 
     def open_all(self, reason: str) -> None:
         self.open_appliances(reason)
+        for motor in self.motors:
+            motor.open(reason)
         for feeder in reversed(self.feeders):
             feeder.open(reason)

@@ -35,6 +35,7 @@ class Starter:
         self.inrush_w = 0.0  # for the dump load to give way
         self.since_inrush_s = _LONG_S
         self.since_unknown_s = _LONG_S  # since a rise that did not come with a relay
+        self.heaviest_switch_w = SWITCHED_W  # of all that the village is known to switch on
         self.watch = InrushWatch(observer.lag_ticks)
         self.meter = StepMeter()
         self._attribution = Attribution(loads, self.meter, stray)
@@ -59,6 +60,9 @@ class Starter:
             # The dump load gives way on trust, since it would otherwise do so too late.
             self.inrush_w = float(appliance.profile.start_w)
             self._keen_ticks += _SLOW_TICKS
+
+    def is_measuring(self) -> bool:
+        return self.appliance is not None or self.meter.busy
 
     def hides_load(self) -> bool:
         """Whether the load may hold an inrush, so that it tells of no overload."""
@@ -95,6 +99,11 @@ class Starter:
         self.watch.ignore(_FEEDER_TICKS)
         self.meter.disturb()
         self._finish()
+
+    def stand_by(self, inrush_w: float) -> None:
+        """In every tick of a motor's start, which is no compressor's."""
+        self.settle()
+        self.upset, self.inrush_w = True, inrush_w
 
     def ease(self) -> None:
         """A start is straining the plant. Running compressors make way, so that it need not."""
@@ -229,7 +238,7 @@ class Starter:
             ):
                 self.meter.disturb()
                 appliance.note_stall(self.watch.patience_ticks)
-        elif watts > SWITCHED_W:
+        elif watts > self.heaviest_switch_w:
             self._hunt_stall(watts)
 
     def _hunt_stall(self, watts: int) -> None:
@@ -242,9 +251,9 @@ class Starter:
     def _finish(self) -> None:
         self.appliance, self.upset, self.inrush_w, self._keen_ticks = None, False, 0.0, 0
 
-    def sample(self) -> None:
+    def sample(self, blurred: bool = False) -> None:
         meter = self.meter
-        if not (self._observer.valid or self.appliance):
+        if (blurred or not self._observer.valid) and not self.appliance:
             self.watch.ignore(_BLIND_TICKS)
             meter.disturb()
             self._finish()

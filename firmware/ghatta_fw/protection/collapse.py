@@ -58,9 +58,11 @@ class CollapseGuard:
         return self._falling_ticks >= 2
 
     def _cut(self) -> None:
+        if self._loads.has_motor_starting():
+            return  # that has its own, quicker guard
         self._pause_ticks = _PAUSE_TICKS
         self._starter.meter.disturb()
         if not (self._starter.cut() or self._loads.open_appliances(reasons.ROTOR_FALLING)):
-            feeder = self._loads.weakest_feeder()
+            feeder = self._loads.weakest_circuit()
             if feeder:
                 feeder.open(reasons.ROTOR_FALLING)
