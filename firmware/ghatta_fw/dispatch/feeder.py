@@ -9,6 +9,7 @@ _FIRST_HOLD_S = 10
 _LONGEST_HOLD_S = 1800
 _FORGIVEN_S = 1800
 _FOR_CABINET_HOLD_S = 300  # other cabinets will soon be as warm
+_TURN_S = 900
 _BACK_OFF = 4
 _RISEN = 1.15  # a river that has risen this much since the shedding ends the hold
 
@@ -45,6 +46,12 @@ class Feeder:
 
     def rested(self) -> bool:
         return self._age_s >= self._hold_s
+
+    def is_due_its_turn(self) -> bool:
+        return not self.closed and self._age_s >= _TURN_S
+
+    def take_turn(self) -> None:
+        self._hold_s = _FIRST_HOLD_S
 
     def open(self, reason: str) -> None:
         if self.closed and self.sheddable:

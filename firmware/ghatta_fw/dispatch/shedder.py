@@ -9,6 +9,10 @@ from .feeder import Feeder
 from .loads import Loads
 from .starter import Starter
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .motor import Motor
+
 _PAUSE_STEPS = 3  # for the load estimate to show the last cut
 _RESTORE_PAUSE_S = 6
 _KNOWN_SHARE = 0.4  # with less of the village connected, its whole load cannot be inferred
@@ -17,6 +21,8 @@ _SPARING_A_START = 1.1
 _CROWDED = 1.1  # times the firm power
 _CROWDED_S = 90
 _COLD_CHAIN_MEMORY_S = 1800
+# A feeder's step tells the size of the whole village, if it is this far from what was thought.
+_SURPRISE, _BELIEVED_SHARE, _SETTLED_S, _STALE_S = 0.12, 0.5, 3, 15
 _CATCH_UP = 1.15  # a warm cabinet needs more than its mean to get cold again
 
 
@@ -45,6 +51,9 @@ class Shedder:
         self._pause_s = 0
         self._cold_chain_s = 0
         self._crowded_s = 0
+        self._share = self._before_share = 1.0  # of the village that is connected
+        self._before_w = 0.0
+        self._since_step_s = self._steady_s = 0
 
     def relieve(self) -> None:
         if self._pause_steps:
@@ -61,7 +70,7 @@ class Shedder:
             self._pause_steps = _PAUSE_STEPS
             self._pause_s = _RESTORE_PAUSE_S
 
-    def _bearable_w(self, load: "Appliance | Feeder") -> float:
+    def _bearable_w(self, load: "Appliance | Feeder | Motor") -> float:
         """The load above which this one gives way."""
         critical_w = self._supply.critical_w
         if not isinstance(load, Appliance):
@@ -81,10 +90,11 @@ class Shedder:
         self._open(load, reason)
         return True
 
-    def _open(self, load: "Appliance | Feeder", reason: str) -> None:
+    def _open(self, load: "Appliance | Feeder | Motor", reason: str) -> None:
         if isinstance(load, Appliance):
             self._starter.end(load, reason)
         else:
+            self._note_before()
             load.open(reason)
             self._starter.meter.disturb()
 
@@ -101,6 +111,8 @@ class Shedder:
         if feeder is None or self._cabinet_waits(feeder.priority):
             return False
         feeder_w = feeder.share * self.village_w
+        if feeder.is_due_its_turn():
+            self._give_turn(feeder, self._supply.firm_w - load_w - feeder_w)
         firm_w = self._supply.firm_w
         if connected_w + feeder_w + self._cold_chain_w(feeder.priority) > firm_w:
             return False
@@ -115,10 +127,51 @@ class Shedder:
             self.make_room(feeder.priority, reasons.FOR_FEEDER)
             self._pause_s = 2
         elif feeder_w < min(self._reserve.spare_w, self._supply.admit_w - load_w):
+            self._note_before()
             feeder.close(reasons.ROOM_AGAIN)
             self.held_w = 0.0
             self._pause_s = _RESTORE_PAUSE_S
         return feeder.closed
+
+    def _give_turn(self, feeder: Feeder, spare_w: float) -> None:
+        """The one of its priority that has been on longest makes way, if that is enough."""
+        feeders = self._loads.feeders
+        for other in feeders:
+            if other.closed and other.sheddable and other.priority == feeder.priority:
+                if spare_w < 0.0 < spare_w + other.share * self.village_w:
+                    self._open(other, reasons.TAKES_TURN)
+                    feeder.take_turn()
+                    self._pause_s = _SETTLED_S
+                    feeders.remove(other)
+                    place = 0
+                    while place < len(feeders) and feeders[place].priority <= other.priority:
+                        place += 1
+                    feeders.insert(place, other)
+                return
+
+    def _village_now_w(self) -> float:
+        return self._observer.load_w - self._loads.compressors_w()
+
+    def _note_before(self) -> None:
+        if not self._since_step_s:
+            self._before_share, self._before_w = self._share, self._village_now_w()
+            self._since_step_s = 1
+        self._steady_s = 0
+
+    def _weigh_step(self) -> None:
+        """Where only the surplus is measured, this is all that tells the load itself."""
+        self._since_step_s, self._steady_s = self._since_step_s + 1, self._steady_s + 1
+        if self._steady_s < _SETTLED_S:
+            return
+        moved, after_w = self._share - self._before_share, self._village_now_w()
+        if abs(moved) > 0.1 and self._since_step_s < _STALE_S and not self._starter.upset:
+            whole_w = (after_w - self._before_w) / moved
+            error_w = whole_w * self._share - after_w
+            surprising = whole_w > 0.0 and abs(error_w) > _SURPRISE * self._supply.firm_w
+            if surprising and self._observer.shift_load(_BELIEVED_SHARE * error_w):
+                self.village_w += _BELIEVED_SHARE * (whole_w - self.village_w)
+                self._starter.settle()
+        self._since_step_s = 0
 
     def _learn(self, connected_w: float) -> None:
         share = 0.0
@@ -126,6 +179,9 @@ class Shedder:
             feeder.visit(self._observer.filter.mean_flow)
             if feeder.closed:
                 share += feeder.share
+        self._share = share
+        if self._since_step_s:
+            self._weigh_step()
         if share < _KNOWN_SHARE:
             # Forgetting leads to a trial in the end, even if the guess was far too high.
             self.village_w -= _FORGET_PER_S * self.village_w
