@@ -10,6 +10,7 @@ from .starter import Starter
 
 # A relay is left closed while a lull's reserve is this many times its start: two may come at once.
 _ROOM, _ROOM_ALONE, _ROOM_AGAIN = 1.6, 1.15, 1.15
+_AMPLE_W, _USUAL_START_TICKS = 8000, 25
 _CHECK_EVERY_S = 8 * 3600
 _CHECK_SILENT_S, _CHECK_ODD_S = 2 * 3600, 7 * 86_400
 # Shares of its start below which a relay opens before the start can come.
@@ -42,6 +43,7 @@ class Keeper:
         self._most_watches = max(len(loads.appliances) // 2, 4)
         self._pause_s = 0
         self._watch_is_young = False
+        self._ample = False  # the reserve covers any fridges, so none need be learnt
 
     def review(self, appliance: Appliance, blind: bool) -> None:
         """While no start can be planned, a relay that opened could close no more wisely."""
@@ -53,8 +55,12 @@ class Keeper:
             if answer != SOFT and appliance.age_s > (_CHECK_ODD_S if answer == ODD else due_s):
                 learner.check()
         if not blind:
-            appliance.welcome = not learner.lessons and (
-                learner.is_left_alone() or (not learner.in_doubt() and self._has_room(appliance))
+            appliance.welcome = (self._ample and not appliance.protector.stalls) or (
+                not learner.lessons
+                and (
+                    learner.is_left_alone()
+                    or (not learner.in_doubt() and self._has_room(appliance))
+                )
             )
         if not appliance.closed:
             return
@@ -118,7 +124,7 @@ class Keeper:
     def watch_s(self, appliance: Appliance) -> int:
         """For how long its relay is left closed if it does not answer. Zero for a short trial."""
         learner = appliance.learner
-        if not learner.in_doubt() or learner.enquiry.pause_s:
+        if self._ample or not learner.in_doubt() or learner.enquiry.pause_s:
             return 0
         # Most answer at once when they call, and in a watch their starts would come unplanned.
         rested = self._by_reserve and 10 * learner.cycle.rested_s > 9 * appliance.profile.rest_s
@@ -148,6 +154,8 @@ class Keeper:
         return False
 
     def plan(self) -> None:
+        lull_w = spare_w(self._outlook.lull, _USUAL_START_TICKS)
+        self._ample = lull_w > (_AMPLE_W if self._ample else _ROOM_AGAIN * _AMPLE_W)
         self.start_due = self.reserve_kept = self._watch_is_young = short = False
         for appliance in self._loads.appliances:
             phase, margin = appliance.phase, _KEPT_MARGIN
