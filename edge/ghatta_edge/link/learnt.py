@@ -8,10 +8,11 @@ from ghatta_fw.board import TICK_S
 from ghatta_fw.learning.profile import ANSWERS, DELAYED, FIELDS, SOFT
 from ghatta_fw.link import messages
 
-from ..settings.board import appliance_id
+from ..settings.board import PLANT_MARK, appliance_id
 from ..site import Site
 
 Learnt = dict[str, Any]
+_PLANT_KEYS = ("torque_meter", "inertia", "speed_ratio", "power")
 # All that `unpack_learnt` can give, in order.
 KEYS = (
     "name", "answer", "delay_s", "starts", "start_w", "start_s", "running_w", "cycles", "run_s",
@@ -25,7 +26,16 @@ def unpack_learnt(site: Site, rows: bytes) -> list[Learnt]:
     return [
         {"name": names.get(row[0], f"appliance-{index + 1}")} | _figures(row[1:])
         for index, row in enumerate(struct.iter_unpack(messages.LEARNT_ROW, rows))
+        if not row[0] & PLANT_MARK
     ]
+
+
+def unpack_plant(rows: bytes) -> Learnt:
+    """Each is the true figure over the site file's. It is empty if the rows hold no plant."""
+    for row in struct.iter_unpack(messages.LEARNT_ROW, rows):
+        if row[0] & PLANT_MARK:
+            return {key: number / 10_000 for key, number in zip(_PLANT_KEYS, row[1:], strict=False)}
+    return {}
 
 
 def _figures(row: Sequence[int]) -> Learnt:

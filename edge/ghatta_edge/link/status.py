@@ -4,7 +4,7 @@ import math
 import struct
 from typing import Any, NamedTuple
 
-from ghatta_fw.journal import FIRST_FEEDER, PLANT
+from ghatta_fw.journal import FIRST_FEEDER, FIRST_MOTOR, PLANT
 from ghatta_fw.link import messages
 
 from ..site import Site
@@ -25,7 +25,8 @@ class Entry(NamedTuple):
 def subject_names(site: Site) -> dict[int, str]:
     """The plant as a whole has an empty name."""
     names = {PLANT: "", **{index: name for index, (name, _) in enumerate(site.each_appliance())}}
-    return names | dict(enumerate(site.village.feeders, start=FIRST_FEEDER))
+    names |= dict(enumerate(site.village.feeders, start=FIRST_FEEDER))
+    return names | dict(enumerate((name for name, _ in site.each_motor()), start=FIRST_MOTOR))
 
 
 def unpack_status(payload: bytes) -> dict[str, Any]:

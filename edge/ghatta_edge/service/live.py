@@ -5,7 +5,7 @@ import time
 from collections import deque
 from typing import Any, NamedTuple
 
-from ghatta_sim.description import WheelPlant
+from ghatta_sim.description import DirectPlant
 
 from ..site import Site
 from ..storage.database import SAMPLE, Row, unpack
@@ -75,10 +75,10 @@ class Live:
 
     def sees_the_bus(self) -> bool:
         """Behind a converter only a meter does."""
-        return isinstance(self.site.plant, WheelPlant) or self.site.board.meter is not None
+        return isinstance(self.site.plant, DirectPlant) or self.site.board.meter is not None
 
     def bus_volts(self, sample: dict[str, Any]) -> float | None:
-        return sample.get("generator_v" if isinstance(self.site.plant, WheelPlant) else "meter_v")
+        return sample.get("generator_v" if isinstance(self.site.plant, DirectPlant) else "meter_v")
 
     def verdict(self) -> tuple[str, str]:
         """A sentence, and its tone: good, mixed or bad."""

@@ -11,17 +11,21 @@ from ghatta_fw.dispatch.make import Make
 from ghatta_fw.learning.profile import LONGEST_S, SHORTEST_S
 from ghatta_fw.sensing.stuck import WINDOW_TICKS
 from ghatta_fw.settings import VERSION, Settings
-from ghatta_sim.description import Appliance, RiverPlant
+from ghatta_sim.description import Appliance, Motor, RiverPlant
 
 from ..site import Site
+from .reactive import var_per_w
 from .river import river_settings
 from .wheel import wheel_settings
 
+PLANT_MARK = WRAP + 1  # no appliance's id has this bit
 _ADC_TOP = 4095
+_SWITCHED_MARGIN = 1.4
 _FOOD_J_KG_K = 4000.0
 _FROZEN_FOOD_J_KG_K = 2000.0
 # Doors and warm food are not modelled, and an estimate that errs cold would let food spoil.
 _UNSEEN_HEAT = 1.3
+_VALVE_LULL = 0.02
 _MOVED_OVER_STILL = 5
 _MOVED_PER_S = 0.3  # between two of its marks, a tachometer misses a change of speed
 _STUCK_GAUGE_READINGS = 40
@@ -30,19 +34,24 @@ _STUCK_GAUGE_READINGS = 40
 def board_settings(site: Site, policy: str = "reserve") -> Settings:
     """Settings for `ghatta_fw.controller.Controller`. They survive a trip through JSON."""
     plant, sensors = site.plant, site.sensors
-    makes = [make for make in site.appliances.values() if make.count]
+    makes = [make for make in site.makes.values() if make.count]
     with_margin = 1 + site.controller.margin
     own = (
         river_settings(site, plant)
         if isinstance(plant, RiverPlant)
         else wheel_settings(site, plant)
     )
+    heaviest_w = max((watts for _, watts, _ in site.village.heaters()), default=0.0)
     shares = sum(feeder.share for feeder in site.village.feeders.values())
     still_speed = max(0.0008, 10 * sensors.edge_jitter_us * 1e-6 / (WINDOW_TICKS * TICK_S))
     pulse_s = 1 / sensors.tachometer_pulses_per_rev / usual_rev_s(site)
     return own | {
         "version": VERSION,
-        "plant": plant.kind,
+        "plant": plant.kind if isinstance(plant, RiverPlant) else "wheel",
+        "plant_id": plant_id(site),
+        "has_panel": site.has_panel,
+        "motors": [_motor(motor, own) for _, motor in site.each_motor()],
+        "switched_w": round(_SWITCHED_MARGIN * heaviest_w),
         "policy": policy,
         "horizon_s": with_margin * max((make.start_time_s for make in makes), default=0.5),
         "margin": site.controller.margin,
@@ -63,7 +72,7 @@ def board_settings(site: Site, policy: str = "reserve") -> Settings:
             "moved_speed": max(_MOVED_OVER_STILL * still_speed, _MOVED_PER_S * pulse_s),
         },
         "feeders": [
-            feeder.model_dump() | {"share": feeder.share / shares}
+            feeder.model_dump(include={"priority", "sheddable"}) | {"share": feeder.share / shares}
             for feeder in site.village.feeders.values()
         ],
         "makes": [list(_make(make, site)) for make in makes],
@@ -75,6 +84,24 @@ def board_settings(site: Site, policy: str = "reserve") -> Settings:
 def appliance_id(name: str) -> int:
     """What a board knows it by, so that what it has learnt follows the name and not the place."""
     return crc32(name.encode()) & WRAP
+
+
+def plant_id(site: Site) -> int:
+    """Changes with the plant's figures, so that what was learnt against others is dropped."""
+    figures = site.plant.model_dump_json(), site.sensors.model_dump_json(exclude={"probes"})
+    return crc32("".join(figures).encode()) & WRAP | PLANT_MARK
+
+
+def _motor(motor: Motor, plant: Settings) -> Settings:
+    """`like_w` is the compressor's start that would sag the voltage as much."""
+    start_var = motor.start_power_w * var_per_w(motor.start_power_factor)
+    return {
+        "priority": motor.priority,
+        "running_w": round(motor.running_power_w),
+        "start_w": round(motor.start_power_w),
+        "like_w": round(start_var * plant["generator"].get("like_per_var", 0.0)),
+        "start_ticks": round(motor.start_time_s / TICK_S),
+    }
 
 
 def usual_rev_s(site: Site) -> float:
@@ -101,6 +128,8 @@ def lull(site: Site) -> float:
 
     A duct's water column rides out short lulls. An open rotor or a wheel feels each one.
     """
+    if site.valve in ("hand", "fixed"):  # a forebay keeps the ripples away
+        return _VALVE_LULL
     ducted = isinstance(site.plant, RiverPlant) and not site.plant.rotor.cp_curve
     return site.river.turbulence * (1.0 if ducted else 2.5)
 

@@ -8,18 +8,21 @@ from ghatta_sim.description import (
     MassWheel,
     PenstockTurbine,
     SteffTurbine,
+    Turbine,
     UndershotWheel,
     Wheel,
 )
 
-from .penstock import penstock_settings
+from .penstock import penstock_settings, turbine_settings
 
 _GRAVITY = 9.81
 _WATER_KG_M3 = 1000.0
 _CELL_PASSAGE_RAD = 1.3  # to where a filling has half its effect on the torque
 
 
-def mover_settings(wheel: Wheel) -> Settings:
+def mover_settings(wheel: Wheel | Turbine) -> Settings:
+    if isinstance(wheel, Turbine):
+        return turbine_settings(wheel)
     if isinstance(wheel, CellWheel):
         return _cell_wheel(wheel)
     if isinstance(wheel, MassWheel):

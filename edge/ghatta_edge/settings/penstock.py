@@ -5,10 +5,11 @@ from itertools import pairwise
 
 from ghatta_fw.board import TICK_S
 from ghatta_fw.settings import Settings
-from ghatta_sim.description import PenstockTurbine
+from ghatta_sim.description import PenstockTurbine, Turbine
 
 _GRAVITY = 9.81
 _VISCOSITY_M2_S = 1.3e-6
+_CROSS_FLOW_PART_LOSS = 0.2  # of its efficiency, with the vane shut
 
 
 def penstock_settings(turbine: PenstockTurbine) -> Settings:
@@ -30,6 +31,16 @@ def penstock_settings(turbine: PenstockTurbine) -> Settings:
         "draw": turbine.draw,
         "opening_rates": _rates(turbine.stroke_law.opening),
         "closing_rates": _rates(turbine.stroke_law.closing),
+    }
+
+
+def turbine_settings(turbine: Turbine) -> Settings:
+    """Its power is taken to peak at the best speed, as that of a straight torque line does."""
+    settings = penstock_settings(turbine.as_penstock().model_copy(update={"runaway": 2.0}))
+    return settings | {
+        "kind": "penstock" if turbine.valve == "vanes" else "nozzle",
+        "by_hand": turbine.valve == "hand",
+        "part_loss": _CROSS_FLOW_PART_LOSS if turbine.kind == "cross-flow" else 0.0,
     }
 
 

@@ -27,8 +27,8 @@ def river_settings(site: Site, plant: RiverPlant) -> Settings:
             "turbulence": turbulence,
             # The filter must also follow the quick part, which the lasting gusts do not describe.
             "turbulence_s": site.river.turbulence_time_s / 2,
-            "gain_spread": 0.02,  # of a voltage sensor that was never calibrated
-            "gain_limit": 0.12,
+            "gain_spread": 0.04,  # of magnets and a voltage sensor that were never measured
+            "gain_limit": 0.18,
             "gain_drift": 1e-5,  # magnets weaken as they warm
         },
         "rotor": _open_rotor(plant.rotor) if plant.rotor.cp_curve else _ducted_rotor(plant.rotor),
@@ -102,6 +102,7 @@ def _generator(generator: Generator) -> Settings:
     volts = generator.open_circuit_voltage_v
     amps = generator.rated_power_w / volts
     return {
+        "rated_w": generator.rated_power_w,
         "emf_v_s": volts / speed_rad_s,
         "rated_torque_nm": generator.rated_power_w / speed_rad_s,
         "resistance_ohm": generator.resistive_droop * volts / amps,

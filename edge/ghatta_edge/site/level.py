@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 
 from ghatta_fw.settings import Settings
-from ghatta_sim.description import LevelGauge, NotchWeir, RatedChannel, WheelPlant
+from ghatta_sim.description import DirectPlant, LevelGauge, NotchWeir, RatedChannel
 
 _GRAVITY = 9.81
 
@@ -24,7 +24,7 @@ def level_settings(gauge: LevelGauge, unit_m3_s: float) -> Settings:
     return {"height_m": gauge.height_m, "coefficient": coefficient, "exponent": exponent}
 
 
-def highest_head_m(gauge: LevelGauge, plant: WheelPlant) -> float:
+def highest_head_m(gauge: LevelGauge, plant: DirectPlant) -> float:
     """The water's level under the gauge when the intake runs full."""
     level = level_settings(gauge, plant.intake.max_flow_m3_s)
     if "exponent" in level:
@@ -35,7 +35,7 @@ def highest_head_m(gauge: LevelGauge, plant: WheelPlant) -> float:
     return float(heads[right] + (1 - flows[right]) * slope)
 
 
-def ripple_share(gauge: LevelGauge, plant: WheelPlant) -> float:
+def ripple_share(gauge: LevelGauge, plant: DirectPlant) -> float:
     """What the ripples make of one reading of the flow, at about half the intake's capacity."""
     level = level_settings(gauge, plant.intake.max_flow_m3_s / 2)
     if isinstance(gauge, RatedChannel):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from ghatta_sim.description import SiteDescription, WheelPlant
+from ghatta_sim.description import DirectPlant, SiteDescription
 from ghatta_sim.description.checks import SHARE, KeyProblem, Section, between
 
 from .level import highest_head_m
@@ -36,7 +36,7 @@ class Site(SiteDescription):
     @model_validator(mode="after")
     def _gauge_stays_above_the_water(self) -> Self:
         gauge = self.sensors.level
-        if gauge is not None and isinstance(self.plant, WheelPlant):
+        if gauge is not None and isinstance(self.plant, DirectPlant):
             head_m = highest_head_m(gauge, self.plant)
             if head_m >= gauge.height_m:
                 raise KeyProblem(
