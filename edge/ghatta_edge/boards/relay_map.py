@@ -2,6 +2,7 @@
 
 import math
 
+from ghatta_fw.board import FIRST_LAMP, PLENTY_LAMP, SHORT_LAMP
 from ghatta_fw.drivers.relays import EXPANDERS
 from ghatta_fw.settings import Settings
 from ghatta_sim.description.checks import KeyProblem
@@ -16,10 +17,26 @@ _I2C_ADDRESSES = {
 _MODBUS_WATCH_S = 0.4
 
 
+def panel_bits(site: Site) -> dict[str, int]:
+    """The motors' contactors and the lamps, with the bit of `Outputs.panel` that works each."""
+    motors = [name for name, _ in site.each_motor()]
+    bits = {name: index for index, name in enumerate(motors)}
+    bits |= {f"{name}-lamp": FIRST_LAMP + index for index, name in enumerate(motors)}
+    if site.valve == "hand":
+        bits["short-lamp"] = SHORT_LAMP
+        bits |= {"plenty-lamp": PLENTY_LAMP} if getattr(site.plant, "pond_m3", 0) else {}
+    return bits
+
+
 def relay_channels(site: Site) -> dict[str, int]:
-    """Loads that name no channel take the free ones in order: feeders, then appliances."""
+    """Loads that name no channel take the free ones in order: feeders, appliances, the panel."""
     loads = [name for name, feeder in site.village.feeders.items() if feeder.sheddable]
     loads += [name for name, _ in site.each_appliance()]
+    if taken := set(loads) & set(panel_bits(site)):
+        raise KeyProblem(
+            "relays.channels", f"need the name {taken.pop()} for a lamp; rename that load"
+        )
+    loads += panel_bits(site)
     given = site.board.relays.channels
     for name, channel in given.items():
         if name not in loads:
@@ -40,6 +57,8 @@ def relay_settings(site: Site, pins: Pins) -> Settings:
         "appliance_channels": [channels[name] for name, _ in site.each_appliance()],
         "feeder_channels": [channels.get(name, -1) for name in site.village.feeders],
     }
+    if bits := panel_bits(site):
+        settings["panel_channels"] = [[bit, channels[name]] for name, bit in bits.items()]
     if relays.reset_pin is not None:
         if relays.kind != "mcp23017":
             raise KeyProblem("relays.reset_pin", "has no use: only an mcp23017 has a reset input")

@@ -5,7 +5,7 @@ import zlib
 
 from ghatta_fw.board import TICK_S
 from ghatta_fw.settings import Settings
-from ghatta_sim.description import WheelPlant
+from ghatta_sim.description import DirectPlant
 from ghatta_sim.description.checks import KeyProblem
 from ghatta_sim.errors import InputError
 
@@ -42,6 +42,7 @@ class WiringPlan:
     def __init__(self, site: Site) -> None:
         self._site, self._board = site, site.board
         self.pins = Pins(site.board.kind)
+        self._adc_users: dict[int, str] = {}
         self._line_users: dict[int, list[tuple[str, int | None]]] = {0: [], 1: []}
         try:
             self.settings = self._compile()
@@ -90,6 +91,7 @@ class WiringPlan:
             "meter": self._meter(),
             **self._probes(),
             **self._vanes(),
+            **self._panel(),
         }
         if "line" in settings["relays"]:
             self._line_users[settings["relays"]["line"]].append(("relays", None))
@@ -102,13 +104,14 @@ class WiringPlan:
             if channel > 2:
                 raise KeyProblem(key, f"is {channel}; a Pico's ADC has channels 0 to 2")
             self.pins.claim(PICO_FIRST_ADC + channel, key)
-        elif key != "voltage_channel" and channel == self._board.voltage_channel:
-            raise KeyProblem(key, f"is {channel}, which voltage_channel has already")
+        elif channel in self._adc_users:
+            raise KeyProblem(key, f"is {channel}, which {self._adc_users[channel]} has already")
+        self._adc_users[channel] = key
         return channel
 
     def _voltage_is_ac(self) -> bool:
         board = self._board
-        possible = isinstance(self._site.plant, WheelPlant) and board.kind == "pico"
+        possible = isinstance(self._site.plant, DirectPlant) and board.kind == "pico"
         if board.voltage_signal == "ac" and not possible:
             raise KeyProblem(
                 "voltage_signal",
@@ -119,20 +122,44 @@ class WiringPlan:
 
     def _step_pins(self) -> list[int]:
         plant, given = self._site.plant, self._board.dump_step_pins
-        steps = len(plant.dump.steps) if isinstance(plant, WheelPlant) else 0
+        steps = len(plant.dump.steps) if isinstance(plant, DirectPlant) else 0
         if len(given) < steps:
             raise KeyProblem("dump_step_pins", f"has {len(given)} pins for {steps} stepped loads")
         return [self.pins.claim(pin, "dump_step_pins") for pin in given[:steps]]
 
     def _vanes(self) -> Settings:
         board = self._board
-        if not self._site.has_penstock:
+        if self._site.valve != "vanes":
             return {}
         if board.kind == "pico" and abs(board.vanes_pin - board.dump_pin) == _PICO_PWM_CHANNELS:
             raise KeyProblem("vanes_pin", f"is {board.vanes_pin}, which shares dump_pin's PWM")
         return {"vanes_pin": self.pins.claim(board.vanes_pin, "vanes_pin")}
 
-    def _gauge(self) -> Settings:
+    def _panel(self) -> Settings:
+        site, board, motors = self._site, self._board, len(self._site.each_motor())
+        if not site.has_panel:
+            return {}
+        if len(board.button_pins) < motors:
+            raise KeyProblem(
+                "button_pins", f"has {len(board.button_pins)} pins for {motors} motors"
+            )
+        panel: Settings = {
+            "button_pins": [
+                self.pins.claim(pin, "button_pins") for pin in board.button_pins[:motors]
+            ]
+        }
+        for key, fitted in (
+            ("current_channel", site.sensors.current_full_scale_a),
+            ("ballast_channel", site.reads_ballast),
+        ):
+            panel[key] = self._adc(getattr(board, key), key) if fitted else None
+        return {"panel": panel}
+
+    def _gauge(self) -> Settings | None:
+        if not self._site.has_gauge:
+            if self._board.gauge:
+                raise KeyProblem("gauge", "has no use without sensors.level")
+            return None
         site, is_level = self._site, self._site.sensors.level is not None
         usual = SerialGauge(kind="serial") if is_level else ModbusGauge(kind="modbus")
         gauge = self._board.gauge or usual

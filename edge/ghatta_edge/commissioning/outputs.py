@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from ghatta_fw import reasons
 from ghatta_fw.link import messages
-from ghatta_sim.description import WheelPlant
+from ghatta_sim.description import DirectPlant
 
-from ..boards.relay_map import relay_channels
+from ..boards.relay_map import panel_bits, relay_channels
 from .visit import Visit
 
 YES, NOTHING, AGAIN = "yes", "nothing", "again"
@@ -26,15 +26,18 @@ def site_outputs(visit: Visit) -> list[Output]:
     """The names of loads cannot clash with the others, which have spaces."""
     site, board = visit.site, visit.site.board
     channels = relay_channels(site)
-    steps = site.plant.dump.steps if isinstance(site.plant, WheelPlant) else {}
+    steps = site.plant.dump.steps if isinstance(site.plant, DirectPlant) else {}
     loads = [
         *((name, messages.TRY_FEEDER, n) for n, name in enumerate(site.village.feeders)),
         *((name, messages.TRY_APPLIANCE, n) for n, (name, _) in enumerate(site.each_appliance())),
+        *((name, messages.TRY_PANEL, bit) for name, bit in panel_bits(site).items()),
     ]
+    has_brake = not isinstance(site.plant, DirectPlant) or site.plant.can_trip
+    has_dump = not site.reads_ballast
     by_priority = sorted(steps, key=lambda name: steps[name].priority)
     return [
-        Output("the brake", f"GPIO {board.brake_pin}", messages.TRY_BRAKE),
-        Output("the dump load", f"GPIO {board.dump_pin}", messages.TRY_DUMP),
+        *[Output("the brake", f"GPIO {board.brake_pin}", messages.TRY_BRAKE)] * has_brake,
+        *[Output("the dump load", f"GPIO {board.dump_pin}", messages.TRY_DUMP)] * has_dump,
         *(
             Output(f"the {name}", f"GPIO {board.dump_step_pins[n]}", messages.TRY_DUMP_STEP, n)
             for n, name in enumerate(by_priority)
@@ -72,7 +75,7 @@ def _try_each(visit: Visit) -> None:
             _try(visit, output, [each.name for each in outputs if each is not output])
         else:
             visit.skip(output.name, "no consent")
-    if visit.site.has_penstock:
+    if visit.site.valve == "vanes":
         _try_vanes(visit)
 
 

@@ -20,6 +20,8 @@ def _is_live(visit: Visit, signals: Signals) -> bool:
 
 def try_gauge(visit: Visit) -> None:
     sensors, part = visit.site.sensors, "the gauge"
+    if not visit.site.has_gauge:
+        return
     reading = visit.listen(max(_LISTEN_S, 4 * sensors.gauge_interval_s)).gauge_reading
     if reading is None:
         visit.note(

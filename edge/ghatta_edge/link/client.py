@@ -135,9 +135,12 @@ class Client:
             if len(found) >= end or not entries:
                 return found
 
-    def ticks(self, first: int) -> bytes:
+    def ticks(self, first: int, with_panel: bool = False) -> bytes:
         """Rows of `messages.TICK_ROW` from that tick on, as many as one answer holds."""
-        return self.ask(messages.TICKS, struct.pack(messages.CURSOR, first & WRAP))
+        return self.ask(
+            messages.PANEL_TICKS if with_panel else messages.TICKS,
+            struct.pack(messages.CURSOR, first & WRAP),
+        )
 
     def learnt(self, at_boot: bool = False) -> bytes:
         """A `messages.LEARNT_ROW` for each appliance. Firmware that does not learn refuses."""

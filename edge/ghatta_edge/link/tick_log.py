@@ -5,6 +5,7 @@ import re
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,11 +19,13 @@ from .client import Client
 FORMAT_VERSION = 1
 MAX_BYTES = 1_000_000_000
 FIELDS = messages.TICK_FIELDS.split()
-_ROW = ",".join(["%d"] * len(FIELDS)) + "\n"
+PANEL_FIELDS = messages.PANEL_FIELDS.split()
+_WIDE_ROW = messages.TICK_ROW + messages.PANEL_ROW[1:]
 _MARK = re.compile(r"# ghatta ticks (\d{1,9}) policy (reserve|timer|none)\b")
 _RECALLED = re.compile(r"# recalled ([0-9a-f]*)")
 _MAX_LINE = 5000
 _OPTIONAL = {"vanes_permille": HOLD, "probe": messages.NO_PROBE, "probe_count": 0}
+_OPTIONAL |= dict.fromkeys(PANEL_FIELDS, 0)
 _RELAY_BITS = 16
 Tick = dict[str, int]
 
@@ -30,10 +33,12 @@ Tick = dict[str, int]
 class TickLog:
     """A context manager. It adds to a log that is there, and never to any other file."""
 
-    def __init__(self, path: Path, policy: str) -> None:
-        self._path = path
+    def __init__(self, path: Path, policy: str, with_panel: bool = False) -> None:
+        self._path, self._with_panel = path, with_panel
+        fields = FIELDS + PANEL_FIELDS * with_panel
+        self._row = ",".join(["%d"] * len(fields)) + "\n"
         self._head = (
-            f"# ghatta ticks {FORMAT_VERSION} policy {policy}\n{','.join(FIELDS)}\n".encode()
+            f"# ghatta ticks {FORMAT_VERSION} policy {policy}\n{','.join(fields)}\n".encode()
         )
         self._boot_id: int | None = None
         self._next_tick = 1
@@ -62,15 +67,19 @@ class TickLog:
         """A new boot is preceded by what the board recalled, since its decisions rest on that."""
         if status["boot_id"] != self._boot_id and (rows := client.learnt_if_any(at_boot=True)):
             self._write(f"# recalled {rows.hex()}\n".encode())
-        self.follow(client.ticks, status["tick"], status["boot_id"])
+        self.follow(
+            partial(client.ticks, with_panel=self._with_panel), status["tick"], status["boot_id"]
+        )
 
     def follow(self, ticks_from: Callable[[int], bytes], newest_tick: int, boot_id: int) -> None:
         """Adds what the board has up to that tick. It holds only five seconds."""
         if boot_id != self._boot_id:
             self._boot_id, self._next_tick = boot_id, 1
         while elapsed(newest_tick, self._next_tick) >= 0 and (raw := ticks_from(self._next_tick)):
-            rows = list(struct.iter_unpack(messages.TICK_ROW, raw))
-            self._write("".join(_ROW % row for row in rows).encode())
+            rows = list(
+                struct.iter_unpack(_WIDE_ROW if self._with_panel else messages.TICK_ROW, raw)
+            )
+            self._write("".join(self._row % row for row in rows).encode())
             self._next_tick = rows[-1][0] + 1
 
     def _write(self, data: bytes) -> None:
@@ -144,13 +153,13 @@ class TickReader:
         row = dict(zip(headings, cells, strict=True))
         try:
             tick = _OPTIONAL | {
-                key: int(row[key].removesuffix(".0")) for key in FIELDS if key in row
+                key: int(row[key].removesuffix(".0")) for key in FIELDS + PANEL_FIELDS if key in row
             }
             if "low_relays" not in row or "high_relays" not in row:
                 named = [int(cell) for key, cell in row.items() if key.endswith("_on")]
                 relays = sum(on << place for place, on in enumerate(named))
                 tick["high_relays"], tick["low_relays"] = divmod(relays, 1 << _RELAY_BITS)
-            struct.pack(messages.TICK_ROW, *map(tick.get, FIELDS))
+            struct.pack(_WIDE_ROW, *map(tick.get, FIELDS + PANEL_FIELDS))
         except (ValueError, struct.error):
             raise self._fail(number, "holds something other than a board's whole numbers") from None
         return tick

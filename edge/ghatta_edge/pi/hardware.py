@@ -164,6 +164,10 @@ class PiHardware(Hardware):
             self._opened.enter_context(gpiozero.OutputDevice(pin, initial_value=level)), 1
         )
 
+    def switch(self, pin: int) -> Callable[[], int]:
+        own = self._input(pin, True)
+        return lambda: int(own.state)
+
     def pwm(self, pin: int, hertz: int, permille: int) -> Callable[[int], object]:
         # gpiozero would first drive the pin low, unless it is told the polarity.
         resting_high = permille == 1000

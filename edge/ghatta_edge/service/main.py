@@ -77,7 +77,8 @@ class EdgeService:
         self._stack.close()
 
     def log_ticks(self, path: Path) -> None:
-        self._collector.tick_log = self._stack.enter_context(TickLog(path, "reserve"))
+        log = TickLog(path, "reserve", self._site.has_panel)
+        self._collector.tick_log = self._stack.enter_context(log)
 
     def run(self, stopped: threading.Event, duration_s: float = float("inf")) -> None:
         """After a stall it carries on from now: nothing that was missed is made up."""

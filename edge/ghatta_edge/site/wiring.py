@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from ghatta_sim.description.checks import Name, Section, between, by_kind
+from ghatta_sim.description.motors import MAX_MOTORS
 
 Pin = Annotated[int, between(0, 28, "the GPIO number, not the place on the header")]
 _Channel = Annotated[int, between(0, 7)]
@@ -106,6 +107,9 @@ class Wiring(Section):
     brake_pin: Pin = 19
     brake_active_low: bool = False
     vanes_pin: Pin = 21
+    button_pins: Annotated[list[Pin], Field(max_length=MAX_MOTORS)] = Field(default=[7, 11, 10, 9])
+    current_channel: _Channel = 1
+    ballast_channel: _Channel = 2
     light_pin: Pin = 6
     bench_pin: Pin = 22
     probe_pin: Pin = 20

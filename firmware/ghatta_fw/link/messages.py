@@ -1,7 +1,7 @@
 """Kinds of frame, and the layout of their payloads. An answer has its request's sequence number."""
 
 from .. import reasons
-from ..board import SIGNAL_NAMES
+from ..board import PANEL_SIGNAL_NAMES, SIGNAL_NAMES
 
 ANSWER = 0x80  # added to the request's kind
 REFUSED = 0xFF  # with the reason as text
@@ -18,6 +18,7 @@ ORDER = 9  # ORDER_HEAD and, to acknowledge alarms, the beginning of their reaso
 LEARNT = 10  # CURSOR, an index; answered with a LEARNT_ROW for that appliance and some that follow
 RECALLED = 11  # the same, of what the board knew at its boot; only in its first ten seconds
 TRY = 12  # TRY_BODY; refused until the board has seen the plant stand still for a second
+PANEL_TICKS = 13  # like TICKS, with a PANEL_ROW after each row; only for a site that has a panel
 
 CURSOR = "<I"
 EVENTS_HEAD = "<II"  # the number of the first entry, and of the next that the board will make
@@ -28,7 +29,7 @@ ORDER_HEAD = "<BbBI"  # which order, its subject, a priority, and seconds
 PRIORITY, HOLD_OFF, ACKNOWLEDGE = 1, 2, 3
 TRY_BODY = "<BBB"  # which kind of output, its index or the vanes' per cent, and seconds
 TRY_NOTHING, TRY_APPLIANCE, TRY_FEEDER, TRY_DUMP = 0, 1, 2, 3
-TRY_DUMP_STEP, TRY_BRAKE, TRY_VANES = 4, 5, 6
+TRY_DUMP_STEP, TRY_BRAKE, TRY_VANES, TRY_PANEL = 4, 5, 6, 7
 LEARNT_ROW = "<I15H"  # the appliance's id, and the fields of its profile
 LEARNT_ROWS = 4  # in one answer, which must not keep a tick waiting
 TICK_ROW = "<8IHhHHHBBBhhB"
@@ -36,6 +37,8 @@ TICK_FIELDS = (
     "tick " + SIGNAL_NAMES + " low_relays high_relays dump_permille "
     "feeders dump_steps brake vanes_permille probe probe_count"
 )
+PANEL_ROW = "<4H"
+PANEL_FIELDS = PANEL_SIGNAL_NAMES + " panel"
 
 STATUS_HEAD = "<6IHHBBB12f"
 STATUS_FIELDS = (
@@ -60,6 +63,7 @@ WIRES = "<IHBBH"  # the journal's count; dump duty, step pins, brake pin and the
 PROBES_SECTION = 0xF0
 # For the board's own drivers, in place of SIGNALS' counts: each edge's age in µs, or samples.
 TACHOMETER_SECTION, CROSSINGS_SECTION, SAMPLES_SECTION = 0xF1, 0xF2, 0xF3
+PANEL_SECTION, PANEL_SIGNALS = 0xF4, "<3H"
 # Any other section holds the bytes on that serial line.
 NO_PROBE = -32768
 

@@ -70,9 +70,9 @@ class Service:
             return answers.status(boot.station, self._identity["boot_id"], self._decoder.damaged)
         if kind == messages.BENCH_TICK:
             return boot.station.bench_tick(payload)
-        if kind == messages.TICKS:
+        if kind in (messages.TICKS, messages.PANEL_TICKS):
             first = struct.unpack(messages.CURSOR, payload)[0]
-            return boot.station.recorder.since(first, boot.journal.tick)
+            return boot.station.recorder.since(first, boot.journal.tick, kind != messages.TICKS)
         if kind == messages.LEARNT:
             first = struct.unpack(messages.CURSOR, payload)[0]
             return memory.pack_rows(boot.station.controller, first, messages.LEARNT_ROWS)

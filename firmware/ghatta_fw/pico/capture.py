@@ -40,13 +40,13 @@ class PinEcho(Echo):
 
 
 class Capture:
-    def __init__(self, wiring: Settings, other_channel: "int | None" = None) -> None:
+    def __init__(self, wiring: Settings, other_channels: "list[int] | None" = None) -> None:
         self._tachometer = _count_edges(wiring, "tachometer", Pin.IRQ_FALLING)
         both = Pin.IRQ_FALLING | (0 if wiring["crossing_pulses"] else Pin.IRQ_RISING)
         self._crossings = _count_edges(wiring, "crossing", both)
         self._voltage = RmsVoltage() if wiring["voltage_ac"] else MeanVoltage()
         hertz = SINE_SAMPLE_HZ if wiring["voltage_ac"] else SAMPLE_HZ
-        self.sampler = Sampler(wiring["voltage_channel"], hertz, other_channel)
+        self.sampler = Sampler(wiring["voltage_channel"], hertz, other_channels or [])
 
     def freeze(self, inputs: Inputs) -> None:
         tachometer, crossings, voltage = self._tachometer, self._crossings, self._voltage

@@ -38,10 +38,11 @@ class _Uart(Line):
 
 
 class PicoHardware(Hardware):
-    _other_channel: "int | None" = None
+    def __init__(self) -> None:
+        self._other_channels: list[int] = []
 
     def start_capture(self, wiring: Settings) -> None:
-        self._capture = Capture(wiring, self._other_channel)
+        self._capture = Capture(wiring, self._other_channels)
 
     def capture(self, inputs: Inputs) -> None:
         self._capture.freeze(inputs)
@@ -52,13 +53,16 @@ class PicoHardware(Hardware):
     def output(self, pin: int, level: int) -> "Callable[[int], object]":
         return Pin(pin, Pin.OUT, value=level).value
 
+    def switch(self, pin: int) -> "Callable[[], int]":
+        return Pin(pin, Pin.IN, Pin.PULL_UP).value
+
     def pwm(self, pin: int, hertz: int, permille: int) -> "Callable[[int], object]":
         duty_u16 = PWM(Pin(pin), freq=hertz, duty_u16=permille * 65535 // 1000).duty_u16
         return lambda permille: duty_u16(permille * 65535 // 1000)
 
     def analog(self, channel: int) -> "Callable[[], int]":
-        self._other_channel = channel
-        return lambda: self._capture.sampler.other_sample()
+        self._other_channels.append(channel)
+        return lambda: self._capture.sampler.other_sample(channel)
 
     def pulser(self, pin: int) -> "Callable[[], None]":
         set_level = self.output(pin, 0)

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 _FIRST_ADC_PIN = 26
-_RING = 256  # samples; at least 80 ms
+_THERMOMETER = 4  # the chip's own channel
+_RING = 256  # samples; at least 40 ms
 _MOST_IN_A_TICK = 96
 _ADC_HZ = 48_000_000
 # The ADC's address, and its request to the DMA.
@@ -24,15 +25,19 @@ _WRITE_ADDRESS_AND_START = 11  # among a DMA channel's registers
 
 
 class Sampler:
-    """Takes `channel` at `hertz`, and `other` between each two of those samples."""
+    """Takes `channel` at `hertz`, and each of `others` between each two of those samples."""
 
-    def __init__(self, channel: int, hertz: int, other: "int | None") -> None:
-        channels = [channel] if other is None else [channel, other]
+    def __init__(self, channel: int, hertz: int, others: list[int]) -> None:
+        channels = [channel] + others
         adc, request = _RP2350 if "RP2350" in sys.implementation._machine else _RP2040
         turns = 0
         for each in channels:
             ADC(Pin(_FIRST_ADC_PIN + each))
             turns |= 1 << each
+        if len(channels) == 3:  # a turn must divide the ring
+            channels.append(_THERMOMETER)
+            turns |= 1 << _THERMOMETER
+        self._order = sorted(channels, key=lambda each: (each - channel) % (_THERMOMETER + 1))
         self._stride = len(channels)
         self._ring = array("H", bytes(2 * _RING))
         self._view = memoryview(self._ring)
@@ -59,7 +64,7 @@ class Sampler:
         )
         mem32[adc + _FIFO_CONTROL] = _REQUEST_AT_ONE_SAMPLE
         mem32[adc + _DIVIDER] = (_ADC_HZ // (hertz * self._stride) - 1) << 8
-        mem32[adc + _CONTROL] = (0 if other is None else turns << 16) | channel << 12 | _RUN_FREELY
+        mem32[adc + _CONTROL] = (turns << 16 if others else 0) | channel << 12 | _RUN_FREELY
 
     def take(self) -> "memoryview | list[int]":
         """The first channel's samples since the last call."""
@@ -70,5 +75,5 @@ class Sampler:
         samples = view[tail:head] if tail <= head else list(view[tail:]) + list(view[:head])
         return samples if stride == 1 else list(samples)[::stride]
 
-    def other_sample(self) -> int:
-        return self._ring[self._tail - 1]
+    def other_sample(self, channel: int) -> int:
+        return self._ring[self._tail - self._stride + self._order.index(channel)]

@@ -44,7 +44,7 @@ class BenchBoard(Board):
     def __init__(self, settings: Settings, journal: Journal) -> None:
         super().__init__()
         wiring = dict(settings["board"])
-        if "line" not in wiring["gauge"]:
+        if wiring["gauge"] and "line" not in wiring["gauge"]:
             wiring["gauge"] = None
         hardware = _LinkedHardware()
         self._lines = hardware.lines
@@ -69,6 +69,8 @@ class BenchBoard(Board):
                 for index, raw in enumerate(struct.unpack(f"<{len(inputs.probes)}h", data)):
                     inputs.probes[index] = None if raw == messages.NO_PROBE else raw
                 inputs.probe_count = (inputs.probe_count + 1) & WRAP
+            elif tag == messages.PANEL_SECTION:
+                inputs.take_panel_signals(struct.unpack(messages.PANEL_SIGNALS, data))
             elif tag > messages.PROBES_SECTION:
                 self._capture(tag, struct.unpack(f"<{len(data) >> 1}H", data), inputs)
             else:

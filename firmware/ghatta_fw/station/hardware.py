@@ -71,6 +71,10 @@ class Hardware:
         """The pin must have `level` before it becomes an output."""
         raise NotImplementedError
 
+    def switch(self, pin: int) -> "Callable[[], int]":
+        """The level of an input that is pulled up."""
+        raise NotImplementedError
+
     def pwm(self, pin: int, hertz: int, permille: int) -> "Callable[[int], object]":
         raise NotImplementedError
 

@@ -18,6 +18,7 @@ class Levels:
         self._feeder_on = self._relay_rest ^ (not relays["feeders_normally_closed"])
         self._appliance_channels: list[int] = relays["appliance_channels"]
         self._feeder_channels: list[int] = relays["feeder_channels"]  # -1 if it has no relay
+        self._panel_channels: list[list[int]] = relays.get("panel_channels", [])  # bit, channel
         self._dump_low: bool = wiring["dump_active_low"]
         self._step_mask = (1 << len(wiring["dump_step_pins"])) - 1 if self._dump_low else 0
         self._brake_rest = int(wiring["brake_active_low"])
@@ -31,6 +32,7 @@ class Levels:
         self.steps, self.brake = self._step_mask, self._brake_rest
         self.vanes = 0
         self._appliances = self._feeders = bytearray()
+        self._panel = -1
 
     def follow(self, outputs: Outputs) -> bool:
         """Returns whether `relays` has changed."""
@@ -39,8 +41,12 @@ class Levels:
         self.brake = self._brake_rest ^ outputs.brake
         vanes = outputs.vanes_permille
         self.vanes = 0 if vanes == HOLD else VANES_SHUT + vanes * (1000 - VANES_SHUT) // 1000
-        if outputs.appliances == self._appliances and outputs.feeders == self._feeders:
+        same = outputs.appliances == self._appliances and outputs.feeders == self._feeders
+        if same and outputs.panel == self._panel:
             return False
+        self._panel = outputs.panel
+        for bit, channel in self._panel_channels:
+            self.relays[channel] = self._relay_rest ^ (outputs.panel >> bit & 1)
         self._appliances, self._feeders = outputs.appliances[:], outputs.feeders[:]
         for index, channel in enumerate(self._appliance_channels):
             self.relays[channel] = self._relay_rest ^ outputs.appliances[index]

@@ -9,10 +9,12 @@ from ..link.frames import MAX_PAYLOAD
 _ROWS = 256  # divides the tick counter's range
 _WHOLE_SIGNALS = 7  # the gauge's two are cut to 16 bits
 _ROW_BYTES = struct.calcsize(messages.TICK_ROW)
+_PANEL_BYTES = struct.calcsize(messages.PANEL_ROW)
 
 
 class Recorder:
-    def __init__(self) -> None:
+    def __init__(self, has_panel: bool = False) -> None:
+        self._panels = bytearray(_ROWS * _PANEL_BYTES * has_panel)
         self._ring = bytearray(_ROWS * _ROW_BYTES)
         self._held = 0
         self._relays = bytearray()
@@ -46,13 +48,22 @@ class Recorder:
             messages.NO_PROBE if probe is None else probe,
             inputs.probe_count & 0xFF,
         )
+        if self._panels:
+            at, row = tick % _ROWS * _PANEL_BYTES, inputs.panel_signals() + (outputs.panel,)
+            struct.pack_into(messages.PANEL_ROW, self._panels, at, *row)
 
-    def since(self, first: int, newest: int) -> bytes:
+    def since(self, first: int, newest: int, with_panel: bool = False) -> bytes:
         """As many rows as fit a frame, from that tick or from the oldest that is held."""
         waiting = min(elapsed(newest, first) + 1, self._held)
-        places = range(newest - waiting + 1, newest + 1)[: MAX_PAYLOAD // _ROW_BYTES]
-        starts = [tick % _ROWS * _ROW_BYTES for tick in places]
-        return b"".join([bytes(self._ring[at : at + _ROW_BYTES]) for at in starts])
+        panel_bytes, parts = _PANEL_BYTES * with_panel, []
+        for tick in range(newest - waiting + 1, newest + 1)[
+            : MAX_PAYLOAD // (_ROW_BYTES + panel_bytes)
+        ]:
+            at = tick % _ROWS
+            parts.append(bytes(self._ring[at * _ROW_BYTES : (at + 1) * _ROW_BYTES]))
+            if with_panel:
+                parts.append(bytes(self._panels[at * panel_bytes : (at + 1) * panel_bytes]))
+        return b"".join(parts)
 
 
 def bits(relays: bytearray) -> int:

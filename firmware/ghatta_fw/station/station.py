@@ -74,7 +74,7 @@ class Station:
         self.inputs = Inputs(len(controller.outputs.appliances))
         self.pacer = Pacer()
         self.orders = Orders(controller)
-        self.recorder = Recorder()
+        self.recorder = Recorder(controller.has_panel)
         self.heap_used = 0
         self._trial: Trial | None = None
 

@@ -1,6 +1,6 @@
 """Works one output for a few seconds, so that an installer can see where its wire goes."""
 
-from ..board import TICKS_PER_S, WRAP, Inputs, Outputs
+from ..board import PLENTY_LAMP, TICKS_PER_S, WRAP, Inputs, Outputs
 from ..link import messages
 
 LONGEST_S = 30
@@ -40,6 +40,8 @@ class Trial:
             outputs.brake = True
         elif output == messages.TRY_VANES and index <= 100:
             outputs.vanes_permille = 10 * index
+        elif output == messages.TRY_PANEL and index <= PLENTY_LAMP:
+            outputs.panel = 1 << index
         elif output != messages.TRY_NOTHING:
             raise ValueError("there is no such output")
         self.outputs, self._ticks_left = outputs, seconds * TICKS_PER_S + _RESTING_TICKS

@@ -1,9 +1,9 @@
 """A board with real wires: the same code on a Pico and on a Pi."""
 
 from .. import reasons
-from ..board import TICKS_PER_S, Inputs, Outputs
+from ..board import FIRST_LAMP, TICKS_PER_S, Inputs, Outputs
 from ..drivers import relays
-from ..journal import Alarm, Journal
+from ..journal import FIRST_MOTOR, Alarm, Journal
 from ..settings import Settings
 from .devices import Devices
 from .hardware import Hardware
@@ -36,6 +36,12 @@ class WiredBoard(Board):
             self._probes = hardware.probes(wiring["probe_pin"], wiring["probe_ids"])
             self.strange_probes = self._probes.strange
         self._rounds = 0
+        self._panel = None
+        if wiring.get("panel"):
+            from .panel import PanelInputs
+
+            self._panel = PanelInputs(hardware, wiring["panel"])
+        self._motor_channels: list[list[int]] = wiring["relays"].get("panel_channels", [])
         hardware.start_capture(wiring)
 
     def _build_modules(self, figures: Settings) -> list[relays.Module]:
@@ -54,6 +60,8 @@ class WiredBoard(Board):
     def read(self, inputs: Inputs) -> None:
         self._hardware.capture(inputs)
         self._devices.read(inputs)
+        if self._panel:
+            self._panel.read(inputs)
         inputs.lost_relays.clear()
         lost = False
         for module in self._modules:
@@ -63,6 +71,9 @@ class WiredBoard(Board):
                 for index, channel in enumerate(self._channels):
                     if module.first <= channel < module.end:
                         inputs.lost_relays.append(index)
+                for bit, channel in self._motor_channels:
+                    if bit < FIRST_LAMP and module.first <= channel < module.end:
+                        inputs.lost_relays.append(FIRST_MOTOR + bit)
         self._relay_alarm.check(lost)
         probes = self._probes
         if probes and probes.rounds != self._rounds:

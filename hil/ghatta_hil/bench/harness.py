@@ -43,7 +43,7 @@ def world(site: Site) -> dict[str, Any]:
         "chips": [(relays["kind"], at, int(relays["active_low"])) for at in addresses],
         "chip_pins": {key: relays.get(f"{key}_pin") for key in ("sda", "scl", "reset")},
         "probe_pin": wiring.get("probe_pin"),
-        "echo": [wiring["gauge"].get(key) for key in ("trigger_pin", "echo_pin")],
+        "echo": [(wiring["gauge"] or {}).get(key) for key in ("trigger_pin", "echo_pin")],
     }
 
 
@@ -80,14 +80,20 @@ class Harness:
         return self._frame(waveforms, signals[8], self._serial(report, signals[7], signals[8]))
 
     def _frame(self, waveforms: Waveforms, gauge_reading: int, received: list[str]) -> Frame:
-        wiring, gauge = self._wiring, self._wiring["gauge"]
+        wiring, gauge = self._wiring, self._wiring["gauge"] or {}
         analog = [[0], [0], [0]]
         analog[wiring["voltage_channel"]] = waveforms.voltage
-        if gauge["kind"] == "current-loop" and gauge_reading >= 0:
+        if gauge.get("kind") == "current-loop" and gauge_reading >= 0:
             milliamps = 4 + (gauge_reading - gauge["at_4_ma"]) / gauge["per_ma"]
             analog[gauge["channel"]] = [min(max(round(milliamps / gauge["ma_per_count"]), 0), 4095)]
         edges = [(at, wiring["tachometer_pin"], level) for at, level in waveforms.tachometer]
         edges += [(at, wiring["crossing_pin"], level) for at, level in waveforms.crossings]
+        if panel := wiring.get("panel"):
+            _, buttons, *meters = self.plant.twin.panel
+            edges += [(0, pin, ~buttons >> n & 1) for n, pin in enumerate(panel["button_pins"])]
+            for key, reading in zip(("current_channel", "ballast_channel"), meters, strict=True):
+                if panel[key] is not None:
+                    analog[panel[key]] = [reading]
         sound_m_s = 331.3 * math.sqrt(1 + self._air_c / 273.15)
         readings = [*self.plant.probes, round(_PROBE_STEPS_PER_K * self._air_c)]
         probes = zip(wiring["probe_ids"], readings, strict=False)

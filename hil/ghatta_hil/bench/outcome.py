@@ -12,17 +12,18 @@ from ghatta_sim.twin.twin import Reading
 from ..run.chronicle import Event
 from .scenario import Bounds, ExpectedEvent, ExpectedState, Scenario
 
+MOTOR_FIGURES = ("motor_requests", "motor_starts", "motor_stalls", "motor_wait_s")
 FIGURES = (
     *("brownouts", "brownout_s", "starts", "failed_starts", "aborted_starts", "running_stalls"),
     *("min_off_violations", "cabinet_in_band", "base_load_served", "frequency_in_band"),
     *("top_speed_rpm", "top_speed_share", "link_retries", "link_reopenings", "deadline_misses"),
     *("top_head_share", "start_brownouts", "cut_starts", "relay_closings_per_day", "alarms"),
-    *("protector_trips", "vaccines_in_band", "base_load_shed"),
+    *("protector_trips", "vaccines_in_band", "base_load_shed", "pond_share", *MOTOR_FIGURES),
 )
 EVENTS = (
     *dict.fromkeys(event for event, _ in scoring.EVENTS),
     *("close", "running", "open", "wait", "shed", "restore", "alarm", "clear", "trip", "release"),
-    *("blackout", "black_start", "boot", "learn", "heating"),
+    *("blackout", "black_start", "boot", "learn", "heating", "refuse", "advice"),
 )
 BOARD_STATES = ("speed_rpm", "generator_v", "flow", "gauge_flow", "load_w", "reserve_j", "meter_v")
 STATES = (*Reading._fields, "flow", "feeders_on", *(f"board_{name}" for name in BOARD_STATES))

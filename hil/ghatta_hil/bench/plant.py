@@ -98,6 +98,9 @@ class WiredPlant:
         if tick % TICKS_PER_S == 0 and self._site.sensors.probes:
             raw = [messages.NO_PROBE if n is None else n for n in self.probes]
             tail = messages.section(messages.PROBES_SECTION, struct.pack(f"<{len(raw)}h", *raw))
+        if self._site.has_panel:
+            panel = struct.pack(messages.PANEL_SIGNALS, *self.twin.panel[1:])
+            tail += messages.section(messages.PANEL_SECTION, panel)
         for line, data in self.devices.speak(signals[7], signals[8]):
             tail += messages.section(line, data)
         if self._raw:
@@ -153,6 +156,7 @@ class WiredPlant:
     def set_coils(self, energised: list[bool]) -> None:
         relays = self.wiring["relays"]
         self.appliances[:] = bytes(energised[n] for n in relays["appliance_channels"])
+        self.twin.panel[0] = sum(energised[n] << bit for bit, n in relays.get("panel_channels", ()))
         self.feeders[:] = bytes(
             n < 0 or energised[n] != relays["feeders_normally_closed"]
             for n in relays["feeder_channels"]

@@ -11,7 +11,7 @@ from ghatta_sim.twin.front_end import SIGNAL_FAULTS
 
 from ..run.chronicle import Chronicle, Event
 from .cable import Cable
-from .outcome import BOARD_STATES, Outcome
+from .outcome import BOARD_STATES, MOTOR_FIGURES, Outcome
 from .plant import WiredPlant
 from .scenario import LINK_FAULTS, Happening
 from .scenario_file import Case
@@ -72,6 +72,10 @@ class Play:
 
     def _carry_out(self, happening: Happening, begins: bool) -> None:
         twin, fault = self._plant.twin, happening.fault or ""
+        if happening.do == "press-button":
+            motors = [name for name, _ in self._case.site.each_motor()]
+            twin.press_button(motors.index(happening.appliance or motors[0]))
+            return
         index = self._appliances.index(happening.appliance) if happening.appliance else 0
         if fault in LINK_FAULTS:
             self._set_link_fault(fault, begins)
@@ -130,7 +134,8 @@ class Play:
         outcome.failures += [f"no inrush came after {late.at:g} s" for late in self._armed]
         outcome.decisions = self._digest.hexdigest()[:16]
         outcome.figures = (
-            {"top_head_share": 0.0, "vaccines_in_band": 1.0}
+            {"top_head_share": 0.0, "vaccines_in_band": 1.0, "pond_share": 0.0}
+            | dict.fromkeys(MOTOR_FIGURES, 0)
             | results
             | {
                 "alarms": sum(

@@ -12,7 +12,7 @@ from ghatta_edge.link.status import subject_names
 from ghatta_edge.link.tick_log import Tick, TickLog, TickReader
 from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site import Site
-from ghatta_fw.board import SIGNAL_NAMES, TICK_S, TICKS_PER_S, Inputs
+from ghatta_fw.board import PANEL_SIGNAL_NAMES, SIGNAL_NAMES, TICK_S, TICKS_PER_S, Inputs
 from ghatta_fw.controller import Controller
 from ghatta_fw.journal import FIRST_FEEDER, PLANT
 from ghatta_fw.link import messages
@@ -36,16 +36,17 @@ def recording(loop: "ClosedLoop", path: Path | None) -> Iterator[None]:
     if path is None:
         yield
         return
-    recorder, tick = Recorder(), 0
+    panel = loop.site.has_panel
+    recorder, tick = Recorder(panel), 0
 
     def after_tick(inputs: Inputs, controller: Controller) -> None:
         nonlocal tick
         tick += 1
         recorder.add(tick, inputs, controller.outputs)
         if tick % TICKS_PER_S == 0:
-            log.follow(lambda first: recorder.since(first, tick), tick, 0)
+            log.follow(lambda first: recorder.since(first, tick, panel), tick, 0)
 
-    with TickLog(path, loop.settings["policy"]) as log:
+    with TickLog(path, loop.settings["policy"], panel) as log:
         loop.after_tick = after_tick
         yield
 
@@ -56,7 +57,8 @@ def bench_log(case: "Case", folder: Path | None) -> Iterator[TickLog | None]:
     if folder is None:
         yield None
         return
-    with TickLog(folder / f"{case.name}.ticks.csv", case.scenario.policy) as log:
+    path = folder / f"{case.name}.ticks.csv"
+    with TickLog(path, case.scenario.policy, case.site.has_panel) as log:
         text = tomlkit.dumps(case.site.model_dump(exclude_none=True, exclude_unset=True))
         (folder / f"{case.name}.site.toml").write_text(text, "utf-8")
         yield log
@@ -89,6 +91,7 @@ class _Player:
         """Each output with its subject, as it was recorded and as it is now."""
         inputs, controller = self._inputs, self.controller
         inputs.take_signals([tick[key] for key in _SIGNALS])
+        inputs.take_panel_signals([tick[key] for key in PANEL_SIGNAL_NAMES.split()])
         slot, inputs.probe_count = (tick["tick"] - 1) % TICKS_PER_S, tick["probe_count"]
         if slot < len(inputs.probes):
             inputs.probes[slot] = None if tick["probe"] == messages.NO_PROBE else tick["probe"]
@@ -104,7 +107,7 @@ class _Player:
             return [("brake", PLANT, tick["brake"], int(outputs.brake))] * differs
         found = [
             (key, PLANT, tick[key], int(getattr(outputs, key)))
-            for key in ("brake", "dump_steps", *_ANALOGUE)
+            for key in ("brake", "dump_steps", "panel", *_ANALOGUE)
             if abs(tick[key] - getattr(outputs, key)) > _ANALOGUE.get(key, 0)
         ]
         for recorded, relays, first in (
@@ -142,7 +145,7 @@ def replay(
                 "recorded": recorded,
                 "replayed": replayed,
                 "reason": ""
-                if output in (*_ANALOGUE, "dump_steps")
+                if output in (*_ANALOGUE, "dump_steps", "panel")
                 else player.reasons.get(subject, ""),
             }
             if not span["ticks"] and len(result.shown) < MAX_SHOWN:

@@ -58,7 +58,14 @@ Range = Annotated[Bounds, BeforeValidator(_as_range)]
 
 
 _Deed = Literal[
-    "call-for-cooling", "reboot", "replug", "new-settings", "torn-settings", "watchdog", "power-cut"
+    "call-for-cooling",
+    "press-button",
+    "reboot",
+    "replug",
+    "new-settings",
+    "torn-settings",
+    "watchdog",
+    "power-cut",
 ]
 
 
@@ -93,7 +100,7 @@ class Happening(Section):
             "write": self.do == "power-cut",
             "over": ramps,
             "on": not ramps,
-            "appliance": not ramps and self.do in (None, "call-for-cooling"),
+            "appliance": not ramps and self.do in (None, "call-for-cooling", "press-button"),
         }
         for key, fits in fitting.items():
             if key in self.model_fields_set and not fits:
@@ -151,7 +158,7 @@ class Scenario(Section):
     site: str
     set: list[str] = Field(default=[], max_length=MAX_ENTRIES)
     true: list[str] = Field(default=[], max_length=MAX_ENTRIES)
-    as_built: Literal["appliances"] | None = None
+    as_built: Literal["appliances", "plant", "all"] | None = None
     duration: Seconds
     score_from: Seconds = 0.0
     seed: Annotated[int, between(0, 2**32 - 1)] = 0

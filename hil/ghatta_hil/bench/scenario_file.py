@@ -98,9 +98,9 @@ def _site(scenario: Scenario, folder: Path) -> Site:
                 for key in ("min_off_s", "min_run_s", "equalise_s")
             }
         )
-        for name, make in site.appliances.items()
+        for name, make in site.makes.items()
     }
-    return site.model_copy(update={"appliances": shortened})
+    return site.model_copy(update={"appliances": site.appliances | shortened})
 
 
 def _with_probe_ids(site: Site) -> Site:
@@ -122,12 +122,16 @@ def probe_id(number: int) -> str:
 def _check_names(scenario: Scenario, site: Site) -> None:
     """A slip of the pen must not become an expectation that always holds."""
     appliances = [name for name, _ in site.each_appliance()]
+    motors = [name for name, _ in site.each_motor()]
     faults = [*fault_names(site), *SIGNAL_FAULTS, *LINK_FAULTS, *PROBE_WIRE_FAULTS]
     faults += BUS_FAULTS if site.board.relays.kind in ("mcp23017", "pcf8574") else ()
     for index, happening in enumerate(scenario.event):
         place, fault = f"event[{index}]", happening.fault
         _require(f"{place}.fault", fault, faults)
-        _require(f"{place}.appliance", happening.appliance, appliances)
+        pressed = happening.do == "press-button"
+        if pressed and not motors:
+            raise InputError(f"{place}.do is 'press-button', but the site has no motor")
+        _require(f"{place}.appliance", happening.appliance, motors if pressed else appliances)
         needs_one = fault in APPLIANCE_FAULTS or happening.warm_food_kg is not None
         if needs_one != (happening.appliance is not None) and happening.do is None:
             raise InputError(
@@ -141,7 +145,7 @@ def _check_names(scenario: Scenario, site: Site) -> None:
         _require("a key of expect", key, list(FIGURES))
     for index, expected in enumerate(scenario.expect_event):
         _require(f"expect_event[{index}].event", expected.event, list(EVENTS))
-        subjects = [*appliances, *site.village.feeders]
+        subjects = [*appliances, *motors, *site.village.feeders]
         _require(f"expect_event[{index}].appliance", expected.appliance, subjects)
     for index, state in enumerate(scenario.expect_state):
         _require(f"expect_state[{index}].value", state.value, list(STATES))

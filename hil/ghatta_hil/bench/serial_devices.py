@@ -47,7 +47,7 @@ class SerialDevices:
     def __init__(self, wiring: dict[str, Any]) -> None:
         self.bus = (0.0, 0.0, 0.0)
         self.broken_frames = False
-        self._gauge, self._meter = wiring["gauge"], wiring["meter"]
+        self._gauge, self._meter = wiring["gauge"] or {"kind": ""}, wiring["meter"]
         self._waiting = {0: b"", 1: b""}
         self._count, self._reading = 0, NO_ECHO
         self._silent_ticks = self._frames = 0

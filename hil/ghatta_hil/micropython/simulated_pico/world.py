@@ -123,7 +123,7 @@ class World:
 
     def sample(self, channel: int, at_us: int) -> int:
         """Between the points that the frame spreads evenly over its time."""
-        points = self.frame["analog"][channel]
+        points = self.frame["analog"][channel] if channel < 3 else [0]
         place, beyond = divmod(
             (at_us - self._frame_end_us + FRAME_US) * (len(points) - 1), FRAME_US
         )
