@@ -9,7 +9,7 @@ from ghatta_edge.commands.options import AsJson, Overrides, SiteArgument, print_
 from ghatta_edge.site import Site
 from ghatta_edge.site.edit import edit_site
 from ghatta_edge.site.file import load_site
-from ghatta_sim.description import RiverPlant
+from ghatta_sim.description import RiverPlant, Turbine
 from ghatta_sim.errors import InputError
 
 from . import record_flags as records
@@ -94,7 +94,11 @@ def _wheel(site: str, overrides: list[str] | None, table: "Table", show: bool) -
     from ghatta_sim.design.calibration import calibrate as fit
     from ghatta_sim.records.measurements import read_measurements
 
-    wheel, measured = load_wheel_site(site, overrides)[1].wheel, read_measurements(table)
+    wheel, measured = load_wheel_site(site, overrides)[1].mover, read_measurements(table)
+    if isinstance(wheel, Turbine):
+        raise InputError(
+            f"{site}: a turbine's power is learnt by its controller, and not calibrated"
+        )
     found = fit(wheel, measured)
     if show:
         typer.echo(f"{'m3/s':>8}{'Measured':>14}{'Predicted unseen':>20}")
@@ -115,7 +119,7 @@ def _rotor(name: str, site: Site, table: "Table", tow_speed: float | None) -> "C
 
 
 def _make_name(site: Site, wanted: str | None, file: Path, notes: list[str]) -> str:
-    names = list(site.appliances)
+    names = list(site.makes)
     if wanted is None and len(names) > 1:
         fitting = [name for name in names if name.casefold() in file.stem.casefold()]
         notes += [f"{file}: by its name, it is taken to be of {name}" for name in fitting]
@@ -139,7 +143,7 @@ def _appliance(
     from ghatta_sim.records.dates import ANY_ORDER
     from ghatta_sim.records.table import NUMBER
 
-    make = site.appliances[name]
+    make = site.makes[name]
     if ambient_c is None:
         ambient_c = site.ambient_c
         notes.append(f"the room is taken to have been at {ambient_c:g} °C; if not, give --ambient")

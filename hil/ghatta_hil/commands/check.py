@@ -1,7 +1,8 @@
 """`ghatta check`."""
 
+import json
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.console import Console
@@ -31,13 +32,19 @@ def check(
     flow = flow_of(checked, flow_value)
     base_load_w = checked.village.peak_load_w if base_load is None else base_load
     require_between("--base-load", base_load_w, 0, 1e6)
+    from ghatta_sim.design.assumptions import weigh_assumptions
     from ghatta_sim.design.check import SiteCheck
 
     verdict = SiteCheck(checked, checked.controller.margin, lull(checked)).run(flow, base_load_w)
+    weights = weigh_assumptions(checked, flow, base_load_w)
+    assumed = [each._asdict() | {"effect": weights.get(each.key)} for each in checked.assumed]
+    assumed.sort(key=lambda each: -1 if each["effect"] is None else each["effect"], reverse=True)
     if as_json:
-        print_json(asdict(verdict))
+        most = max(weights, key=weights.__getitem__, default=None)
+        print_json(asdict(verdict) | {"assumed": assumed, "matters_most": most})
     else:
         _show(checked.name, verdict)
+        _show_assumed(assumed)
     if not verdict.feasible:
         raise typer.Exit(CHECK_FAILED)
 
@@ -58,6 +65,8 @@ def _show(name: str, verdict: "Verdict") -> None:
     )
     if verdict.max_flow is not None:
         console.print(f"Highest river    {verdict.max_flow:6.3g} {unit}; above it the plant trips")
+    if verdict.peak_flow is not None:
+        console.print(f"With the pond    {verdict.peak_flow:6.3g} {unit} at the day's peak")
     if verdict.trip_head_m is not None:
         console.print(f"Head in a trip   {verdict.trip_head_m:6.1f} m at most")
     console.print()
@@ -75,7 +84,28 @@ def _show(name: str, verdict: "Verdict") -> None:
         )
     if verdict.appliances:
         console.print(table)
+    for motor in verdict.motors:
+        if motor.can_start:
+            when = "even at the peak" if motor.starts_at_peak else "only off peak"
+            console.print(
+                f"\n{motor.name} starts {when}: up to {motor.max_base_load_w:.0f} W of base load."
+            )
     for title, lines in (("Why not", verdict.reasons), ("What would help", verdict.remedies)):
         if lines:
             console.print(f"\n{title}:", style="bold")
             console.print("\n".join(f"  - {line}" for line in lines))
+
+
+def _show_assumed(assumed: list[dict[str, Any]]) -> None:
+    if not assumed:
+        return
+    console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
+    console.print("\nAssumed, since the file does not say:", style="bold")
+    for each in assumed:
+        value = "" if isinstance(each["value"], dict) else f" = {json.dumps(each['value'])}"
+        console.print(f"  {each['key']}{value}  ({each['rule']})")
+    if (first := assumed[0])["effect"]:
+        console.print(
+            f"\nWhat matters most is {first['key']}: if it is {first['doubt']:.0%} off, "
+            f"the power or the reserve is up to {first['effect']:.0%} less. Measure it if you can."
+        )

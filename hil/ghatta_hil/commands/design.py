@@ -11,6 +11,7 @@ from ghatta_edge.commands.options import AsJson, Overrides, SiteArgument, print_
 from ghatta_edge.site import Site
 from ghatta_sim.description.checks import METRES
 from ghatta_sim.description.site import MAX_VELOCITY_M_S
+from ghatta_sim.errors import InputError
 from ghatta_sim.physics.river_study import steady_figures
 
 from .figures import print_figures
@@ -91,7 +92,7 @@ def drive(
     from ghatta_sim.design.wheel_curves import best_point, wheel_curve
     from ghatta_sim.physics.wheels import new_wheel
 
-    best = best_point(wheel_curve(new_wheel(plant.wheel), flow_m3_s))
+    best = best_point(wheel_curve(new_wheel(plant.mover), flow_m3_s))
     stages = check_drive(plant.drive, best) if best.power_w > 0 else []
     if as_json:
         needed = {
@@ -123,6 +124,8 @@ def capacitor(
     """Each of the three capacitors, for nominal voltage under the day's peak load."""
     checked, plant = load_wheel_site(site, overrides)
     flow_m3_s = _wheel_flow(checked, flow_value, plant.intake.max_flow_m3_s)
+    if plant.generator.kind != "induction":
+        raise InputError(f"{site}: its generator is synchronous, and needs no capacitors")
     from ghatta_sim.design.sizing import size_capacitors
 
     figures = size_capacitors(checked, plant, flow_m3_s)

@@ -4,9 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Self
 
-from ..description import Appliance
+from ..description import Appliance, Motor
 
 RECOVERY_S = 10.0
+Starting = Appliance | Motor
 
 
 def boundary(works: Callable[[float], bool], good: float, bad: float) -> float:
@@ -35,11 +36,11 @@ class Bench(ABC):
     def steady_maximum_w(self, flow: float) -> float: ...
 
     @abstractmethod
-    def can_start(self, flow: float, load_w: float, make: Appliance, with_margin: float) -> bool:
+    def can_start(self, flow: float, load_w: float, make: Starting, with_margin: float) -> bool:
         """With the start `with_margin` times as strong and as long."""
 
     @abstractmethod
-    def why_not(self, flow: float, load_w: float, make: Appliance, with_margin: float) -> str: ...
+    def why_not(self, flow: float, load_w: float, make: Starting, with_margin: float) -> str: ...
 
     @abstractmethod
     def usable_reserve_j(self, flow: float, load_w: float, pulse_s: float = 0.5) -> float:
@@ -50,7 +51,7 @@ class Bench(ABC):
         """Whether the dump load alone keeps the plant from tripping."""
 
     def least_inertia_kg_m2(
-        self, flow: float, load_w: float, make: Appliance, with_margin: float
+        self, flow: float, load_w: float, make: Starting, with_margin: float
     ) -> float | None:
         def starts(inertia_kg_m2: float) -> bool:
             return self.with_inertia(inertia_kg_m2).can_start(flow, load_w, make, with_margin)

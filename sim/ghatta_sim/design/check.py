@@ -1,11 +1,20 @@
 """Can this plant start and run these appliances? If not, what would help?"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from ..description import Appliance, PenstockTurbine, RiverPlant, SiteDescription
+from ..description import (
+    Appliance,
+    DirectPlant,
+    Motor,
+    PenstockTurbine,
+    RiverPlant,
+    SiteDescription,
+    Turbine,
+)
 from ..waterway.penstock import trip_pressure_m
 from .bench import Bench, boundary
+from .pond import Pond
 from .river_bench import RiverBench
 from .wheel_bench import WheelBench
 
@@ -28,6 +37,16 @@ class StartLimits:
 
 
 @dataclass(frozen=True)
+class MotorLimits:
+    """Each is tried alone. `max_base_load_w` is None if it never starts."""
+
+    name: str
+    can_start: bool  # at the quietest of its hours
+    starts_at_peak: bool
+    max_base_load_w: float | None
+
+
+@dataclass(frozen=True)
 class Verdict:
     """`reasons` say why the site is not feasible, and `remedies` each what alone would mend one."""
 
@@ -44,12 +63,28 @@ class Verdict:
     max_flow: float | None  # above it the dump load cannot hold the plant; None if it always can
     appliances: list[StartLimits]
     trip_head_m: float | None = None  # the highest pressure in a penstock
+    peak_flow: float | None = None  # what stream and pond together give in the evening
+    motors: list[MotorLimits] = field(default_factory=list)
 
 
 def bench_for(site: SiteDescription) -> Bench:
     if isinstance(site.plant, RiverPlant):
         return RiverBench(site.plant)
     return WheelBench(site, site.plant)
+
+
+def _pond(site: SiteDescription, bench: Bench) -> Pond | None:
+    plant = site.plant
+    if not (isinstance(plant, DirectPlant) and plant.pond_m3) or plant.valve == "fixed":
+        return None
+    assert isinstance(plant.mover, Turbine | PenstockTurbine)
+    full_m3_s = min(plant.mover.rated_flow_m3_s / plant.mover.draw, bench.most_flow)
+    return Pond(site, bench, plant.pond_m3, full_m3_s)
+
+
+def peak_flow(site: SiteDescription, bench: Bench, flow: float) -> float:
+    pond = _pond(site, bench)
+    return pond.peak_flow(flow) if pond else flow
 
 
 def rounded_up(value: float) -> float:
@@ -70,7 +105,8 @@ class SiteCheck:
         self._with_margin = 1 + margin
         self._lull = lull
         self._bench = bench_for(site)
-        self._makes = {name: make for name, make in site.appliances.items() if make.count}
+        self._pond = _pond(site, self._bench)
+        self._makes = {name: make for name, make in site.makes.items() if make.count}
         self._cooling_w = site.mean_cooling_w()
 
     def run(self, flow: float, base_load_w: float) -> Verdict:
@@ -90,11 +126,19 @@ class SiteCheck:
             )
         reasons += [
             f"{limit.name} cannot start: with its margin it needs {limit.start_energy_j:.0f} J, "
-            f"and {bench.why_not(flow, load_w, make, self._with_margin)}"
+            f"and {bench.why_not(self._usable(flow), load_w, make, self._with_margin)}"
             for limit, make in zip(limits, self._makes.values(), strict=True)
             if not limit.can_start
         ]
         remedies = self._remedies(flow, base_load_w, limits) if reasons else []
+        motors = []
+        for name, motor in self._site.appliances.items():
+            if isinstance(motor, Motor) and motor.count:
+                motors.append(self._motor_limits(name, motor, flow, base_load_w))
+                if not motors[-1].can_start:
+                    why = self._why_not_motor(motor, flow, base_load_w)
+                    reasons.append(f"{name} cannot start at any of its hours: {why}")
+                    remedies.append(f"a smaller motor, or a star-delta or soft starter, for {name}")
         flood = self._flood()
         if flood is not None and flow > flood:
             reasons.append(
@@ -109,7 +153,9 @@ class SiteCheck:
                     f"sequencing allows about {_HIGHEST_DUTY:.0%}"
                 )
                 remedies.append(f"better insulation, or a cooler room, for {name}")
-        trip_head_m, turbine = None, getattr(self._site.plant, "wheel", None)
+        trip_head_m, turbine = None, getattr(self._site.plant, "mover", None)
+        if isinstance(turbine, Turbine) and turbine.valve == "vanes":
+            turbine = turbine.as_penstock()
         if isinstance(turbine, PenstockTurbine):
             trip_head_m = trip_pressure_m(turbine)
             if trip_head_m > turbine.rating_m:
@@ -118,6 +164,13 @@ class SiteCheck:
                     f"and its rating is {turbine.rating_m:g} m"
                 )
                 remedies.append("a slower closing in the stroke law, or a wider or stronger pipe")
+        generator, most_w = self._site.plant.generator, bench.steady_maximum_w(self._usable(flow))
+        if self._site.plant.kind == "turbine" and most_w > generator.rated_power_w:
+            reasons.append(
+                f"the turbine gives {most_w:.0f} W, and would overheat the "
+                f"{generator.rated_power_w:.0f} W generator"
+            )
+            remedies.append("a larger generator, or a smaller nozzle")
         return Verdict(
             feasible=not reasons,
             reasons=reasons,
@@ -126,12 +179,14 @@ class SiteCheck:
             flow_unit=unit,
             base_load_w=base_load_w,
             cooling_load_w=self._cooling_w,
-            steady_maximum_w=bench.steady_maximum_w(flow),
+            steady_maximum_w=bench.steady_maximum_w(self._usable(flow)),
             firm_power_w=firm_w,
-            usable_reserve_j=bench.usable_reserve_j(flow, load_w),
+            usable_reserve_j=bench.usable_reserve_j(self._usable(flow), load_w),
             max_flow=flood,
             appliances=limits,
             trip_head_m=trip_head_m,
+            peak_flow=self._usable(flow) if self._pond else None,
+            motors=motors,
         )
 
     def least_flow(self, base_load_w: float) -> float | None:
@@ -142,12 +197,45 @@ class SiteCheck:
         return boundary(lambda tried: self._works(tried, load_w), most, 0)
 
     def _firm_w(self, flow: float) -> float:
-        return self._bench.steady_maximum_w(min(flow, self._bench.most_flow) * (1 - self._lull))
+        usable = min(self._usable(flow), self._bench.most_flow)
+        if self._pond and usable > flow:  # the pond rides out a lull
+            return self._bench.steady_maximum_w(usable)
+        return self._bench.steady_maximum_w(usable * (1 - self._lull))
+
+    def _usable(self, flow: float) -> float:
+        return self._pond.peak_flow(flow) if self._pond else flow
 
     def _starts(self, make: Appliance, flow: float, load_w: float) -> bool:
-        return load_w < self._bench.steady_maximum_w(flow) and self._bench.can_start(
-            flow, load_w, make, self._with_margin
+        bench, flow = self._bench, self._usable(flow)
+        if load_w >= bench.steady_maximum_w(flow):
+            return False
+        return make.inverter or bench.can_start(flow, load_w, make, self._with_margin)
+
+    def _motor_starts(self, motor: Motor, flow: float, base_w: float) -> bool:
+        """Its start is taken as stated, since the controller refuses one that it doubts."""
+        load_w = base_w + self._cooling_w
+        return load_w + motor.running_power_w <= self._firm_w(flow) and self._bench.can_start(
+            self._usable(flow), load_w, motor, 1.0
         )
+
+    def _quietest_w(self, motor: Motor, base_w: float) -> float:
+        first, last = motor.hours
+        loads_w = (self._site.village.load_at_w(first + (last - first) * n / 48) for n in range(48))
+        return min(*loads_w, base_w)
+
+    def _motor_limits(self, name: str, motor: Motor, flow: float, base_w: float) -> MotorLimits:
+        most_w = None
+        if self._motor_starts(motor, flow, 0):
+            found = boundary(lambda w: self._motor_starts(motor, flow, w), 0, self._firm_w(flow))
+            most_w = 10.0 * math.floor(found / 10)
+        can_start = most_w is not None and self._quietest_w(motor, base_w) <= most_w
+        return MotorLimits(name, can_start, most_w is not None and base_w <= most_w, most_w)
+
+    def _why_not_motor(self, motor: Motor, flow: float, base_w: float) -> str:
+        load_w = self._quietest_w(motor, base_w) + self._cooling_w
+        if load_w + motor.running_power_w > self._firm_w(flow):
+            return "the village leaves too little power to run it"
+        return self._bench.why_not(self._usable(flow), load_w, motor, 1.0)
 
     def _works(self, flow: float, load_w: float) -> bool:
         return load_w <= self._firm_w(flow) and all(
@@ -156,7 +244,8 @@ class SiteCheck:
 
     def _limits(self, name: str, make: Appliance, flow: float, base_w: float) -> StartLimits:
         bench, load_w = self._bench, base_w + self._cooling_w
-        most_w, can_start = bench.steady_maximum_w(flow), self._starts(make, flow, load_w)
+        most_w = bench.steady_maximum_w(self._usable(flow))
+        can_start = self._starts(make, flow, load_w)
         min_flow = max_base_w = inertia = None
         if self._starts(make, bench.most_flow, load_w):
             found = boundary(lambda tried: self._starts(make, tried, load_w), bench.most_flow, 0)
@@ -167,12 +256,13 @@ class SiteCheck:
             )
             max_base_w = 10.0 * math.floor(found / 10)
         if not can_start and load_w < most_w:
-            inertia = bench.least_inertia_kg_m2(flow, load_w, make, self._with_margin)
+            inertia = bench.least_inertia_kg_m2(self._usable(flow), load_w, make, self._with_margin)
+        energy_j = make.start_power_w * make.start_time_s * self._with_margin**2
         return StartLimits(
             name=name,
             count=make.count,
             can_start=can_start,
-            start_energy_j=make.start_power_w * make.start_time_s * self._with_margin**2,
+            start_energy_j=0.0 if make.inverter else energy_j,
             min_flow=min_flow,
             max_base_load_w=max_base_w,
             inertia_needed_kg_m2=inertia and rounded_up(inertia),

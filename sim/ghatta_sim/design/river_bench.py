@@ -5,12 +5,12 @@ from typing import Self
 import numpy as np
 
 from ..compiled import Record, compiled
-from ..description import Appliance, RiverPlant
+from ..description import RiverPlant
 from ..description.site import MAX_VELOCITY_M_S
 from ..physics.constants import RAD_S_PER_RPM, TICK_S
 from ..physics.river_plant import advance_plant, new_river_plant
 from ..physics.river_steady import best_point, settle, steady_power_w
-from .bench import RECOVERY_S, Bench, boundary
+from .bench import RECOVERY_S, Bench, Starting, boundary
 
 _HOLDS_VOLTAGE = 0.999
 
@@ -55,12 +55,12 @@ class RiverBench(Bench):
     def steady_maximum_w(self, flow: float) -> float:
         return min(best_point(self._plant, flow, self._governed_rad_s)[1], self._converter_w)
 
-    def can_start(self, flow: float, load_w: float, make: Appliance, with_margin: float) -> bool:
+    def can_start(self, flow: float, load_w: float, make: Starting, with_margin: float) -> bool:
         settle(self._plant, flow, load_w, self._governed_rad_s)
         start_w, start_s = with_margin * make.start_power_w, with_margin * make.start_time_s
         return survives(self._plant, flow, load_w, start_w, start_s)
 
-    def why_not(self, flow: float, load_w: float, make: Appliance, with_margin: float) -> str:
+    def why_not(self, flow: float, load_w: float, make: Starting, with_margin: float) -> str:
         if load_w + with_margin * make.start_power_w > self._converter_w:
             return f"the converter passes only {self._converter_w:.0f} W in all"
         return "rotor and water cannot give that on top of the load"

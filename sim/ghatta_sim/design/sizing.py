@@ -2,7 +2,7 @@
 
 import math
 
-from ..description import SiteDescription, WheelPlant
+from ..description import DirectPlant, SiteDescription
 from .bench import boundary
 from .check import bench_for, rounded_up
 from .wheel_bench import WheelBench
@@ -11,8 +11,11 @@ _AIM_VOLTAGE = 1.01
 _STEEL_KG_M3, _DISC_THICKNESS_M = 7850.0, 0.05
 
 
-def size_capacitors(site: SiteDescription, plant: WheelPlant, flow_m3_s: float) -> dict[str, float]:
+def size_capacitors(
+    site: SiteDescription, plant: DirectPlant, flow_m3_s: float
+) -> dict[str, float]:
     """The bank that gives just over nominal voltage under the day's peak load."""
+    assert plant.generator.kind == "induction"
     bench = WheelBench(site, plant)
     most_w = bench.steady_maximum_w(flow_m3_s)
     load_w = site.village.peak_load_w + site.mean_cooling_w()
@@ -45,8 +48,8 @@ def size_flywheel(site: SiteDescription, flow: float, margin: float) -> dict[str
     load_w = site.village.peak_load_w + site.mean_cooling_w()
     needs = [
         bench.least_inertia_kg_m2(flow, load_w, make, 1 + margin)
-        for make in site.appliances.values()
-        if make.count
+        for make in site.makes.values()
+        if make.count and not make.inverter
     ]
     inertia = diameter_m = mass_kg = None
     if None not in needs and load_w < bench.steady_maximum_w(flow):

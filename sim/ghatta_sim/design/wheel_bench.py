@@ -1,18 +1,21 @@
-"""Trial starts on a wheel plant, whose bus sags with every start."""
+"""Trial starts on a plant without a converter, whose bus sags with every start."""
 
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..compiled import Record, compiled
-from ..description import Appliance, SiteDescription, WheelPlant
+from ..description import Appliance, DirectPlant, Motor, SiteDescription
 from ..physics.compressor import var_per_w
 from ..physics.constants import TICK_S
+from ..physics.phases import EVEN, share_out
 from ..physics.wheel_plant import advance_wheel_plant, new_wheel_plant
 from ..physics.wheel_steady import settle
-from .bench import RECOVERY_S, Bench, boundary
+from .bench import RECOVERY_S, Bench, Starting, boundary
 
 LEAST_VOLTAGE, LEAST_FREQUENCY = 0.85, 0.9
+_LEAST_REGULATED_VOLTAGE = 0.83  # only for the first few cycles
+_STALL_MARGIN, _MOTOR_NEEDS = 0.03, 0.7  # shares of the voltage, at the end of a line
 _USUAL_START_FACTOR = 0.95
 _ENDLESS_KG_M2 = 1e6
 
@@ -25,30 +28,58 @@ def _holds(
     dump_w: float,
     extra: complex,
     pulse_s: float,
+    phase: int,
+    line: complex,
+    least_voltages: tuple[float, float],
 ) -> bool:
     """`load` and `extra` are watts and vars. The dump load gives way a tick late, as it must."""
+    phases, divider = plant.phases, 1 + line * extra.conjugate()
     for tick in range(int((2 * pulse_s + RECOVERY_S) / TICK_S)):
         squared = plant.mean_voltage**2
+        reaching = squared * (phases.shares[phase] / abs(divider)) ** 2
         # A motor is an impedance, and needs its energy whatever the voltage.
-        share = min(max(pulse_s / (squared * TICK_S), 0.0), 1.0)
-        pulse_s -= share * squared * TICK_S
-        drawn = complex(load.real / squared, load.imag) + share * extra
+        share = min(max(pulse_s / (reaching * TICK_S), 0.0), 1.0)
+        pulse_s -= share * reaching * TICK_S
+        phases.loads[phase] = 0j
+        phases.loads[EVEN] = complex(load.real / squared, -load.imag)
+        phases.loads[phase] += share * extra.conjugate() / divider
         dumped_w = max(dump_w - share * extra.real, 0.0) if plant.frequency >= 1 else 0.0
         dumped_w = dumped_w if tick else dump_w
-        advance_wheel_plant(plant, flow_m3_s, drawn.real, drawn.imag, dumped_w, False)
-        if plant.least_voltage < LEAST_VOLTAGE or plant.frequency < LEAST_FREQUENCY:
+        seen = share_out(phases, dumped_w)
+        advance_wheel_plant(plant, flow_m3_s, seen.real, -seen.imag, dumped_w, False)
+        if (
+            plant.least_voltage * phases.lowest < least_voltages[0]
+            or plant.frequency < LEAST_FREQUENCY
+        ):
+            return False
+        if share and tick and reaching < least_voltages[1] ** 2:
             return False
     return True
 
 
+class Start(NamedTuple):
+    """Where an inrush is drawn, and the least voltage that must reach it."""
+
+    phase: int = EVEN
+    line: complex = 0j  # per watt at the nominal voltage
+    least_voltage: float = 0.0
+
+
 def survives(
-    plant: Record, flow_m3_s: float, load: complex, dump_w: float, extra: complex, pulse_s: float
+    plant: Record,
+    flow_m3_s: float,
+    load: complex,
+    dump_w: float,
+    extra: complex,
+    pulse_s: float,
+    start: Start = Start(),  # noqa: B008 (it is immutable)
 ) -> bool:
     """From the plant's present state, which is left as it is."""
     trial = np.array([plant])[0]
-    return _holds(
-        trial, float(flow_m3_s), complex(load), float(dump_w), complex(extra), float(pulse_s)
-    )
+    regulated = trial["generator"]["synchronous"]["rated_va"] > 0
+    least = (_LEAST_REGULATED_VOLTAGE if regulated else LEAST_VOLTAGE, float(start.least_voltage))
+    loads = complex(load), float(dump_w), complex(extra), float(pulse_s)
+    return _holds(trial, float(flow_m3_s), *loads, start.phase, complex(start.line), least)
 
 
 class WheelBench(Bench):
@@ -60,10 +91,14 @@ class WheelBench(Bench):
     last_remedy = "a larger wheel, intake and generator: no river would do with these"
 
     def __init__(
-        self, site: SiteDescription, figures: WheelPlant, plant: Record | None = None
+        self, site: SiteDescription, figures: DirectPlant, plant: Record | None = None
     ) -> None:
         self._site, self._figures = site, figures
         self._plant = new_wheel_plant(figures, site.grid) if plant is None else plant
+        if figures.kind == "turbine":
+            self.flood_remedy = "a larger dump load, or a valve that is not opened fully"
+            self.last_remedy = "a larger turbine and generator: no river would do with these"
+        self._maxima_w: dict[float, float] = {}
         self.most_flow = figures.intake.max_flow_m3_s
         self.inertia_kg_m2 = figures.drive.flywheel_kg_m2
         # A flywheel that stores 30 s of the generator's rating is beyond all reason.
@@ -89,30 +124,44 @@ class WheelBench(Bench):
 
     def steady_maximum_w(self, flow: float) -> float:
         """At the nominal frequency."""
+        if flow not in self._maxima_w:
+            self._maxima_w[flow] = self._find_maximum_w(flow)
+        return self._maxima_w[flow]
+
+    def _find_maximum_w(self, flow: float) -> float:
         plant, _, dump_w = self.settled(flow, 0)
         if dump_w == 0 or not plant.live:
             return 0.0
         # A load's vars lower the voltage, and with it the generator's own losses.
-        plant, load, dump_w = self.settled(flow, 0.7 * dump_w)
-        return float((load.real + dump_w) * plant.mean_voltage**2 * plant.live)
+        plant = self.settled(flow, 0.7 * dump_w)[0]
+        return float((plant.bus_w + plant.dump_w) * plant.live)
 
-    def _survives(self, flow: float, load_w: float, extra: complex, pulse_s: float) -> bool:
+    def _start_of(self, make: Appliance | Motor) -> Start:
+        three = self._site.phases == 3
+        phase = (make.phase or isinstance(make, Appliance)) * three
+        line = make.line_ohm(three and not phase) / self._site.grid.voltage_v**2
+        least = make.stall_voltage + _STALL_MARGIN if isinstance(make, Appliance) else _MOTOR_NEEDS
+        return Start(int(phase), line, least * bool(line))
+
+    def can_start(self, flow: float, load_w: float, make: Starting, with_margin: float) -> bool:
         plant, load, dump_w = self.settled(flow, load_w)
-        flow = min(flow, self.most_flow)
-        return bool(plant.live) and survives(plant, flow, load, dump_w, extra, pulse_s)
-
-    def can_start(self, flow: float, load_w: float, make: Appliance, with_margin: float) -> bool:
         extra = with_margin * make.start_power_w * complex(1, var_per_w(make.start_power_factor))
-        return self._survives(flow, load_w, extra, with_margin * make.start_time_s)
+        pulse = extra, with_margin * make.start_time_s, self._start_of(make)
+        return bool(plant.live) and survives(plant, min(flow, self.most_flow), load, dump_w, *pulse)
 
-    def why_not(self, flow: float, load_w: float, make: Appliance, with_margin: float) -> str:
-        if self.with_inertia(_ENDLESS_KG_M2).can_start(flow, load_w, make, with_margin):
-            return "the wheel and its flywheel cannot give that without slowing too far"
+    def why_not(self, flow: float, load_w: float, make: Starting, with_margin: float) -> str:
+        near = make.model_copy(update={"line_m": 0.0})
+        if make.line_m and self.can_start(flow, load_w, near, with_margin):
+            return f"its {make.line_m:g} m of line leave it too little voltage"
+        if self.with_inertia(_ENDLESS_KG_M2).can_start(flow, load_w, near, with_margin):
+            mover = self._figures.kind
+            return f"the {mover} and its flywheel cannot give that without slowing too far"
         inrush_var = make.start_power_w * var_per_w(make.start_power_factor)
+        generator = self._figures.generator
+        harm = "take the excitation from" if generator.kind == "induction" else "pull down"
         return (
             f"even if the speed held, an inrush of {make.start_power_w:.0f} W and "
-            f"{inrush_var:.0f} var would take the excitation from the "
-            f"{self._figures.generator.rated_power_w:.0f} W generator"
+            f"{inrush_var:.0f} var would {harm} the {generator.rated_power_w:.0f} W generator"
         )
 
     def usable_reserve_j(self, flow: float, load_w: float, pulse_s: float = 0.5) -> float:

@@ -8,11 +8,19 @@ import numpy as np
 from scipy.optimize import bisect
 
 from ..compiled import Record, compiled
-from ..description import CellWheel, MassWheel, SiteDescription, UndershotWheel, WheelPlant
+from ..description import (
+    CellWheel,
+    DirectPlant,
+    MassWheel,
+    SiteDescription,
+    Turbine,
+    UndershotWheel,
+)
 from ..physics import cell_geometry, cell_wheel, mass_wheel
 from ..physics.constants import RAD_S_PER_RPM
 from ..physics.wheels import (
     advance_wheel,
+    fill_wheel,
     new_wheel,
     steady_torque_nm,
     water_inertia_kg_m2,
@@ -83,25 +91,28 @@ def _run_up_s(wheel: Record, flow_m3_s: float, inertia_kg_m2: float, aim_rad_s: 
     return time_s
 
 
-def design_wheel(site: SiteDescription, plant: WheelPlant, flow_m3_s: float) -> WheelDesign:
-    wheel = new_wheel(plant.wheel)
+def design_wheel(site: SiteDescription, plant: DirectPlant, flow_m3_s: float) -> WheelDesign:
+    wheel = new_wheel(plant.mover)
     curve = wheel_curve(wheel, flow_m3_s)
     best, drive = best_point(curve), plant.drive
     best_rad_s = best.speed_rpm * RAD_S_PER_RPM
     synchronous_rad_s = plant.synchronous_rad_s(site.grid.frequency_hz)
     # The slip at this power, or at the generator's rating if that is less.
     air_gap_w = min(best.power_w * drive.efficiency, plant.generator.rated_power_w)
-    slip = air_gap_w * plant.generator.circuit().rotor_ohm / (3 * site.grid.voltage_v**2)
+    rotor_ohm = plant.generator.circuit().rotor_ohm if plant.generator.kind == "induction" else 0
+    slip = air_gap_w * rotor_ohm / (3 * site.grid.voltage_v**2)
     geared_rad_s = synchronous_rad_s * (1 + slip)
     fast_kg_m2 = plant.generator.inertia_kg_m2 + drive.flywheel_kg_m2
-    inertia_kg_m2 = plant.wheel.inertia_kg_m2 + fast_kg_m2 * drive.ratio**2 / drive.efficiency
+    inertia_kg_m2 = plant.mover.inertia_kg_m2 + fast_kg_m2 * drive.ratio**2 / drive.efficiency
+    if isinstance(plant.mover, Turbine):
+        fill_wheel(wheel, flow_m3_s, 0.0)  # which sets its valve
     run_up_s = _run_up_s(wheel, float(flow_m3_s), inertia_kg_m2, _RUN_UP_SHARE * best_rad_s)
     figures: dict[str, float | None] = {
         "flow_m3_s": flow_m3_s,
         "max_power_w": best.power_w,
         "speed_at_max_power_rpm": best.speed_rpm,
         "efficiency_at_max_power": best.efficiency,
-        "rim_speed_m_s": best_rad_s * plant.wheel.radius_m,
+        "rim_speed_m_s": best_rad_s * plant.mover.radius_m,
         "no_load_speed_rpm": no_load_rad_s(wheel, flow_m3_s) / RAD_S_PER_RPM,
         "standstill_torque_nm": curve[0].torque_nm,
         "run_up_time_s": run_up_s if best_rad_s and run_up_s < _LONGEST_RUN_UP_S else None,
@@ -114,16 +125,16 @@ def design_wheel(site: SiteDescription, plant: WheelPlant, flow_m3_s: float) -> 
 
 
 def _own_figures(
-    plant: WheelPlant, wheel: Record, flow_m3_s: float, inertia_kg_m2: float
+    plant: DirectPlant, wheel: Record, flow_m3_s: float, inertia_kg_m2: float
 ) -> dict[str, float | None]:
-    if isinstance(plant.wheel, CellWheel):
+    if isinstance(plant.mover, CellWheel):
         return {
             "standstill_weight_torque_nm": cell_wheel.weight_torque_nm(wheel.cells, flow_m3_s, 0.0),
-            "true_geometry_torque_nm": cell_geometry.standstill_torque_nm(plant.wheel),
+            "true_geometry_torque_nm": cell_geometry.standstill_torque_nm(plant.mover),
             "cells_full_below_rpm": cell_wheel.full_speed_rad_s(wheel.cells, flow_m3_s)
             / RAD_S_PER_RPM,
         }
-    if isinstance(plant.wheel, MassWheel):
+    if isinstance(plant.mover, MassWheel):
         own = wheel.mass
         passing_m3_s = min(flow_m3_s, own.sluice_m3_s)
         return {
@@ -134,6 +145,6 @@ def _own_figures(
             "mean_drop_no_load_speed_rpm": mass_wheel.free_running_speed_rad_s(own, passing_m3_s)
             / RAD_S_PER_RPM,
         }
-    if isinstance(plant.wheel, UndershotWheel):
-        return {"water_velocity_m_s": flow_m3_s / plant.wheel.blade_area_m2}
+    if isinstance(plant.mover, UndershotWheel):
+        return {"water_velocity_m_s": flow_m3_s / plant.mover.blade_area_m2}
     return {}
