@@ -42,7 +42,7 @@ def hastened(site: Site) -> Site:
     """With probes, and a meter where nothing else sees the bus."""
     appliances = {
         name: make.model_copy(update={key: getattr(make, key) / HASTE for key in _SCALED})
-        for name, make in site.appliances.items()
+        for name, make in site.makes.items()
     }
     board = site.board.model_copy(update={"kind": "pico"})
     if isinstance(site.plant, RiverPlant) and board.meter is None and board.relays.kind != "modbus":

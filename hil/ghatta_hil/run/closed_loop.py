@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ghatta_edge.link.learnt import Learnt, unpack_learnt
+from ghatta_edge.link.learnt import Learnt, unpack_learnt, unpack_plant
 from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site import Site
 from ghatta_fw.board import TICKS_PER_S, WRAP, Inputs
 from ghatta_fw.controller import Controller
-from ghatta_fw.station.memory import pack_rows, recall_rows
+from ghatta_fw.station.memory import pack_all, pack_plant, pack_rows, recall_rows
 from ghatta_sim.twin import DEFAULT_MISMATCH, Conditions, Twin
 
 from .chronicle import Chronicle, Event
@@ -72,10 +72,13 @@ class ClosedLoop:
 
     def reboot(self) -> None:
         """Give the board a fresh controller, which recalls what the last one had learnt."""
-        self._boot(pack_rows(self.controller))
+        self._boot(pack_all(self.controller))
 
     def learnt(self) -> list[Learnt]:
         return unpack_learnt(self.site, pack_rows(self.controller))
+
+    def learnt_plant(self) -> Learnt:
+        return unpack_plant(pack_plant(self.controller))
 
     def _boot(self, recalled: bytes) -> None:
         self.controller = Controller(self.settings)
@@ -107,11 +110,16 @@ class ClosedLoop:
             controller.observer.filter,
         )
         tick, after_tick, estimates = controller.tick, self.after_tick, self._estimates
+        panel, panel_signals = self.twin.panel if self.site.has_panel else None, self.twin.panel[1:]
         read, take = journal.count, inputs.take_signals
         for within in range(TICKS_PER_S):
             dump, steps = outputs.dump_permille, outputs.dump_steps
             take(step(dump, steps, outputs.brake, outputs.vanes_permille))
+            if panel:
+                inputs.take_panel_signals(panel_signals)
             tick(inputs)
+            if panel:
+                panel[0] = outputs.panel
             estimates[within] = estimate.flow
             if journal.count != read:
                 now = self.time_s * TICKS_PER_S + within + 1

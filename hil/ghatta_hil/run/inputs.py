@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ghatta_sim.description import RiverPlant, SiteDescription, UndershotWheel, WheelPlant
+from ghatta_sim.description import DirectPlant, RiverPlant, SiteDescription, UndershotWheel
 from ghatta_sim.description.site import MAX_DISCHARGE_M3_S, MAX_VELOCITY_M_S
 from ghatta_sim.errors import InputError
 from ghatta_sim.records import Record, read_rating, read_record
@@ -108,7 +108,7 @@ class RunInputs:
 
     def flow_record(self, site: SiteDescription, duration_s: int | None = None) -> Record | None:
         """In the plant's own unit. Without a duration it is the whole record, gaps and all."""
-        is_wheel = isinstance(site.plant, WheelPlant)
+        is_wheel = isinstance(site.plant, DirectPlant)
         quantities = (
             ("discharge", "stage", "velocity") if is_wheel else ("velocity", "discharge", "stage")
         )
@@ -130,7 +130,7 @@ class RunInputs:
             raise record.fail(
                 0, "holds a stage; give --rating with a table from stage to discharge"
             )
-        if isinstance(site.plant, WheelPlant):
+        if isinstance(site.plant, DirectPlant):
             return _as_discharge(record, site.plant)
         return self._as_velocity(record, site.river.cross_section_m2)
 
@@ -175,11 +175,11 @@ class RunInputs:
         return record
 
 
-def _as_discharge(record: Record, plant: WheelPlant) -> Record:
+def _as_discharge(record: Record, plant: DirectPlant) -> Record:
     if record.quantity == "velocity":
-        if not isinstance(plant.wheel, UndershotWheel):
+        if not isinstance(plant.mover, UndershotWheel):
             raise record.fail(0, "holds a velocity, but this wheel needs a discharge or a stage")
-        values = record.values * plant.wheel.blade_area_m2
+        values = record.values * plant.mover.blade_area_m2
         record = replace(record, quantity="discharge", values=values)
     record.require_within(0, MAX_DISCHARGE_M3_S, "m3/s", "are the unit and --flow-scale right?")
     return record

@@ -34,7 +34,7 @@ def render_report(loop: ClosedLoop, summary: dict[str, Any], digest: Digest) -> 
     return environment.get_template("report.html.jinja").render(
         site=site,
         name=site.name,
-        is_wheel=site.plant.kind == "wheel",
+        is_wheel=not isinstance(site.plant, RiverPlant),
         summary=summary,
         verdict=verdict,
         tone=tone,

@@ -72,6 +72,8 @@ def _run(
         "score_from_s": loop.score_from_s,
         **loop.results(),
         "learnt": loop.learnt(),
+        "learnt_plant": loop.learnt_plant(),
+        "has_gauge": loop.site.has_gauge and loop.site.valve not in ("hand", "fixed"),
         "wall_s": time.perf_counter() - began,
         "notes": notes,
     }

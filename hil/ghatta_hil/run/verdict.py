@@ -51,6 +51,9 @@ def figures(summary: dict[str, Any]) -> list[Figure]:
     closings, alarms = summary.get("relay_closings_per_day", 0), alarm_count(summary)
     cuts, most_cuts = summary.get("cut_starts", 0), int(CUT_GOAL * summary.get("starts", 0))
     vaccines = ["vaccines_in_band"] * ("vaccines_in_band" in summary)
+    flow = Figure(
+        "Flow error", f"{error:.2%}", f"<= {FLOW_ERROR_GOAL:.1%}", error <= FLOW_ERROR_GOAL
+    )
     return [
         none_of("Brownouts", "brownouts"),
         none_of("Failed starts", "failed_starts"),
@@ -67,12 +70,23 @@ def figures(summary: dict[str, Any]) -> list[Figure]:
             f"<= {_closings_goal(summary):.0f}",
             relays_last(summary),
         ),
-        Figure("Flow error", f"{error:.2%}", f"<= {FLOW_ERROR_GOAL:.1%}", error <= FLOW_ERROR_GOAL),
+        *[flow] * summary.get("has_gauge", True),
+        *_motor_figures(summary),
         *(
             [Figure("Top head, of the pipe's rating", f"{head:.1%}", "<= 100%", head <= 1)]
             if head
             else []
         ),
+    ]
+
+
+def _motor_figures(summary: dict[str, Any]) -> list[Figure]:
+    if not (asked := summary.get("motor_requests")):
+        return []
+    started, wait_s = summary["motor_starts"], summary["motor_wait_s"]
+    return [
+        Figure("Motors started on request", f"{started} of {asked}", "all", started >= asked),
+        Figure("Longest wait for a motor", f"{wait_s} s", "<= 60 s", wait_s <= 60),
     ]
 
 
@@ -92,6 +106,7 @@ def headline(summary: dict[str, Any]) -> tuple[str, str]:
             ("the pipe's rating was passed", summary.get("top_head_share", 0) > 1),
             ("vaccines left their band", spoilt),
             ("compressors failed to start", summary["failed_starts"]),
+            ("a motor stalled", summary.get("motor_stalls")),
             ("healthy starts were cut", not cuts_are_few(summary)),
             ("compressors restarted too soon", summary["min_off_violations"]),
             ("its frequency was off", off_frequency),

@@ -12,14 +12,12 @@ from .runner import Runner
 
 def with_appliances(site: Site, total: int) -> Site:
     """In the site's own mix, as nearly as whole numbers allow."""
-    shares = {name: make.count for name, make in site.appliances.items() if make.count}
+    shares = {name: make.count for name, make in site.makes.items() if make.count}
     counts = dict.fromkeys(shares, 0)
     for _ in range(total):
         counts[min(shares, key=lambda name: (counts[name] + 0.5) / shares[name])] += 1
-    makes = {
-        name: site.appliances[name].model_copy(update={"count": n}) for name, n in counts.items()
-    }
-    return site.model_copy(update={"appliances": makes})
+    makes = {name: site.makes[name].model_copy(update={"count": n}) for name, n in counts.items()}
+    return site.model_copy(update={"appliances": site.appliances | makes})
 
 
 def find_capacity(
