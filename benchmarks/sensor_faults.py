@@ -26,7 +26,7 @@ def troubles(case: Case) -> list[str]:
     site = load_site(case.site)
     quick = [
         f"appliances.{name}.{entry}"
-        for name in site.appliances
+        for name in site.makes
         for entry in ("min_off_s=30", "equalise_s=15")
     ]
     loop = ClosedLoop(load_site(case.site, quick), seed=case.seed)
