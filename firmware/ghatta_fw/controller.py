@@ -135,8 +135,7 @@ class Controller:
             if self.loads.queue and not (self._starter.busy or (motors and motors.waiting)):
                 self._start_next()
         elif turn == 3:
-            self._starter.sample(observer.shifted or governor.blurs_load())
-            observer.shifted = False
+            self._starter.sample(governor.blur_w())
             governor.held = self._starter.is_measuring() or self._keeper.start_due
         elif slot >= _QUEUE_SLOT:
             self._each_second(slot)

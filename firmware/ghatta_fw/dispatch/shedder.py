@@ -164,7 +164,7 @@ class Shedder:
         if self._steady_s < _SETTLED_S:
             return
         moved, after_w = self._share - self._before_share, self._village_now_w()
-        if abs(moved) > 0.1 and self._since_step_s < _STALE_S and not self._starter.upset:
+        if abs(moved) > 0.1 and self._since_step_s < _STALE_S and not self._starter.busy:
             whole_w = (after_w - self._before_w) / moved
             error_w = whole_w * self._share - after_w
             surprising = whole_w > 0.0 and abs(error_w) > _SURPRISE * self._supply.firm_w

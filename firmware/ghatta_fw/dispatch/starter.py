@@ -251,9 +251,15 @@ class Starter:
     def _finish(self) -> None:
         self.appliance, self.upset, self.inrush_w, self._keen_ticks = None, False, 0.0, 0
 
-    def sample(self, blurred: bool = False) -> None:
-        meter = self.meter
-        if (blurred or not self._observer.valid) and not self.appliance:
+    def sample(self, blur_w: float = 0.0) -> None:
+        """A rise of `blur_w` may be the dump load's own."""
+        meter, observer, watch = self.meter, self._observer, self.watch
+        if blur_w or watch.blur_w:
+            watch.blur_w = blur_w
+            watch.each_second()
+            meter.disturb()
+        shifted, observer.shifted = observer.shifted and not watch.ticks, False
+        if (shifted or not observer.valid) and not self.appliance:
             self.watch.ignore(_BLIND_TICKS)
             meter.disturb()
             self._finish()

@@ -74,9 +74,9 @@ class Governor:
         """`inrush_w` is the planned power of a start that is under way."""
         raise NotImplementedError
 
-    def blurs_load(self) -> bool:
-        """Whether its own moves show in the load estimate just now."""
-        return False
+    def blur_w(self) -> float:
+        """How much of its own moves may show in the load estimate just now."""
+        return 0.0
 
 
 class Advisor:

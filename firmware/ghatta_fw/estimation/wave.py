@@ -7,6 +7,7 @@ _WEIGHTS = (1.0, -2.0, 2.0, -2.0, 1.0)  # of the half waves; a level and a drift
 _LEAD_TICKS, _CALM_TICKS, _SETTLING_TICKS = 10, 25, 25
 _HEARD_TICKS = 5 * HALF_TICKS
 _RETRY_S = 5
+_BLUR, _FIRST_BLUR = 0.5, 1.5  # of the swing
 
 
 class Wave:
@@ -15,6 +16,7 @@ class Wave:
     def __init__(self, first_wait_s: int) -> None:
         self.wait_ticks = first_wait_s * TICKS_PER_S
         self.active = False
+        self._swing_w = 0.0
         self._tick = -_CALM_TICKS - _LEAD_TICKS
 
     def step(self, allowed: bool, dump_w: float) -> int:
@@ -34,6 +36,10 @@ class Wave:
         if not -_LEAD_TICKS <= tick < _HEARD_TICKS + _LEAD_TICKS:
             return 0
         return -1 if tick // HALF_TICKS & 1 else 1
+
+    def blur_w(self, soundings: int) -> float:
+        """The less is known of the plant, the more of the wave is taken for the village's."""
+        return self.active * self._swing_w * (_BLUR + _FIRST_BLUR / (soundings + 1))
 
     def _end(self, pause_s: int) -> int:
         self.active, self.wait_ticks = False, pause_s * TICKS_PER_S

@@ -27,6 +27,7 @@ class InrushWatch:
         self.high = False  # the rise has not ended yet
         self.patience_ticks = 0  # a rise that outlasts this is a STEP; set it at the ONSET
         self.threshold_w = 500.0
+        self.blur_w = 0.0  # raises the threshold for a while
         self.excess_w = self.base_w = 0.0
         self.watts = self.start_ticks = 0
         self.after_w = 0  # what has stayed of it
@@ -37,7 +38,9 @@ class InrushWatch:
         self._low_ticks = self._deaf_ticks = 0
 
     def each_second(self) -> None:
-        self.threshold_w = max(_OVER_NOISE * self._noise_w, _LEAST_W)
+        self.threshold_w = max(_OVER_NOISE * self._noise_w, _LEAST_W, self.blur_w)
+        if self.blur_w:
+            return
         if self.threshold_w > _NOISY_W:
             self._weight = max(0.98 * self._weight, _MOST_SMOOTHING)
         elif self.threshold_w < _QUIET_W:
@@ -73,7 +76,7 @@ class InrushWatch:
         else:
             self.base_w += _FOLLOWING * excess_w
             excess_w = abs(excess_w)
-            if excess_w < self.threshold_w:
+            if excess_w < self.threshold_w and not self.blur_w:
                 self._noise_w += _NOISE_WEIGHT * (excess_w - self._noise_w)
         if voltage != self._voltage and voltage > 0.5:
             self._voltage += 0.1 * (voltage - self._voltage)

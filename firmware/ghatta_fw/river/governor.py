@@ -2,7 +2,6 @@
 
 from ..board import TICK_S, Outputs
 from ..estimation.parts import Governor, Reserve
-from ..estimation.survey import FIRST_SOUNDINGS
 from ..settings import Settings
 from .observer import RiverObserver
 from .sounding import RiverSounding
@@ -39,8 +38,8 @@ class SpeedGovernor(Governor):
         rated_w = settings["generator"]["rated_torque_nm"] * 0.4 * self._governed_rad_s
         self._sounding = RiverSounding(observer, settings["generator"].get("rated_w", rated_w))
 
-    def blurs_load(self) -> bool:
-        return self._sounding.active and self._observer.survey.soundings < FIRST_SOUNDINGS
+    def blur_w(self) -> float:
+        return self._sounding.blur_w(self._observer.survey.soundings)
 
     def tick(self, inrush_w: float) -> None:
         speed_rad_s, sounding, extra_w = self._observer.speed_rad_s, self._sounding, 0.0

@@ -30,7 +30,7 @@ class RiverSounding(Wave):
         self._rated_w = rated_w
         # For the early and the late part: sums of speed, gain of speed and shaft power.
         self._sums = [0.0] * 6
-        self._swing_w = self._load_w = self._speed = self._last = self._asked = self._seen = 0.0
+        self._load_w = self._speed = self._last = self._asked = self._seen = 0.0
 
     def extra_w(self, steady: bool, dump_w: float) -> float:
         sign = self.step(steady and self._observer.may_be_sounded(), dump_w)

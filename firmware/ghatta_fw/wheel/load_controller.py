@@ -2,7 +2,6 @@
 
 from ..board import TICK_S, TICKS_PER_S, Outputs
 from ..estimation.parts import Governor
-from ..estimation.survey import FIRST_SOUNDINGS
 from ..journal import Journal
 from ..settings import Settings
 from .dump_proof import DumpProof
@@ -64,8 +63,8 @@ class LoadController(Governor):
         self._integral_w_per_tick = TICK_S * self._gain_w * self._gain_w / (6.0 * kinetic_j)
         self._light = kinetic_j < _LIGHT_S * self._all_w
 
-    def blurs_load(self) -> bool:
-        return self._sounding.active and self._observer.survey.soundings < FIRST_SOUNDINGS
+    def blur_w(self) -> float:
+        return self._sounding.blur_w(self._observer.survey.soundings)
 
     def capacity_w(self) -> float:
         return self._all_w - self._pwm_w if self._proof.lost.active else self._all_w

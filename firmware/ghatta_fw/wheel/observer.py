@@ -367,7 +367,8 @@ class WheelObserver(Observer):
             estimate.gain_error = min(max(gain, -0.7), 0.7)
 
     def shift_load(self, error_w: float) -> bool:
-        if self._current or (self.by_slip and self.survey.soundings and not self._has_belt):
+        known = self.survey.soundings or not self._flow_is_guessed
+        if self._current or (self.by_slip and known and not self._has_belt):
             return False
         if self.by_slip and self._has_belt:
             self._move_ratio(error_w)

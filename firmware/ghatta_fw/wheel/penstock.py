@@ -23,7 +23,7 @@ _STARTING_SPEED = 1.1
 _DUMP_SHARE = 0.9
 _AIM_TICKS = 25
 _EMPTY, _USABLE_AGAIN = 0.8, 0.6  # shares of a pond that have been drawn
-_SPARE = 0.15  # of the full power, when it is the load that sets the vanes
+_SPARE = 0.08  # of the full power, when it is the load that sets the vanes
 # A turbine this much weaker than its model has lost head: its pipe is draining.
 _DRAINING, _EASING_GAIN, _EASING_WEIGHT = 0.15, 3.0, _AIM_TICKS * TICK_S / 40
 

@@ -24,7 +24,7 @@ class Sounding(Wave):
         super().__init__(2)
         self._observer = observer
         self._sums = [0.0] * 6  # frequency, power and energy, in the early and the late block
-        self._swing_w = self._room_w = self._first_w = self._energy_j = self._load_w = 0.0
+        self._room_w = self._first_w = self._energy_j = self._load_w = 0.0
 
     def swing_w(self, steady: bool, error: float, room_w: float, dump_w: float) -> float:
         """`room_w` is how far the PWM load can go both ways."""
