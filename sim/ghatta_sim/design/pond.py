@@ -7,7 +7,8 @@ from .bench import Bench, boundary
 
 _STEPS = 96
 _USABLE = 0.8  # of the pond
-_SPARE = 0.2  # of the full power, which the valve is set to leave on average
+# Of the full power, which the valve is set to leave on average. A hand moves it in steps.
+_SPARE = {"hand": 0.2, "vanes": 0.08}
 
 
 class Pond:
@@ -19,7 +20,7 @@ class Pond:
         flows = np.linspace(0.2, 1, 5) * full_m3_s
         powers_w = np.maximum.accumulate([bench.steady_maximum_w(flow) for flow in flows])
         loads_w = np.array([site.village.load_at_w(24 * step / _STEPS) for step in range(_STEPS)])
-        wanted_w = loads_w + site.mean_cooling_w() + _SPARE * powers_w[-1]
+        wanted_w = loads_w + site.mean_cooling_w() + _SPARE[site.valve] * powers_w[-1]
         self._needs_m3_s = np.interp(wanted_w, powers_w, flows)
         self._usable_m3, self._full_m3_s = _USABLE * pond_m3, full_m3_s
 
