@@ -17,6 +17,7 @@ _SAG, _SURGE = 0.92, 1.15  # beyond these the voltage overrules the frequency
 _VOLTAGE_WEIGHT = 0.3
 _RACING_FROM, _RACING_SPAN = 0.015, 0.08
 _LIGHT_S = 0.15  # a light rotor holds less than this much of the dump's power
+_REGULATED_LIGHT_S = 0.5  # no rising voltage helps to hold that one
 _RACING, _MOST_GAINED = 1.04, 0.1  # shares of the frequency; the second, in one tick
 _STEP_HEADROOM = 0.1  # of the PWM load, which is left for control when a step comes on
 _STEP_DELAY_TICKS = 5 * TICKS_PER_S
@@ -61,7 +62,8 @@ class LoadController(Governor):
             wanted_w *= loop.get("first_share", 1.0)
         self._gain_w = min(wanted_w, most_w / observer.survey.meter)
         self._integral_w_per_tick = TICK_S * self._gain_w * self._gain_w / (6.0 * kinetic_j)
-        self._light = kinetic_j < _LIGHT_S * self._all_w
+        light_s = _REGULATED_LIGHT_S if observer.machine.regulated else _LIGHT_S
+        self._light = kinetic_j < light_s * self._all_w
 
     def blur_w(self) -> float:
         return self._sounding.blur_w(self._observer.survey.soundings)

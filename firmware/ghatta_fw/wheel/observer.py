@@ -51,6 +51,22 @@ def _new_generator(settings: Settings, journal: Journal) -> Generator:
     return Machine(settings, journal)
 
 
+def _new_ballast(settings: Settings, journal: Journal) -> "Ballast | None":
+    if not settings["dump"].get("beside"):
+        return None
+    from .meters import Ballast
+
+    return Ballast(settings, journal)
+
+
+def _new_current_meter(settings: Settings, journal: Journal) -> "CurrentMeter | None":
+    if "watts_per_count" not in settings["sensors"]:
+        return None
+    from .meters import CurrentMeter
+
+    return CurrentMeter(settings, journal)
+
+
 class WheelObserver(Observer):
     """The filter's gain error is the share by which the wheel is stronger than its model."""
 
@@ -71,9 +87,8 @@ class WheelObserver(Observer):
         self._creep_per_w: float = figures["creep_per_w"]
         self._has_belt: bool = figures["creep_per_w"] > 0.0
         self._full_nm: float = settings["full_torque_nm"]
-        self.ballast: Ballast | None = None
-        self._current: CurrentMeter | None = None
-        self._fit_meters(settings, journal)
+        self.ballast = _new_ballast(settings, journal)
+        self._current = _new_current_meter(settings, journal)
         self.by_slip = not (self.machine.regulated or self._current)
         self.survey = Survey(journal, not (self.by_slip or self._current))
         self._fit_steps = _FIT_STEPS
@@ -103,16 +118,6 @@ class WheelObserver(Observer):
         self._overvoltage_ticks = self._ticks = self._steps = 0
         self._pull_sum = self._load_sum = self._surprise_sum = self._window_speed = 0.0
         self._slip_valid = True
-
-    def _fit_meters(self, settings: Settings, journal: Journal) -> None:
-        if "watts_per_count" in settings["sensors"]:
-            from .meters import CurrentMeter
-
-            self._current = CurrentMeter(settings, journal)
-        if settings["dump"].get("beside"):
-            from .meters import Ballast
-
-            self.ballast = Ballast(settings, journal)
 
     def sense(self, inputs: Inputs, dump_w: float) -> None:
         machine = self.machine
