@@ -205,7 +205,7 @@ class Controller:
         if slot == _QUEUE_SLOT:
             self.loads.sort_queue()
             self._starter.each_second()
-            self._stray.step()
+            self._stray.step(self._keeper.ample)
             if self._advisor:
                 self._advisor.each_second()
         elif slot == _FIRM_SLOT:

@@ -43,7 +43,7 @@ class Keeper:
         self._most_watches = max(len(loads.appliances) // 2, 4)
         self._pause_s = 0
         self._watch_is_young = False
-        self._ample = False  # the reserve covers any fridges, so none need be learnt
+        self.ample = False  # the reserve covers any fridges, so none need be learnt
 
     def review(self, appliance: Appliance, blind: bool) -> None:
         """While no start can be planned, a relay that opened could close no more wisely."""
@@ -55,7 +55,7 @@ class Keeper:
             if answer != SOFT and appliance.age_s > (_CHECK_ODD_S if answer == ODD else due_s):
                 learner.check()
         if not blind:
-            appliance.welcome = (self._ample and not appliance.protector.stalls) or (
+            appliance.welcome = (self.ample and not appliance.protector.stalls) or (
                 not learner.lessons
                 and (
                     learner.is_left_alone()
@@ -124,7 +124,7 @@ class Keeper:
     def watch_s(self, appliance: Appliance) -> int:
         """For how long its relay is left closed if it does not answer. Zero for a short trial."""
         learner = appliance.learner
-        if self._ample or not learner.in_doubt() or learner.enquiry.pause_s:
+        if self.ample or not learner.in_doubt() or learner.enquiry.pause_s:
             return 0
         # Most answer at once when they call, and in a watch their starts would come unplanned.
         rested = self._by_reserve and 10 * learner.cycle.rested_s > 9 * appliance.profile.rest_s
@@ -155,7 +155,7 @@ class Keeper:
 
     def plan(self) -> None:
         lull_w = spare_w(self._outlook.lull, _USUAL_START_TICKS)
-        self._ample = lull_w > (_AMPLE_W if self._ample else _ROOM_AGAIN * _AMPLE_W)
+        self.ample = lull_w > (_AMPLE_W if self.ample else _ROOM_AGAIN * _AMPLE_W)
         self.start_due = self.reserve_kept = self._watch_is_young = short = False
         for appliance in self._loads.appliances:
             phase, margin = appliance.phase, _KEPT_MARGIN

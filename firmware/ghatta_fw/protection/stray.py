@@ -42,10 +42,11 @@ class StrayStarts:
                 ):
                     appliance.learner.study(1)
 
-    def step(self) -> None:
+    def step(self, ample: bool = False) -> None:
+        """With an `ample` reserve a fridge hardly shows, and a stray start does no harm."""
         self._last_s = min(self._last_s + 1, _ROUNDS_FORGOTTEN_S)
         self._round_s = min(self._round_s + 1, _ROUNDS_FORGOTTEN_S)
-        self._alarm.check(self._verdict_s == 1 and not self._other_alarm())
+        self._alarm.check(self._verdict_s == 1 and not (ample or self._other_alarm()))
         self._verdict_s = max(self._verdict_s - 1, 0)
 
     def _other_alarm(self) -> bool:
