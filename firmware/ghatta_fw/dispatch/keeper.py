@@ -124,7 +124,7 @@ class Keeper:
     def watch_s(self, appliance: Appliance) -> int:
         """For how long its relay is left closed if it does not answer. Zero for a short trial."""
         learner = appliance.learner
-        if self.ample or not learner.in_doubt() or learner.enquiry.pause_s:
+        if (self.ample and appliance.welcome) or not learner.in_doubt() or learner.enquiry.pause_s:
             return 0
         # Most answer at once when they call, and in a watch their starts would come unplanned.
         rested = self._by_reserve and 10 * learner.cycle.rested_s > 9 * appliance.profile.rest_s
@@ -156,6 +156,7 @@ class Keeper:
     def plan(self) -> None:
         lull_w = spare_w(self._outlook.lull, _USUAL_START_TICKS)
         self.ample = lull_w > (_AMPLE_W if self.ample else _ROOM_AGAIN * _AMPLE_W)
+        self._starter.hunts = not self.ample
         self.start_due = self.reserve_kept = self._watch_is_young = short = False
         for appliance in self._loads.appliances:
             phase, margin = appliance.phase, _KEPT_MARGIN

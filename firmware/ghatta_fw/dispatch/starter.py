@@ -36,6 +36,7 @@ class Starter:
         self.since_inrush_s = _LONG_S
         self.since_unknown_s = _LONG_S  # since a rise that did not come with a relay
         self.heaviest_switch_w = SWITCHED_W  # of all that the village is known to switch on
+        self.hunts = True  # for a stall; where it does the plant no harm, its protector must do
         self.watch = InrushWatch(observer.lag_ticks)
         self.meter = StepMeter()
         self._attribution = Attribution(loads, self.meter, stray)
@@ -238,7 +239,7 @@ class Starter:
             ):
                 self.meter.disturb()
                 appliance.note_stall(self.watch.patience_ticks)
-        elif watts > self.heaviest_switch_w:
+        elif self.hunts and watts > self.heaviest_switch_w:
             self._hunt_stall(watts)
 
     def _hunt_stall(self, watts: int) -> None:
