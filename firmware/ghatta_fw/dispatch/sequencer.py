@@ -83,7 +83,9 @@ class Sequencer:
         if in_need and waited_s > _NO_MARGIN_AFTER_S:
             # A guess is put to the test before the village is asked to make room for it.
             helped = profile.starts and self._frees_enough(appliance, appliance.priority, needs_w)
-            if needs_w > best_w and not helped:
+            # Nor is it asked for a start that all but fits, and has never failed.
+            nearly = 2 * best_w > (1.0 + self._reserve.worth_trying) * start_w
+            if needs_w > best_w and (not helped or (nearly and not profile.failed_w)):
                 needs_w = max(best_w, self._reserve.worth_trying * self._least_start_w(appliance))
             if waited_s % _FAILURE_FADES_S == 0:
                 profile.failed_w -= profile.failed_w >> 6

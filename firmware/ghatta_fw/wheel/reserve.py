@@ -8,6 +8,7 @@ from .observer import WheelObserver
 from .supply import WheelSupply
 
 _LEAST_FREQUENCY = 0.91
+_LEAST_REGULATED = 0.89  # its roll-off lightens the load on the way down
 _HALVINGS = 7
 _DEVIATIONS = 2.0
 _DEGRADED_DOUBT = 0.08  # share of the wheel's power that is given up while a sensor is out
@@ -20,6 +21,8 @@ class WheelReserve(Reserve):
         self._observer = observer
         self._supply = supply
         self._figures: Settings = settings["generator"]
+        least = _LEAST_REGULATED if observer.machine.regulated else _LEAST_FREQUENCY
+        self._least_squared = least * least
         self._unproven: float = settings.get("unproven_inertia", 1.0)  # share that is counted on
         self._surplus_w = self._power_w = self._squared = self._slowing_per_w = 0.0
         self._power_exponent: float = settings["wheel"]["power_exponent"]
@@ -54,6 +57,6 @@ class WheelReserve(Reserve):
     def _bears(self, extra_w: float, inrush_w: float) -> bool:
         deficit_w = max(extra_w - self._surplus_w, 0.0)
         slowed = self._squared - deficit_w * self._slowing_per_w
-        return slowed >= _LEAST_FREQUENCY * _LEAST_FREQUENCY and self._observer.machine.holds(
+        return slowed >= self._least_squared and self._observer.machine.holds(
             slowed, self._power_w + deficit_w, inrush_w
         )
