@@ -40,7 +40,10 @@ WATER_SHORT = (
     "short of power: open the valve a turn if there is water above the pipe; "
     "if there is none, turn it down until there is"
 )
-WATER_PLENTY = "power to spare: turn the valve down a turn, unless the pond is spilling"
+WATER_PLENTY = (
+    "power to spare: turn the valve down a turn if the frequency is high, "
+    "or if the pond is not full"
+)
 POWER_FADES = "the plant gives less than it did: clean the intake, and look at the nozzle or wheel"
 VOLTAGE_ACCEPTED = "the voltage reads high: check it with a meter; the capacitors may be larger"
 CAPACITORS_FADE = "the voltage is lower than it was: the capacitors have aged"

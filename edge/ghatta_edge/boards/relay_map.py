@@ -23,8 +23,7 @@ def panel_bits(site: Site) -> dict[str, int]:
     bits = {name: index for index, name in enumerate(motors)}
     bits |= {f"{name}-lamp": FIRST_LAMP + index for index, name in enumerate(motors)}
     if site.valve == "hand":
-        bits["short-lamp"] = SHORT_LAMP
-        bits |= {"plenty-lamp": PLENTY_LAMP} if getattr(site.plant, "pond_m3", 0) else {}
+        bits |= {"short-lamp": SHORT_LAMP, "plenty-lamp": PLENTY_LAMP}
     return bits
 
 

@@ -12,6 +12,7 @@ from .supply import WheelSupply
 _SPARE, _SPARE_WITH_POND, _TWO_TURNS = 0.02, 0.14, 0.22
 _SHORT_S, _PLENTY_S = 20, 600
 _SAID_AGAIN_S = 3600
+_RACING = 1.055  # beyond what the load controller ever aims for
 _BOTH_LAMPS = 1 << SHORT_LAMP | 1 << PLENTY_LAMP
 
 
@@ -35,6 +36,7 @@ class ValveAdvisor(Advisor):
         self._start_w: float = figures["start_w"] if self._has_pond else 0.0
         self._turns_w: float = _TWO_TURNS * full_w
         self._motor_w: float = figures["motor_w"]
+        self._racing = False
         self._lamp = self._lasted_s = self._said = self._said_s = 0
 
     def each_second(self) -> None:
@@ -42,8 +44,11 @@ class ValveAdvisor(Advisor):
         spare_w = self._supply.present_w - observer.mean_load_w - self._wanted_w
         spare_w = min(spare_w, self._reserve.spare_w - self._start_w) if self._start_w else spare_w
         lamp = 0
-        if outputs.brake or observer.runaway:
+        self._racing = observer.frequency > _RACING
+        if outputs.brake:
             pass
+        elif self._racing:
+            lamp = PLENTY_LAMP
         elif spare_w < 0.0 or sum(outputs.feeders) < len(outputs.feeders):
             lamp = SHORT_LAMP
         elif self._has_pond and spare_w > self._turns_w + self._motor_w:
@@ -66,4 +71,4 @@ class ValveAdvisor(Advisor):
             )
 
     def _needs_s(self) -> int:
-        return _PLENTY_S if self._lamp == PLENTY_LAMP else _SHORT_S
+        return _PLENTY_S if self._lamp == PLENTY_LAMP and not self._racing else _SHORT_S

@@ -13,6 +13,7 @@ from .panel import BUTTONS, FIRST_LAMP, OUTPUTS, PLENTY_LAMP, SHORT_LAMP
 _STEADY_LAMP_S = 3  # a lamp that does not blink says no
 _GIVES_UP_S, _COMES_BACK_S = 120, 900
 _WALK_S, _TURN = 180, 0.12  # to the valve, and the share of its stroke that is one turn
+_HIGH_FREQUENCY = 1.03
 _EMPTY, _SPILLING = 0.05, 0.995  # shares of the pond
 
 
@@ -87,7 +88,7 @@ class Operator:
         self._lit_s, turbine = 0, self._turbine
         level, aim = turbine.stored_m3 / turbine.full_m3, turbine.aim
         if lamps >> PLENTY_LAMP & 1:
-            aim -= _TURN * (level < _SPILLING)
+            aim -= _TURN * (level < _SPILLING or self._site.frequency > _HIGH_FREQUENCY)
         elif self._has_pond and level > _EMPTY:
             aim += _TURN
         else:
