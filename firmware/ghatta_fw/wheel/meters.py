@@ -46,6 +46,7 @@ class Ballast:
     def __init__(self, settings: Settings, journal: Journal) -> None:
         self.dump_w = 0.0  # at the nominal voltage
         self.aim = 1.0  # the frequency that it is set to
+        self._away = 0.0
         self._rated_w: float = settings["dump"]["pwm_w"]
         self._per_count: float = settings["sensors"]["volts_per_count"] / settings["voltage_v"]
         # Set by 20 s of no power at a frequency that stands still; cleared by 5 s without.
@@ -56,6 +57,9 @@ class Ballast:
         self.dump_w = self._rated_w * share * share
         if 0.3 < share < 0.9:
             self.aim += 0.0005 * (frequency - self.aim)
-        held = self.fault.active or abs(frequency - self.aim) < _HELD_WITHIN
-        self.fault.check(reading < _NOTHING and held)
+        held = reading < _NOTHING
+        if held:
+            self._away += 0.02 * (frequency - self.aim - self._away)
+            held = self.fault.active or abs(self._away) < _HELD_WITHIN
+        self.fault.check(held)
         return self.dump_w
