@@ -136,13 +136,13 @@ class Shedder:
     def _give_turn(self, feeder: Feeder, spare_w: float) -> None:
         """The one of its priority that has been on longest makes way, if that is enough."""
         feeders = self._loads.feeders
-        for other in feeders:
+        for index, other in enumerate(feeders):
             if other.closed and other.sheddable and other.priority == feeder.priority:
                 if spare_w < 0.0 < spare_w + other.share * self.village_w:
                     self._open(other, reasons.TAKES_TURN)
                     feeder.take_turn()
                     self._pause_s = _SETTLED_S
-                    feeders.remove(other)
+                    feeders.pop(index)
                     place = 0
                     while place < len(feeders) and feeders[place].priority <= other.priority:
                         place += 1

@@ -118,6 +118,8 @@ class NamePlates:
         head_m = self._number("plant.turbine.head_m", 30.0)
         flow_m3_s = self._number("plant.turbine.rated_flow_m3_s", 0.1)
         assume("valve", "hand", "as at most village plants")
+        if self._text("plant.turbine.valve") == "vanes":
+            assume("draw", 0.85, "the rest of the stream spills, and covers the gauge's error")
         assume("pipe_material", "steel", "the worse case for a surge")
         wave_m_s, roughness_m = _PIPES.get(material, _PIPES["steel"])
         assume("wave_speed_m_s", wave_m_s, "by the pipe's material")
