@@ -14,24 +14,40 @@ from .commands.board import flash, status
 from .commands.commission import commission
 from .commands.learnt import learnt
 from .commands.options import AsJson, print_json
+from .commands.questions import ask_for_site
 from .commands.service import bridge, export, run
 from .link.errors import LinkError
-from .site.file import example_text
+from .site.file import example_names, example_text
 
 BAD_INPUT = 2
 
 
 def init(
-    example: Annotated[str, typer.Argument(help="The example to start from, such as sabah.")],
+    example: Annotated[
+        str | None, typer.Argument(help="The example to start from, such as puwa or sabah.")
+    ] = None,
     path: Annotated[
         Path | None, typer.Argument(help="Where to write. Default: EXAMPLE.toml.")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
     as_json: AsJson = False,
+    ask: Annotated[
+        bool, typer.Option("--ask", help="Ask for a turbine's name plates; give only the path.")
+    ] = False,
 ) -> None:
-    """Write a commented site file."""
-    text = example_text(example)
-    path = path or Path()
+    """Write a site file, from an example or from your answers."""
+    if ask and path:
+        raise InputError("--ask takes no example; give only the path")
+    if ask:
+        path = Path(example or "site.toml")
+        path = path / "site.toml" if path.is_dir() else path
+        if path.exists() and not force:  # before anybody has answered twenty questions
+            raise InputError(f"{path}: exists; give another path, or --force")
+        text = ask_for_site()
+    elif example is None:
+        raise InputError(f"give --ask, or one of the examples: {', '.join(example_names())}")
+    else:
+        text, path = example_text(example), path or Path()
     try:
         if path.is_dir():
             path /= f"{example}.toml"
