@@ -107,7 +107,7 @@ class Wiring(Section):
     brake_pin: Pin = 19
     brake_active_low: bool = False
     vanes_pin: Pin = 21
-    button_pins: Annotated[list[Pin], Field(max_length=MAX_MOTORS)] = Field(default=[7, 11, 10, 9])
+    button_pins: Annotated[list[Pin], Field(max_length=MAX_MOTORS)] = Field(default=[11, 10, 9, 8])
     current_channel: _Channel = 1
     ballast_channel: _Channel = 2
     light_pin: Pin = 6
