@@ -96,7 +96,8 @@ class Memory:
         self._checksum = crc32(pack_all(controller))
 
     def _count_news(self) -> int:
-        news = 0
+        survey = self._controller.survey
+        news = int(survey is not None and survey.is_seasoned())
         for appliance in self._controller.loads.appliances:
             profile = appliance.profile
             known = min(profile.starts, 2) + 3 * min(profile.cycles, 3) + 12 * profile.answer
