@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from contextlib import chdir, redirect_stderr, redirect_stdout
+from pathlib import Path
 from unittest import mock
 
 import numba
@@ -17,6 +18,7 @@ from ghatta_sim.records import Series
 from ghatta_sim.twin import Conditions, Twin
 from ghatta_sim.twin.appliance import advance_appliance
 
+PLATES = Path(__file__).with_name("hil") / "sites" / "plates.toml"
 OPEN_ROTOR = (
     "plant.rotor.cp_curve=[[1,0.05],[2,0.22],[3,0.39],[4,0.42],[5,0.38],[6,0.29],[7,0.14]]",
     "plant.rotor.inertia_kg_m2=80",

@@ -1,0 +1,188 @@
+"""The controller on village plants, and on plants that differ from their files."""
+
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ghatta_edge.site.file import load_site
+from ghatta_fw import reasons
+from ghatta_fw.board import Outputs
+from ghatta_fw.dispatch import feeder
+from ghatta_fw.dispatch.motor import WAITING, Motor
+from ghatta_fw.estimation import survey
+from ghatta_fw.journal import Journal
+from ghatta_hil.run.closed_loop import ClosedLoop
+from ghatta_hil.run.truth import Truth
+from ghatta_sim.twin import Conditions
+from helpers import PLATES, assert_no_harm, ghatta, only, result, rows, site_loop
+
+NO_MEALS = ("village.cookers=0", "village.kettles=0")
+
+
+def hidden(name, *true):
+    return ClosedLoop(load_site(name), mismatch=0, truth=Truth(true))
+
+
+def test_file_of_name_plates_is_checked_simulated_and_replayed(tmp_path):
+    checked = result("check", PLATES)
+    assert (checked["feasible"], checked["matters_most"]) == (True, "plant.turbine.efficiency")
+    assert checked["assumed"][0]["effect"] == pytest.approx(0.16, abs=0.02)
+    often = ("--set", "appliances.huller.requests_per_day=200")
+    flags = ("--duration", "6m", "--load-start", "10:00", "--record", tmp_path / "ticks.csv")
+    summary = result("simulate", PLATES, *often, *flags, "--out", tmp_path / "run")
+    assert (summary["brownouts"], summary["motor_starts"], summary["alarms"]) == (0, 1, 0)
+    assert summary["motor_wait_s"] < 5
+    assert summary["energy_balance_error"] < 1e-4
+    events = [
+        row["event"] for row in rows(tmp_path / "run/events.csv") if row["appliance"] == "huller"
+    ]
+    assert events == ["request", "close", "inrush", "start"]
+    assert result("replay", PLATES, tmp_path / "ticks.csv")["differences"] == 0
+
+
+@pytest.mark.parametrize("tool", ["wheel", "drive", "flywheel"])
+def test_design_tools_take_a_turbine(tool):
+    assert result("design", tool, "puwa")
+
+
+def test_synchronous_generator_is_given_no_capacitors():
+    done = ghatta("design", "capacitor", "puwa")
+    assert (done.returncode, "needs no capacitors" in done.stderr) == (2, True)
+
+
+def test_without_a_controller_the_huller_browns_the_evening_out():
+    brownouts = {}
+    for policy in ("none", "reserve"):
+        loop = site_loop("puwa", *NO_MEALS, "village.daily_load=[[0, 23000]]", policy=policy)
+        loop.run(10)
+        loop.twin.press_button(0)
+        loop.run(20)
+        brownouts[policy] = loop.results()["brownouts"]
+    assert brownouts == {"none": 1, "reserve": 0}
+
+
+@given(
+    st.lists(st.tuples(st.sampled_from(["press", "release", "serve", "trip"]), st.integers(1, 12)))
+)
+def test_motor_never_starts_but_after_a_fresh_press(steps):
+    outputs = Outputs(0, 1)
+    motor, pressed, owed, free_ticks = Motor(0, {"priority": 6}, outputs, Journal()), 1, False, 0
+    for step, ticks in steps:
+        if step == "serve" and motor.state == WAITING:
+            assert owed
+            motor.close("")
+        elif step == "trip":
+            motor.open("")
+        owed = owed and motor.state == WAITING
+        pressed = {"press": 1, "release": 0}.get(step, pressed)
+        for _ in range(ticks):
+            owed = owed or (pressed and free_ticks > 0) or motor.state == 0
+            free_ticks = 0 if pressed else free_ticks + 1
+            motor.follow_button(pressed)
+        assert free_ticks < 5 or not outputs.panel & 1
+
+
+def test_feeders_of_one_priority_take_turns(monkeypatch):
+    monkeypatch.setattr(feeder, "_TURN_S", 120)
+    loop = site_loop("puwa", *NO_MEALS, "village.daily_load=[[0, 29000]]", "appliances={}")
+    events = loop.run(600)
+    shed = [event.appliance for event in only(events, "shed")]
+    assert (set(shed[:3]), shed[3]) == ({"bazaar", "upper", "lower"}, shed[0])
+    assert loop.results()["base_load_shed"] < 0.32
+    assert_no_harm(loop)
+
+
+@pytest.mark.parametrize(
+    ("name", "true", "learnt"),
+    [
+        ("puwa", ["plant.drive.flywheel_kg_m2=1.3"], {"inertia": 3.0}),
+        (
+            "himalaya",
+            ["plant.drive.stages.belt.driven_pulley_m=0.143", "plant.drive.flywheel_kg_m2=1.2"],
+            {"inertia": 0.6, "speed_ratio": 0.979},
+        ),
+        ("undershot", ["plant.generator.rotor_resistance_ohm={ohm}"], {"torque_meter": 1.4}),
+        (
+            "sabah",
+            ["plant.rotor.best_tip_speed_ratio=2.5", "plant.generator.reactive_droop=0.13"],
+            {"speed_ratio": 0.833, "torque_meter": 1.26},
+        ),
+    ],
+)
+def test_plant_is_learnt_within_minutes_and_recalled_after_a_restart(name, true, learnt):
+    ohm = 1.4 * load_site("undershot").plant.generator.circuit().rotor_ohm
+    loop = hidden(name, *(entry.format(ohm=ohm) for entry in true))
+    loop.run(280)
+    found = loop.learnt_plant()
+    for key, share in learnt.items():
+        assert abs(math.log(found[key] / share)) < 0.3 * abs(math.log(share)), found
+    loop.reboot()
+    assert loop.learnt_plant() == found
+    loop.run(30)
+    assert loop.controller.observer.valid
+    assert loop.results()["standing_alarms"] == []
+    assert loop.learnt_plant() == pytest.approx(found, rel=0.1)
+
+
+def test_what_was_learnt_of_another_plant_is_dropped():
+    loop = hidden("puwa", "plant.drive.flywheel_kg_m2=1.3")
+    loop.run(30)
+    loop.settings = site_loop("puwa", "plant.drive.flywheel_kg_m2=1.3").settings
+    assert loop.learnt_plant()["inertia"] > 2
+    loop.reboot()
+    assert loop.learnt_plant()["inertia"] == 1
+
+
+def advice(events):
+    return [event.reason for event in only(events, "advice")]
+
+
+def test_slow_loss_of_power_and_aged_capacitors_become_advice(monkeypatch):
+    monkeypatch.setattr(survey, "_PERIOD_S", 400)
+    loop = site_loop("undershot", "appliances={}", "village.daily_load=[[0, 1500]]")
+    assert advice(loop.run(2000)) == []
+    events, plant = [], loop.twin.plant
+    for _ in range(20):
+        plant.wheel.power_factor *= 0.991
+        plant.generator.induction.capacitance_f *= 0.994
+        events += loop.run(30)
+    events += loop.run(2200)
+    assert set(advice(events)) == {reasons.POWER_FADES, reasons.CAPACITORS_FADE}
+    assert only(events, "alarm") == []
+
+
+def test_large_capacitors_raise_an_alarm_that_turns_into_advice(monkeypatch):
+    monkeypatch.setattr(survey, "_SEASONED_S", 100)
+    loop = hidden(
+        "himalaya", "plant.generator.capacitance_uf=305", "sensors.voltage_full_scale_v=490"
+    )
+    events = loop.run(150)
+    assert [event.reason for event in only(events, "alarm", "clear")] == [reasons.VOLTAGE_HIGH] * 2
+    assert advice(events) == [reasons.VOLTAGE_ACCEPTED]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("valve", ["hand", "vanes"])
+def test_pond_carries_the_evening_and_is_filled_afterwards(valve):
+    gauge = ["sensors.level={kind='v-notch', height_m=0.4, ripple_m=0.001}"] * (valve == "vanes")
+    dry = ("river.discharge_m3_s=0.0052", f"plant.turbine.valve={valve}", *gauge)
+    evening = "village.daily_load=[[0, 200], [18, 200], [19, 850], [19.5, 850], [20, 200]]"
+    loop = site_loop("kathamba", *dry, evening, conditions=Conditions(time_of_day_s=17.8 * 3600))
+    loop.run(7200)
+    lowest = loop.results()["pond_share"]
+    loop.run(3600)
+    results = loop.results()
+    assert (results["brownouts"], results["base_load_shed"] < 0.01) == (0, True)
+    assert lowest < min(results["pond_share"], 0.95)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["sabah", "himalaya", "puwa"])
+def test_as_built_plant_starts_its_fridges_without_harm_or_alarm(name):
+    loop = ClosedLoop(load_site(name), seed=5, truth=Truth(as_built="all"), score_from_s=2000)
+    loop.run(4000)
+    results = loop.results()
+    assert (results["start_brownouts"], results["alarms"], results["starts"] > 3) == (0, 0, True)
+    assert results["cabinet_in_band"] == 1
