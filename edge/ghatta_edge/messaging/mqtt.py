@@ -3,10 +3,11 @@
 import logging
 import ssl
 import sys
+import time
 from typing import Any
 
 from paho.mqtt.client import Client
-from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 
 from ghatta_sim.errors import InputError
 
@@ -15,17 +16,52 @@ from .credentials import read_secret
 
 PASSWORD_VARIABLE = "GHATTA_MQTT_PASSWORD"
 _LONGEST_BACK_OFF_S = 60
+_LONGEST_ATTEMPT_S = 180  # to connect, with the back-off; TLS may take a keep-alive time more
+_LOGIN_REFUSALS = ("Not authorized", "Bad user name or password", "Banned")
 _log = logging.getLogger(__name__)
 
 
+class BadHostName(OSError):
+    pass
+
+
+class _WatchedClient(Client):
+    """paho's thread ends in silence at any error but an OSError."""
+
+    death: Exception | None = None
+    stirred_s = 0.0
+
+    def loop_forever(self, *arguments: Any, **options: Any) -> MQTTErrorCode:
+        try:
+            return super().loop_forever(*arguments, **options)
+        except Exception as error:
+            self.death = error
+            return MQTTErrorCode.MQTT_ERR_UNKNOWN
+
+    def loop_misc(self) -> MQTTErrorCode:
+        self.stirred_s = time.monotonic()
+        return super().loop_misc()
+
+    def reconnect(self) -> MQTTErrorCode:
+        self.stirred_s = time.monotonic()
+        try:
+            return super().reconnect()
+        except UnicodeError:
+            raise BadHostName(f"{self.host!r} is no valid host name") from None
+
+
 class Connection:
-    """Set `client`'s other callbacks, then `start`. `trouble` says why it is not connected."""
+    """Set `client`'s other callbacks, then `start`. `trouble` says why it is not connected.
+
+    `mistake` is set while the trouble is one that no waiting will mend.
+    """
 
     def __init__(self, login: Login, client_id: str, **options: Any) -> None:
         assert login.url is not None
         self._host, self._port, tls = split_mqtt_url(login.url)
         self.trouble = "connecting"
-        self.client = client = Client(CallbackAPIVersion.VERSION2, client_id, **options)
+        self.mistake = ""
+        self.client = client = _WatchedClient(CallbackAPIVersion.VERSION2, client_id, **options)
         password = read_secret(PASSWORD_VARIABLE, login.password_file)
         if login.username:
             client.username_pw_set(login.username, password)
@@ -33,21 +69,33 @@ class Connection:
             client.tls_set_context(_tls_context(login))
         client.reconnect_delay_set(1, _LONGEST_BACK_OFF_S)
         client.on_connect_fail = self._failed
-        client.on_disconnect = lambda *_: self.note(self.trouble or "the connection was lost")
+        client.on_disconnect = lambda *_: self.lost()
 
     def start(self, keepalive_s: int, **options: Any) -> None:
+        self.client.stirred_s = time.monotonic()
         self.client.connect_async(self._host, self._port, keepalive_s, **options)
         self.client.loop_start()
 
     def stop(self) -> None:
         self.client.on_disconnect = None
-        self.client.disconnect()
+        if self.client.death is None:
+            self.client.disconnect()
+        elif channel := self.client.socket():
+            channel.close()
         self.client.loop_stop()
+
+    def is_stuck(self) -> bool:
+        waited_s = time.monotonic() - self.client.stirred_s
+        return waited_s > _LONGEST_ATTEMPT_S + self.client.keepalive
 
     def accepted(self, reason: Any) -> bool:
         """Call from `on_connect`."""
+        self.mistake = "login" if str(reason) in _LOGIN_REFUSALS else ""
         self.note(f"the broker refuses: {reason}" if reason.is_failure else "")
         return not reason.is_failure
+
+    def lost(self) -> None:
+        self.note(self.trouble or "the connection was lost")
 
     def note(self, trouble: str) -> None:
         if trouble != self.trouble:
@@ -57,7 +105,10 @@ class Connection:
 
     def _failed(self, *_: object) -> None:
         # paho calls this while it handles the error, and does not pass it on.
-        self.note(f"cannot connect: {sys.exception() or 'no answer'}")
+        error = sys.exception()
+        if isinstance(error, BadHostName | ssl.SSLCertVerificationError):
+            self.mistake = "host" if isinstance(error, BadHostName) else "certificate"
+        self.note(f"cannot connect: {error or 'no answer'}")
 
 
 def _tls_context(login: Login) -> ssl.SSLContext:

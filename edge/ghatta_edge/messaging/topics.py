@@ -1,5 +1,6 @@
 """MQTT topics. A site's name is one level of them, whatever it holds."""
 
+import hashlib
 from urllib.parse import unquote
 
 ROOT = "ghatta"
@@ -14,6 +15,11 @@ def level(name: str) -> str:
 
 def topic(site: str, kind: str) -> str:
     return f"{ROOT}/{level(site)}/{kind}"
+
+
+def home_assistant_device(site: str) -> str:
+    """The level of its discovery topics that is the site's own."""
+    return f"ghatta_{hashlib.sha256(site.encode()).hexdigest()[:12]}"
 
 
 def split(text: str) -> tuple[str, str]:

@@ -14,7 +14,7 @@ _CLASSES = {"V": "voltage", "Hz": "frequency", "W": "power", "°C": "temperature
 
 def discovery_messages(site: Site, expire_s: int) -> Iterator[tuple[str, str]]:
     """Topics and payloads, to be retained."""
-    device = f"ghatta_{hashlib.sha256(site.name.encode()).hexdigest()[:12]}"
+    device = topics.home_assistant_device(site.name)
     for component, key, label, template, unit in _entities(site):
         config: dict[str, Any] = {
             "name": label,
