@@ -3,7 +3,9 @@
 import asyncio
 import hmac
 import logging
+import math
 import threading
+import time
 from concurrent.futures import Future
 from datetime import UTC, datetime
 from pathlib import Path
@@ -18,9 +20,12 @@ from ghatta_sim.errors import InputError
 from ..messaging.credentials import read_secret
 from .live import Live
 from .samples import COUNTS, FLAGS, quantities
+from .watched import Stirring
 
 NAMESPACE = "urn:ghatta"
 PASSWORD_VARIABLE = "GHATTA_OPCUA_PASSWORD"
+MOST_CLIENTS, MOST_SUBSCRIPTIONS = 20, 40
+SESSION_S = 60
 _UPDATE_S = 0.5
 _UNIT_CODES = {  # of UN/CEFACT, from which OPC UA makes its unit ids
     "rpm": "M46", "V": "VLT", "Hz": "HTZ", "W": "WTT", "J": "JOU", "°C": "CEL",
@@ -69,6 +74,7 @@ class OpcUaServer:
         self._variables: list[tuple[Any, tuple[Any, ...], Any]] = []  # node, path and type
         self._started: Future[None] = Future()
         self._stopped = threading.Event()
+        self._stirring = Stirring()
         self._thread = threading.Thread(target=lambda: asyncio.run(self._serve()), name="opcua")
 
     def __enter__(self) -> Self:
@@ -88,7 +94,7 @@ class OpcUaServer:
         self._thread.join()
 
     def alive(self) -> bool:
-        return self._thread.is_alive()
+        return self._stirring.is_alive(self._thread)
 
     async def _serve(self) -> None:
         try:
@@ -103,6 +109,8 @@ class OpcUaServer:
         try:
             while not self._stopped.is_set():
                 await asyncio.sleep(_UPDATE_S)
+                self._stirring.stir()
+                await _drop_the_vanished(server)
                 await self._update(server)
         finally:
             await server.stop()
@@ -114,6 +122,9 @@ class OpcUaServer:
         options, site = self._options, self._live.site
         server = Server(user_manager=_Gate(options.username, self._password))
         await server.init()
+        server.iserver.max_connections = MOST_CLIENTS
+        server.iserver.max_subscriptions = MOST_SUBSCRIPTIONS
+        server.iserver.max_session_timeout_ms = 1000 * SESSION_S
         server.set_endpoint(f"opc.tcp://{self._host()}:{options.port}/ghatta")
         server.set_server_name(f"Ghatta {site.name}")
         if options.cert_file and options.key_file:
@@ -200,6 +211,21 @@ class OpcUaServer:
                     variant, ua.StatusCode(quality), SourceTimestamp=stamp, ServerTimestamp=now
                 ),
             )
+
+
+async def _drop_the_vanished(server: Any) -> None:
+    """The library keeps publishing for a client that has gone, and keeps a dead one's place."""
+    present = set()
+    for client in list(server.bserver.clients):
+        if session := client.processor.session:
+            present.add(session.session_id)
+            idle_s = time.monotonic() - (client.processor.session_last_activity or math.inf)
+            if idle_s > SESSION_S:
+                client.transport.abort()
+    service = server.iserver.subscription_service
+    orphans = [key for key, each in service.subscriptions.items() if each.session_id not in present]
+    if orphans:
+        await service.delete_subscriptions(orphans)
 
 
 def _judge(sample: dict[str, Any] | None, path: tuple[Any, ...]) -> tuple[Any, int]:
