@@ -5,6 +5,7 @@ import json
 import logging
 import secrets
 import sqlite3
+import time
 from collections import deque
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ from typing import Any
 from ghatta_sim.errors import InputError
 
 from ..storage.database import EVENT, RECORDING, SAMPLE, SCHEMA, check_version, pack
+from .dating import Dating
 from .ledger import Ledger
 
 MOST_HELD = 20_000  # messages in memory while nothing can be written
@@ -48,6 +50,8 @@ class Store:
         self.notes: dict[str, Any] = dict(self._state["notes"])
         self.ledger = Ledger(self._state["ledger"])
         self._first_of_run: int = self._state["next_id"]
+        saved, base_s = self._state.get("dating", []), time.time() - time.monotonic()
+        self.dating = Dating(saved, self._first_of_run, base_s)
         self._lay_ballast()
 
     def _open_somehow(self) -> dict[str, Any]:
@@ -121,6 +125,7 @@ class Store:
                 "next_seq": list(seqs.values()),
                 "notes": dict(self.notes),
                 "ledger": self.ledger.saved((first, row_id)),
+                "dating": self.dating.saved(),
             }
             if state != self._state:
                 connection.execute("UPDATE state SET json = ?", (json.dumps(state),))
@@ -139,11 +144,21 @@ class Store:
     def redate(self, step_ms: int) -> None:
         """The clock has been put forward: so is all of this run that nobody else has seen."""
         self._held = deque((kind, time_ms + step_ms, body) for kind, time_ms, body in self._held)
-        with suppress(sqlite3.Error), self.ledger.unoffered() as offered_to, self._connection:
-            self._connection.execute(
-                "UPDATE messages SET time_ms = time_ms + ? WHERE id >= ?",
-                (step_ms, max(offered_to, self._first_of_run)),
-            )
+        first = self._state["next_id"]
+        with self.ledger.unoffered() as offered_to:
+            with suppress(sqlite3.Error):
+                with self._connection:
+                    self._connection.execute(
+                        "UPDATE messages SET time_ms = time_ms + ? WHERE id >= ?",
+                        (step_ms, max(offered_to, self._first_of_run)),
+                    )
+                first = max(offered_to, self._first_of_run)
+            self.dating.clock_was_set(first, time.time() - time.monotonic())
+
+    def clock_went_back(self) -> None:
+        """What is held keeps its stamp, so it belongs with the rows before."""
+        held = sum(kind != RECORDING for kind, _, _ in self._held)
+        self.dating.clock_was_set(self._state["next_id"] + held, time.time() - time.monotonic())
 
     def _used_bytes(self) -> int:
         pages, free, size = (
