@@ -5,6 +5,7 @@ import math
 import time
 from typing import Any
 
+from ghatta_fw import reasons
 from ghatta_fw.board import TICK_US, elapsed
 from ghatta_sim.errors import InputError
 
@@ -13,8 +14,10 @@ from ..link.errors import LinkError, Refused
 from ..link.learnt import unpack_learnt
 from ..link.status import Entry, subject_names
 from ..link.tick_log import TickLog
+from ..messaging.signs import PULSE, PULSE_S, UPLINK, WARM_K
 from ..site import Site
 from ..storage.database import EVENT, RECORDING, SAMPLE
+from . import alarms
 from .clock import Clock
 from .live import ROUTINE_EVENTS, Live
 from .orders import Orders
@@ -28,11 +31,9 @@ _ASK_LEARNT_S = 60
 _SEND_LEARNT_S, _LOW_BANDWIDTH_LEARNT_S = 600, 6 * 3600
 _LONGEST_POLL_S = 0.5  # the board holds only five seconds of ticks
 _FIRST_TICK = 50  # until then the sensors have given nothing
-_SILENT = "board: no answer"
-_OTHER_SETTINGS = "board: its settings are not this site file's; run `ghatta flash`"
-_BENCH = "board: in bench mode, so nothing is controlled"
-_UNWRITTEN = "storage: cannot be written; samples wait in memory"
-_LOST = "storage: full; the oldest unsent messages were given up"
+_SOONEST_NEWS_S = LOW_BANDWIDTH_INTERVAL_S + 1
+_NEWS = ("blackout", "brake", "feeders_off", "alarms")
+_VACCINE_ALARMS = (reasons.VACCINES_WARM, reasons.VACCINES_COLD)
 _log = logging.getLogger(__name__)
 
 
@@ -48,6 +49,7 @@ class Collector:
         self._site, self._client, self._store, self._live = site, client, store, live
         self._checksum = checksum
         self._names = subject_names(site)
+        self._has_vaccines = any(make.kind == "vaccine" for _, make in site.each_appliance())
         interval_s = site.storage.sample_interval_s
         if site.mqtt.low_bandwidth:
             interval_s = max(interval_s, LOW_BANDWIDTH_INTERVAL_S)
@@ -58,29 +60,36 @@ class Collector:
         self._boot_id: int | None = None
         self._flush_at_s = self._lost_until_s = 0.0
         self._ask_learnt_s = self._send_learnt_s = 0.0
+        self._sampled_s = self._pulsed_s = time.monotonic()
+        self._news: tuple[Any, ...] = ()
         self._recording: Recording | None = None
         self._board_alarms: list[Entry] = []
         self._own_alarms: list[str] = list(store.notes.get("alarms", ()))
 
     def answering(self) -> bool:
-        return _SILENT not in self._own_alarms
+        return alarms.BOARD_SILENT not in self._own_alarms
 
     def poll(self) -> None:
         if step_ms := self.clock.take_step_ms():
             if step_ms > 0:
                 self._store.redate(step_ms)
+            else:
+                self._store.clock_went_back()
             self.note("clock", f"the clock was set by {step_ms / 1000:+.0f} s")
         try:
             self._ask_board()
-            self._alarm(_SILENT, False)
+            self.alarm(alarms.BOARD_SILENT, False)
         except LinkError as error:
             if self.answering():
                 _log.warning("%s", error)
-            self._alarm(_SILENT, True)
+            self.alarm(alarms.BOARD_SILENT, True)
             self._keep_recording()
-        obstacle = next((a for a in self._own_alarms if a in (_SILENT, _OTHER_SETTINGS)), "")
+        obstacle = next(
+            (a for a in self._own_alarms if a in (alarms.BOARD_SILENT, alarms.OTHER_SETTINGS)), ""
+        )
         for answer in self.orders.carry_out(self._client, self.clock.now_ms(), obstacle):
             self._add_event(answer, self.clock.now_ms())
+        self._pulse_if_due()
         if time.monotonic() >= self._flush_at_s:
             self._flush()
         self._live.alarms = [
@@ -99,6 +108,15 @@ class Collector:
 
     def note(self, event: str, reason: str) -> None:
         self._add_event({"event": event, "appliance": "", "reason": reason}, self.clock.now_ms())
+
+    def _pulse_if_due(self) -> None:
+        """Without samples, the fleet could not tell a silent controller from a silent site."""
+        now_s = time.monotonic()
+        if now_s - max(self._sampled_s, self._pulsed_s) >= PULSE_S:
+            self._pulsed_s, silent = now_s, self._live.fresh_sample() is None
+            reason = "the controller gives no samples" if silent else "no sample is due"
+            pulse = {"event": PULSE, "appliance": "", "reason": reason, "controller_silent": silent}
+            self._store.add(EVENT, self.clock.now_ms(), pulse)
 
     def _ask_board(self) -> None:
         try:
@@ -121,17 +139,27 @@ class Collector:
         if time.monotonic() >= self._ask_learnt_s:
             self._live.learnt = unpack_learnt(self._site, self._client.learnt_if_any())
             self._ask_learnt_s = time.monotonic() + _ASK_LEARNT_S
-        status["alarms"] += len(self._own_alarms)
+        status["alarms"] += sum(not own.startswith(UPLINK) for own in self._own_alarms)
         sample = make_sample(self._site, status) | {"backlog": self._live.backlog}
+        if self._has_vaccines:
+            spoiling = {a.subject for a in self._board_alarms if a.reason in _VACCINE_ALARMS}
+            sample["vaccines_out"] = len(spoiling)
         self._live.note_sample(sample, now_ms)
-        if self._polls % self._polls_per_sample == 0:
+        self._store_if_due(sample, now_ms)
+        self._polls += 1
+        if self._recording and self._recording.fetch(self._client, status["tick"]):
+            self._keep_recording()
+
+    def _store_if_due(self, sample: dict[str, Any], now_ms: int) -> None:
+        """However long the interval, bad news waits for no more than a minute."""
+        news = (*(sample[key] for key in _NEWS), sample.get("warmest_k", 0) > WARM_K)
+        urgent = news != self._news and time.monotonic() - self._sampled_s > _SOONEST_NEWS_S
+        if urgent or self._polls % self._polls_per_sample == 0:
             brief = {key: value for key, value in sample.items() if key not in DETAILS}
             sent = brief if self._samples % self._detail_every else sample | self._learnt_if_due()
             self._store.add(SAMPLE, now_ms, sent)
             self._samples += 1
-        self._polls += 1
-        if self._recording and self._recording.fetch(self._client, status["tick"]):
-            self._keep_recording()
+            self._sampled_s, self._news = time.monotonic(), news
 
     def _learnt_if_due(self) -> dict[str, Any]:
         now_s, learnt = time.monotonic(), self._live.learnt
@@ -155,8 +183,8 @@ class Collector:
             notes |= {"boot_id": hello["boot_id"], "cursor": 0}
         self._board_alarms = self._client.alarms()
         self._boot_id = hello["boot_id"]
-        self._alarm(_BENCH, hello["bench"])
-        self._alarm(_OTHER_SETTINGS, self._checksum not in (None, hello["settings"]))
+        self.alarm(alarms.BENCH, hello["bench"])
+        self.alarm(alarms.OTHER_SETTINGS, self._checksum not in (None, hello["settings"]))
 
     def _read_journal(self, newest_tick: int) -> None:
         now_ms, notes = self.clock.now_ms(), self._store.notes
@@ -199,7 +227,7 @@ class Collector:
             self._store.add(RECORDING, recording.time_ms, recording.body())
             self._flush_at_s = 0.0
 
-    def _alarm(self, reason: str, standing: bool) -> None:
+    def alarm(self, reason: str, standing: bool) -> None:
         if standing != (reason in self._own_alarms):
             others = [each for each in self._own_alarms if each != reason]
             self._store.notes["alarms"] = self._own_alarms = others + [reason] * standing
@@ -212,9 +240,9 @@ class Collector:
         store.flush()
         if store.trouble and not troubled:
             _log.error("%s: %s", store.path, store.trouble)
-        self._alarm(_UNWRITTEN, bool(store.trouble))
+        self.alarm(alarms.UNWRITTEN, bool(store.trouble))
         if self._site.mqtt.url:
             if store.lost > self._lost:
                 self._lost, self._lost_until_s = store.lost, now_s + 3600
-            self._alarm(_LOST, now_s < self._lost_until_s)
+            self.alarm(alarms.LOST, now_s < self._lost_until_s)
             self._live.backlog = store.ledger.backlog()

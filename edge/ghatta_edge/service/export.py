@@ -22,8 +22,9 @@ from ..storage.database import SAMPLE, Reader, database_path, iso_time, unpack
 from ..storage.staging import staged
 from .samples import COUNTS, FLAGS, QUANTITIES
 
+_LATER = ("feeders_on", "vaccines_out", "uptime_s")
 _COLUMNS = {
-    "samples": ("seq", "time", *QUANTITIES, *FLAGS, *COUNTS, "warmest_k", "backlog"),
+    "samples": ("seq", "time", *QUANTITIES, *FLAGS, *COUNTS, "warmest_k", "backlog", *_LATER),
     "appliances": ("seq", "time", "name", "state", "reason", "air_c", "food_c", "probed"),
     "learnt": ("seq", "time", *learnt.KEYS),
     "events": ("seq", "time", "appliance", "event", "reason", "command_id", "accepted"),

@@ -7,7 +7,7 @@ bridge no receipt comes, and nothing is repeated.
 
 import threading
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -59,6 +59,12 @@ class Ledger:
         with self._lock:
             for ranges in (self._unsent, self._unconfirmed):
                 ranges.remove(row, row + 1)
+
+    def put_back(self, runs: Iterable[Run]) -> None:
+        """They were handed to the client, but the broker has not taken them."""
+        with self._lock:
+            for run in runs:
+                self._waiting.update(self._unsent.within(*run))
 
     @contextmanager
     def unoffered(self) -> Iterator[int]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ghatta_sim.description import DirectPlant
 
+from ..messaging.signs import PULSE, WARM_K
 from ..site import Site
 from ..storage.database import SAMPLE, Row, unpack
 
@@ -15,7 +16,6 @@ HISTORY_S = 3600
 HISTORY_KEYS = ("volts", "reserve_j", "load_w", "firm_w")
 ROUTINE_EVENTS = ("close", "open", "wait", "start", "heating")
 _SAG = 0.8
-_WARM_K = 3.0
 
 
 class Snapshot(NamedTuple):
@@ -49,7 +49,7 @@ class Live:
             self._remember(now_s, sample)
 
     def note_event(self, event: dict[str, Any], time_ms: int) -> None:
-        if event["event"] not in ROUTINE_EVENTS:
+        if event["event"] not in (*ROUTINE_EVENTS, PULSE):
             self.events.append(event | {"time_ms": time_ms})
 
     def recall(self, rows: list[Row], now_ms: int) -> None:
@@ -91,7 +91,7 @@ class Live:
             (sample["blackout"], "The grid is down", "bad"),
             (volts is not None and volts < _SAG * self.site.grid.voltage_v, "Brownout", "bad"),
             (volts is None and self.sees_the_bus(), "Blackout, or the meter is silent", "bad"),
-            (sample.get("warmest_k", 0) > _WARM_K, "Food is too warm", "bad"),
+            (sample.get("warmest_k", 0) > WARM_K, "Food is too warm", "bad"),
             (sample["feeders_off"], "The grid is up, but part of the village is off", "mixed"),
             (self.alarms, "The grid is up, with alarms", "mixed"),
             (True, "The grid is healthy", "good"),

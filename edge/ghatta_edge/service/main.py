@@ -14,7 +14,7 @@ from ..link.errors import LinkError
 from ..link.tick_log import TickLog
 from ..site import Site
 from ..storage.database import Reader, database_path
-from . import systemd
+from . import alarms, systemd
 from .collector import Collector
 from .live import HISTORY_S, Live
 from .page.server import Controls, PageServer
@@ -45,6 +45,7 @@ class EdgeService:
         self.addresses: dict[str, str] = {}
         self._site, self._client, self._checksum, self._controls = site, client, checksum, controls
         self._parts: dict[str, Callable[[], bool]] = {}
+        self._uplink: Uplink | None = None
 
     def __enter__(self) -> Self:
         site, live = self._site, self.live
@@ -64,7 +65,9 @@ class EdgeService:
                 opcua = stack.enter_context(OpcUaServer(live))
                 self.addresses["opcua"], self._parts["opcua"] = opcua.url, opcua.alive
             if site.mqtt.url:
-                uplink = stack.enter_context(Uplink(site, store, live, collector.orders))
+                self._uplink = uplink = stack.enter_context(
+                    Uplink(site, store, live, collector.orders)
+                )
                 self.addresses["mqtt"], self._parts["mqtt"] = site.mqtt.url, uplink.alive
             collector.note("service", "started")
             stack.callback(collector.finish)
@@ -89,7 +92,17 @@ class EdgeService:
             if self._site.board.kind == "pi" and not collector.answering():
                 raise LinkError("The controller has stopped")  # and systemd starts it again
             # On a Pi, a restart for the page's sake would stop the controller too.
-            if self._site.board.kind == "pi" or all(alive() for alive in self._parts.values()):
+            if self._check_parts() or self._site.board.kind == "pi":
                 systemd.notify("WATCHDOG=1")
             due_s = max(due_s + collector.poll_s, time.monotonic())
             stopped.wait(due_s - time.monotonic())
+
+    def _check_parts(self) -> bool:
+        """Raises their alarms. Returns whether every thread is at work."""
+        stopped = [name for name, alive in self._parts.items() if not alive()]
+        for name, reason in alarms.PART_STOPPED.items():
+            self._collector.alarm(reason, name in stopped)
+        unheard = self._uplink.alarms if self._uplink else []
+        for reason in alarms.OF_UPLINK:
+            self._collector.alarm(reason, reason in unheard)
+        return not stopped

@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from ghatta_fw.board import TICKS_PER_S
+
 from ..site import Site
 
 
@@ -89,6 +91,8 @@ def make_sample(site: Site, status: dict[str, Any]) -> dict[str, Any]:
     sample |= {key: status[key] for key in (*FLAGS, "alarms", "overruns")}
     sample |= {"running": states.count("running"), "waiting": states.count("waiting")}
     sample["feeders_off"] = sum(not each["on"] for each in feeders)
+    sample["feeders_on"] = len(feeders) - sample["feeders_off"]
+    sample["uptime_s"] = status["tick"] // TICKS_PER_S
     if known:
         pairs = zip(appliances, known, strict=True)
         sample["warmest_k"] = round(

@@ -7,100 +7,111 @@ import sqlite3
 import threading
 import time
 import zlib
-from typing import Any, Self
+from collections import defaultdict
+from typing import NamedTuple, Self
 
-from paho.mqtt.client import MQTTMessage
+from ghatta_sim.errors import InputError
 
 from ..messaging import topics
-from ..messaging.mqtt import Connection
+from ..messaging.ranges import Ranges
 from ..site import Site
 from ..storage.database import SAMPLE, Reader, Row, iso_time, unpack
-from .discovery import discovery_messages
+from . import alarms
+from .hearing import Hearing
 from .live import Live
 from .orders import Orders
+from .session import Session, state_interval_s
 from .store import Store
+from .watched import Stirring
 
 MOST_IN_FLIGHT = 400
 _LEAST_WINDOW, _MOST_WINDOW = 4, 200
 _SLOW_ACK_S = 1.0  # beyond this the backlog is delaying live data, and its window shrinks
 _GOODBYE_S = 2.0
-_MOST_RECEIPT_BYTES = 100_000
+_FIRST_RENEWAL_S, _LONGEST_RENEWAL_S = 0.5, 60
 _log = logging.getLogger(__name__)
 
 
+class _Flight(NamedTuple):
+    row: int
+    topic: str
+    sent_s: float
+
+
 class Uplink:
-    """A context manager with a thread of its own."""
+    """A context manager with a thread of its own. `alarms` say why the site is not heard."""
 
     def __init__(self, site: Site, store: Store, live: Live, orders: Orders) -> None:
+        self.alarms: list[str] = []
         self._site, self._store, self._live, self._orders = site, store, live, orders
         self._topics = {
             kind: topics.topic(site.name, kind)
-            for kind in (topics.TELEMETRY, topics.EVENT, topics.STATUS, topics.STATE)
+            for kind in (topics.TELEMETRY, topics.EVENT, topics.STATE)
         }
-        self._state_every_s = 300 if site.mqtt.low_bandwidth else 10
-        # A clean session, so that no command waits at the broker for a site that is away.
-        self._connection = Connection(site.mqtt, f"ghatta-{store.name}", clean_session=True)
-        self._client = client = self._connection.client
-        client.max_inflight_messages_set(0)
-        client.will_set(self._topics[topics.STATUS], "offline", qos=1, retain=True)
-        client.on_connect, client.on_message = self._connected, self._received
-        client.on_publish = lambda _, __, mid, *___: self._acks.put(mid)
-        self._acks: queue.SimpleQueue[int] = queue.SimpleQueue()
-        self._in_flight: dict[int, tuple[int, float]] = {}  # row id and time, by packet id
+        self._hearing = Hearing(time.monotonic())
+        self._open_session(version_5=True)
+        self._in_flight: dict[int, _Flight] = {}  # by packet id
+        self._denied: defaultdict[str, Ranges] = defaultdict(Ranges)  # rows, by topic
         self._window = float(_LEAST_WINDOW)
-        self._state_due_s = 0.0
+        self._state_due_s = self._renew_at_s = 0.0
+        self._renewal_s = _FIRST_RENEWAL_S
         self._stop_at_s = float("inf")
+        self._stirring = Stirring()
         self._thread = threading.Thread(target=self._run, name="uplink")
 
     def __enter__(self) -> Self:
-        self._connection.start(keepalive_s=300 if self._site.mqtt.low_bandwidth else 30)
+        self._session.start()
         self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stop_at_s = time.monotonic() + _GOODBYE_S
         self._thread.join()
-        if self._client.is_connected():
-            sent = self._client.publish(self._topics[topics.STATUS], "offline", qos=1, retain=True)
-            if sent.rc == 0:
-                sent.wait_for_publish(_GOODBYE_S)
-        self._connection.stop()
+        self._session.stop()
 
     def alive(self) -> bool:
-        return self._thread.is_alive()
+        return self._stirring.is_alive(self._thread) and not self._session.connection.is_stuck()
 
-    def _connected(self, client: Any, _: Any, __: Any, reason: Any, ___: Any) -> None:
-        if not self._connection.accepted(reason):
-            return
-        site = self._site
-        client.publish(self._topics[topics.STATUS], "online", qos=1, retain=True)
-        client.subscribe(topics.topic(site.name, topics.RECEIPT), qos=1)
-        if site.mqtt.commands:
-            client.subscribe(topics.topic(site.name, topics.COMMAND), qos=1)
-        if site.mqtt.home_assistant:
-            for topic, config in discovery_messages(site, 3 * self._state_every_s):
-                client.publish(topic, config, retain=True)
-
-    def _received(self, _: Any, __: Any, message: MQTTMessage) -> None:
-        if message.topic.endswith(f"/{topics.COMMAND}"):
-            self._orders.receive(bytes(message.payload), bool(message.retain))
-            return
-        try:
-            receipt = json.loads(message.payload[:_MOST_RECEIPT_BYTES])
-            if receipt["store"] == self._store.name:
-                self._store.ledger.confirm(
-                    [(int(start), int(end)) for start, end in receipt["ids"]]
-                )
-        except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
-            _log.debug("a receipt could not be read")
+    def _open_session(self, version_5: bool) -> None:
+        self._session = Session(self._site, self._store, self._orders, self._hearing, version_5)
+        self._client = self._session.client
 
     def _run(self) -> None:
         reader = Reader(self._store.path)
         while not self._finished():
-            self._live.uplink = self._connection.trouble or "connected"
-            busy = self._client.is_connected() and self._publish(reader)
+            self._stirring.stir()
+            self._mend_session()
+            self._judge()
+            busy = self._session.is_ready(time.monotonic()) and self._publish(reader)
             self._take_acks(0.0 if busy else 0.05)
         reader.close()
+
+    def _mend_session(self) -> None:
+        old, death, now_s = self._session, self._client.death, time.monotonic()
+        if death:
+            self._hearing.thread_died(now_s)
+            old.connection.note(f"the network thread died: {death!r}")
+        if not (death or old.wrong_version) or now_s < self._renew_at_s:
+            return
+        self._renew_at_s = now_s + self._renewal_s
+        self._renewal_s = min(2 * self._renewal_s, _LONGEST_RENEWAL_S)
+        old.stop()
+        self._store.ledger.put_back(Ranges.of(each.row for each in self._in_flight.values()))
+        self._in_flight.clear()
+        try:
+            self._open_session(old.version_5 != old.wrong_version)
+        except InputError as error:  # a file with a secret has gone
+            old.connection.note(str(error))
+        else:
+            self._session.start()
+
+    def _judge(self) -> None:
+        connection, hearing = self._session.connection, self._hearing
+        bridged = self._store.ledger.bridged or self._site.mqtt.receipts
+        found = hearing.judge(time.monotonic(), not connection.trouble, connection.mistake, bridged)
+        unheard = alarms.DENIED in found or alarms.NO_RECEIPTS in found
+        self._live.uplink = connection.trouble or ("not heard" if unheard else "connected")
+        self.alarms = found
 
     def _finished(self) -> bool:
         if self._stop_at_s == float("inf"):
@@ -111,12 +122,15 @@ class Uplink:
     def _publish(self, reader: Reader) -> bool:
         """Returns whether anything went out."""
         now_s, flying = time.monotonic(), len(self._in_flight)
+        self._session.keep_up(now_s)
         sample = self._live.fresh_sample()
         if self._site.mqtt.home_assistant and sample and now_s >= self._state_due_s:
-            self._state_due_s = now_s + self._state_every_s
+            self._state_due_s = now_s + state_interval_s(self._site)
             self._client.publish(self._topics[topics.STATE], json.dumps(sample))
-        room = int(self._window) - flying
-        runs = self._store.ledger.take(MOST_IN_FLIGHT - flying, room * (2 * room >= self._window))
+        most = min(MOST_IN_FLIGHT, self._session.most_in_flight)
+        window = min(self._window, max(0.8 * most, 1))
+        room = int(window) - flying
+        runs = self._store.ledger.take(most - flying, room * (2 * room >= window))
         for start, end in runs:
             try:
                 rows = {row.id: row for row in reader.rows(start, end)}
@@ -132,12 +146,15 @@ class Uplink:
                     continue
                 kind = topics.TELEMETRY if rows[row_id].kind == SAMPLE else topics.EVENT
                 sent = self._client.publish(self._topics[kind], payload, qos=1)
-                self._in_flight[sent.mid] = (row_id, now_s)
+                self._in_flight[sent.mid] = _Flight(row_id, self._topics[kind], now_s)
+                self._hearing.owed()
         return bool(runs)
 
     def _payload(self, row: Row) -> bytes | None:
         head = f'{{"seq":{row.seq},"time":"{iso_time(row.time_ms)}",'
         head += f'"id":{row.id},"store":"{self._store.name}",'
+        if (correction_s := self._store.dating.correction_s(row.id)) is not None:
+            head += f'"clock_s":{correction_s},'
         try:
             return head.encode() + unpack(row.body)[1:]
         except zlib.error:
@@ -145,15 +162,29 @@ class Uplink:
             return None
 
     def _take_acks(self, wait_s: float) -> None:
+        acks = self._session.acks
         try:
-            mid = self._acks.get(timeout=wait_s) if wait_s else self._acks.get_nowait()
+            mid, denied = acks.get(timeout=wait_s) if wait_s else acks.get_nowait()
             while True:
-                if mid in self._in_flight:
-                    row_id, sent_s = self._in_flight.pop(mid)
-                    now_s = time.monotonic()
-                    self._store.ledger.sent(row_id, now_s)
-                    change = 0.25 if now_s - sent_s < _SLOW_ACK_S else -0.5
-                    self._window = min(max(self._window + change, _LEAST_WINDOW), _MOST_WINDOW)
-                mid = self._acks.get_nowait()
+                if flight := self._in_flight.pop(mid, None):
+                    self._land(flight, denied)
+                else:
+                    self._session.take_own_ack(mid, denied)
+                mid, denied = acks.get_nowait()
         except queue.Empty:
             return
+
+    def _land(self, flight: _Flight, denied: bool) -> None:
+        """A denied message stays unsent, and goes again once its topic is let through."""
+        ledger, now_s = self._store.ledger, time.monotonic()
+        if denied:
+            self._hearing.denied = True
+            self._denied[flight.topic].add(flight.row, flight.row + 1)
+            return
+        if flight.topic in self._denied:
+            while self._denied:
+                ledger.put_back(self._denied.popitem()[1])
+            self._hearing.denied = False
+        ledger.sent(flight.row, now_s)
+        change = 0.25 if now_s - flight.sent_s < _SLOW_ACK_S else -0.5
+        self._window = min(max(self._window + change, _LEAST_WINDOW), _MOST_WINDOW)

@@ -1,7 +1,7 @@
 """The site file's `[storage]`, `[mqtt]`, `[page]` and `[opcua]`. No secret stands in them."""
 
 import ipaddress
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import Field, model_validator
@@ -73,12 +73,14 @@ class MqttOptions(Login):
     low_bandwidth: bool = False
     home_assistant: bool = False
     commands: bool = False
+    receipts: bool = False
 
 
 class PageOptions(Section):
     enabled: bool = True
     host: _Text = "127.0.0.1"
     port: _Port = 8080
+    language: Literal["en", "ne", "es", "id"] | None = None
 
 
 class OpcUaOptions(Section):

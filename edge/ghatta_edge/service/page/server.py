@@ -16,6 +16,7 @@ from ...link.learnt import in_words
 from ...site.services import is_loopback
 from ..live import HISTORY_KEYS, Live
 from ..samples import quantities
+from ..watched import Stirring
 
 MOST_CONNECTIONS = 32
 _MOST_POSTED_BYTES = 1000
@@ -142,6 +143,7 @@ class PageServer(socketserver.ThreadingTCPServer):
             ) from None
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{self.server_address[1]}/"
         self._places = threading.BoundedSemaphore(MOST_CONNECTIONS)
+        self._stirring = Stirring()
         self._thread = threading.Thread(target=self.serve_forever, name="page")
 
     def __enter__(self) -> Self:
@@ -153,7 +155,10 @@ class PageServer(socketserver.ThreadingTCPServer):
         self.server_close()
 
     def alive(self) -> bool:
-        return self._thread.is_alive()
+        return self._stirring.is_alive(self._thread)
+
+    def service_actions(self) -> None:
+        self._stirring.stir()
 
     def verify_request(self, request: Any, client_address: Any) -> bool:
         return self._places.acquire(blocking=False)
