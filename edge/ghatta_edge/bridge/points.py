@@ -7,6 +7,7 @@ import json
 import re
 import unicodedata
 from datetime import datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ..messaging import topics
@@ -17,6 +18,7 @@ _FIELD = re.compile(r"[a-z][a-z0-9_]{0,39}")
 _NOT_FIELDS = frozenset(
     ("time", "id", "site", "appliance", "feeder", "event", "state", "reason", "answer")
 )
+_NUMBERS = (float, int, bool)
 _STORE = re.compile(r"[0-9a-f]{1,32}")
 _LAST_S = 9e9  # InfluxDB's nanoseconds end in 2262
 # Line protocol cannot carry a backslash everywhere in a tag, so a look-alike stands for it.
@@ -38,14 +40,35 @@ class BadMessage(ValueError):
         self.origin = origin
 
 
+class Message(NamedTuple):
+    """`lines` have no time yet. A status has no `time_ns`, and its `body` says only `online`."""
+
+    site: str
+    kind: str
+    body: dict[str, Any]
+    lines: list[str]
+    time_ns: int | None
+    origin: Origin | None
+
+    def dated(self, now_ns: int, correction_s: float = 0) -> list[str]:
+        time_ns = now_ns if self.time_ns is None else self.time_ns + round(correction_s) * 10**9
+        return [f"{line} {time_ns}" for line in self.lines]
+
+
 def to_lines(topic: str, payload: bytes, now_ns: int) -> tuple[list[str], Origin | None]:
+    message = read_message(topic, payload)
+    return message.dated(now_ns, message.body.get("clock_s", 0)), message.origin
+
+
+def read_message(topic: str, payload: bytes) -> Message:
     origin = None
     try:
         site, kind = topics.split(topic)
-        tags = f"site={_tag(site)}"
+        tags = site_tag(site)
         if kind == topics.STATUS:
             online = {b"online": 1, b"offline": 0}.get(payload)
-            return [] if online is None else [f"status,{tags} online={online} {now_ns}"], None
+            lines = [] if online is None else [f"status,{tags} online={online}"]
+            return Message(site, kind, {"online": online}, lines, None, None)
         if len(payload) > MAX_MESSAGE_BYTES:
             raise ValueError(f"is longer than {MAX_MESSAGE_BYTES} bytes")
         body = json.loads(payload)
@@ -54,12 +77,20 @@ def to_lines(topic: str, payload: bytes, now_ns: int) -> tuple[list[str], Origin
         if type(body.get("id")) is int and _STORE.fullmatch(str(body.get("store"))):
             origin = Origin(site, str(body["store"]), body["id"])
         lines = _event(tags, body) if kind == topics.EVENT else _sample(tags, body)
-        time_ns = _time_ns(body)
-        return [f"{line} {time_ns}" for line in lines], origin
+        return Message(site, kind, body, lines, _time_ns(body), origin)
     except KeyError as error:
         raise BadMessage(f"has no {error}", origin) from None
     except (ValueError, TypeError, AttributeError, OverflowError, RecursionError) as error:
         raise BadMessage(str(error)[:200], origin) from None
+
+
+def site_tag(site: str) -> str:
+    return f"site={_tag(site)}"
+
+
+def point(measurement: str, tags: str, values: dict[str, Any], time_ns: int) -> str:
+    texts = (f",{key}={_string(text)}" for key, text in values.items() if isinstance(text, str))
+    return f"{measurement},{tags} {_numbers(values)}{''.join(texts)} {time_ns}"
 
 
 def _time_ns(body: dict[str, Any]) -> int:
@@ -72,6 +103,8 @@ def _time_ns(body: dict[str, Any]) -> int:
         seconds = moment.timestamp()
     if not 0 <= seconds < _LAST_S or type(body["seq"]) is not int:
         raise ValueError("its time is out of range, or its seq is no whole number")
+    if not 0 <= seconds + body.get("clock_s", 0) < _LAST_S:
+        raise ValueError("its clock_s puts its time out of range")
     return int(round(seconds * 1000) * 1_000_000 + body["seq"] % 1_000_000)
 
 
@@ -102,14 +135,16 @@ def _numbers(values: dict[str, Any]) -> str:
     fields = [
         f"{key}={float(value)!r}"
         for key, value in values.items()
-        if isinstance(value, int | float)
-        and abs(value) < 1e300
-        and key not in _NOT_FIELDS
-        and _FIELD.fullmatch(key)
+        if type(value) in _NUMBERS and -1e300 < value < 1e300 and _is_field(key)
     ]
     if not fields or len(fields) > _MOST_FIELDS:
         raise ValueError(f"expected 1 to {_MOST_FIELDS} numbers")
     return ",".join(fields)
+
+
+@lru_cache(1000)
+def _is_field(key: str) -> bool:
+    return key not in _NOT_FIELDS and bool(_FIELD.fullmatch(key))
 
 
 def _tag(name: str) -> str:
