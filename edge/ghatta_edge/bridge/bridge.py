@@ -19,7 +19,8 @@ from ..messaging.mqtt import Connection
 from ..messaging.ranges import Ranges
 from ..site.services import Login
 from .influx import Rejected, Unavailable, Writer
-from .points import MAX_MESSAGE_BYTES, BadMessage, Origin, to_lines
+from .points import MAX_MESSAGE_BYTES, BadMessage, Origin, read_message
+from .watch import Watch
 
 MOST_UNSTORED = 2000  # messages that the broker may send ahead
 _BATCH = 1000
@@ -27,6 +28,7 @@ _GATHER_S = 0.02
 _SESSION_S = 30 * 86400
 _LONGEST_BACK_OFF_S = 15
 _MOST_REJECTS_BYTES = 50_000_000
+_COMPACT = json.JSONEncoder(separators=(",", ":"))
 _log = logging.getLogger(__name__)
 
 
@@ -37,7 +39,11 @@ class _Taken(NamedTuple):
 
 
 class Bridge:
-    """`name` is its session at the broker. Bridges of one `group` share the messages."""
+    """`name` is its session at the broker. Bridges of one `group` share the messages.
+
+    With a `watch` it keeps the sites' health, for which it must hear all that they send. Without
+    `stores` it does nothing else.
+    """
 
     def __init__(
         self,
@@ -47,9 +53,12 @@ class Bridge:
         group: str | None = None,
         version_5: bool = True,
         rejects: Path | None = None,
+        watch: Watch | None = None,
+        stores: bool = True,
     ) -> None:
         self.counts = Counter({"stored": 0, "rejected": 0})
         self._writer, self._rejects, self._version_5 = writer, rejects, version_5
+        self._watch, self._stores = watch, stores
         self._prefix = f"$share/{group}/" if group else ""
         session: dict[str, Any] = (
             {"protocol": MQTTProtocolVersion.MQTTv5} if version_5 else {"clean_session": False}
@@ -62,6 +71,7 @@ class Bridge:
         self._connections = 0
         self._trouble = ""
         self._quiet_until_s = 0.0
+        self._caught_up = False
 
     def run(self, stopped: threading.Event) -> None:
         self._stopped = stopped
@@ -74,6 +84,8 @@ class Bridge:
         try:
             while not stopped.is_set():
                 self._handle(self._gather())
+                if (death := self._connection.client.death) or self._connection.is_stuck():
+                    raise RuntimeError("MQTT: the network thread has stopped") from death
         finally:
             self._connection.stop()
 
@@ -110,11 +122,12 @@ class Bridge:
                 batch.append(self._inbox.get_nowait())
         except queue.Empty:
             pass
+        self._caught_up = len(batch) < _BATCH
         return batch
 
     def _handle(self, batch: list[tuple[int, MQTTMessage]]) -> None:
         taken = [self._read(message) for _, message in batch]
-        if not self._store([each for each in taken if each.lines]):
+        if not self._store([each for each in taken if each.lines]) or not self._write_health():
             return
         for connection, message in batch:
             # On a new connection the same packet id may mean another message.
@@ -124,42 +137,63 @@ class Bridge:
         for origin in filter(None, (each.origin for each in taken)):
             rows[origin.site, origin.store].append(origin.row)
         for (site, store), ids in rows.items():
-            receipt = json.dumps(
-                {"store": store, "ids": list(Ranges.of(ids))}, separators=(",", ":")
-            )
-            self._client.publish(topics.topic(site, topics.RECEIPT), receipt)
+            self._answer(site, {"store": store, "ids": list(Ranges.of(ids))})
+
+    def _answer(self, site: str, receipt: dict[str, Any]) -> None:
+        if self._stores:
+            self._client.publish(topics.topic(site, topics.RECEIPT), _COMPACT.encode(receipt))
+
+    def _write_health(self) -> bool:
+        if self._watch is None:
+            return True
+        lines = self._watch.due_lines(self._client.is_connected(), self._caught_up)
+        try:
+            return all(self._write(lines[n : n + _BATCH]) for n in range(0, len(lines), _BATCH))
+        except Rejected as error:
+            _log.error("InfluxDB refuses the sites' health: %s", error)
+            return True
 
     def _read(self, message: MQTTMessage) -> _Taken:
         try:
-            return _Taken(message, *to_lines(message.topic, bytes(message.payload), time.time_ns()))
+            read = read_message(message.topic, bytes(message.payload))
         except BadMessage as error:
             self._reject(message, str(error))
             return _Taken(message, [], error.origin)
+        if read.time_ns is None and read.body["online"]:  # which is how a site asks for the time
+            self._answer(read.site, {"store": "", "ids": [], "time": round(time.time(), 3)})
+        correction_s = read.body.get("clock_s", 0)
+        if self._watch:
+            correction_s = self._watch.hear(read, self._caught_up)
+        lines = read.dated(time.time_ns(), correction_s) if self._stores else []
+        return _Taken(message, lines, read.origin)
 
     def _store(self, taken: list[_Taken]) -> bool:
         """Halves a refused batch until the bad message is alone. False if stopped first."""
+        try:
+            if taken and not self._write([line for each in taken for line in each.lines]):
+                return False
+            self.counts["stored"] += len(taken)
+        except Rejected as error:
+            if half := len(taken) // 2:
+                return self._store(taken[:half]) and self._store(taken[half:])
+            self._reject(taken[0].message, str(error))
+        return True
+
+    def _write(self, lines: list[str]) -> bool:
+        """Waits for the database. False if stopped first."""
         wait_s = 0.5
-        while taken:
+        while True:
             try:
-                self._writer.write(
-                    "\n".join(line for each in taken for line in each.lines).encode()
-                )
-                self.counts["stored"] += len(taken)
+                self._writer.write("\n".join(lines).encode())
                 self._note("")
-                break
-            except Rejected as error:
-                if len(taken) > 1:
-                    return self._store(taken[: len(taken) // 2]) and self._store(
-                        taken[len(taken) // 2 :]
-                    )
-                self._reject(taken[0].message, str(error))
-                break
+                return True
             except Unavailable as error:
                 self._note(str(error))
                 if self._stopped.wait(wait_s):
                     return False
+                if self._watch:
+                    self._watch.was_held_up()
                 wait_s = min(2 * wait_s, _LONGEST_BACK_OFF_S)
-        return True
 
     def _note(self, trouble: str) -> None:
         if trouble != self._trouble:

@@ -5,21 +5,27 @@ import logging
 import re
 import socket
 from collections.abc import Mapping
+from contextlib import ExitStack, closing
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ghatta_sim.errors import InputError
 
 from ..messaging.credentials import read_secret
+from ..messaging.topics import level
 from ..site import Site
 from ..site.file import load_site
 from ..site.services import Login
 from ..site.toml_files import check_table
+from ..storage.database import state_folder
 from .board import Port
 from .options import AsJson, Overrides, SiteArgument, print_json
+
+if TYPE_CHECKING:
+    from ..bridge.watch import Watch
 
 Data = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The database's folder. Default: storage.folder.")
@@ -125,8 +131,11 @@ def bridge(
     name: Annotated[str | None, _option("name", "Of its session. Default: by the host.")] = None,
     group: Annotated[str | None, _option("group", "Bridges of a group share the load.")] = None,
     rejects: Annotated[Path | None, _option("rejects", "Keep bad messages in this file.")] = None,
+    state: Annotated[Path | None, _option("state", "Keep the sites' health in this file.")] = None,
+    roster: Annotated[Path | None, _option("roster", "The sites to expect, one a line.")] = None,
+    health_only: Annotated[bool, _option("health-only", "Beside the bridges of a group.")] = False,
 ) -> None:
-    """Carry a fleet's telemetry from MQTT to InfluxDB.
+    """Carry a fleet's telemetry from MQTT to InfluxDB, and keep each site's health.
 
     Secrets come from GHATTA_MQTT_PASSWORD, GHATTA_INFLUX_PASSWORD and GHATTA_INFLUX_TOKEN, or
     from the files that those with _FILE name.
@@ -139,6 +148,8 @@ def bridge(
         raise InputError(
             "--group needs --name, which must differ for each bridge and stay the same"
         )
+    if group and (state or roster or health_only):
+        raise InputError("--group hears only a share; run one more bridge with --health-only")
     login = check_table(
         Login, {"url": mqtt, "username": mqtt_user, "ca_file": mqtt_ca}, "--mqtt", 1
     )
@@ -154,15 +165,28 @@ def bridge(
     else:
         token = read_secret("GHATTA_INFLUX_TOKEN")
         writer = servers.Version2(url, bucket or "", org, token, influx_ca)
-    session = f"ghatta-bridge-{name or socket.gethostname()}"
+    session = f"ghatta-{'health' if health_only else 'bridge'}-{name or socket.gethostname()}"
     start_logging(False)
-    running = Bridge(
-        login,
-        writer,
-        session,
-        group,
-        not mqtt_3,
-        rejects,
-    )
-    running.run(stop_on_signals())
+    with ExitStack() as stack:
+        watch = None
+        if group:
+            _log.info("a group keeps no health; one more bridge does, with --health-only")
+        else:
+            watch = stack.enter_context(closing(_watch(state, roster, session)))
+        running = Bridge(login, writer, session, group, not mqtt_3, rejects, watch, not health_only)
+        running.run(stop_on_signals())
     _log.info("stored %(stored)d messages, and rejected %(rejected)d", running.counts)
+
+
+def _watch(state: Path | None, roster: Path | None, session: str) -> "Watch":
+    from ..bridge.memory import Memory
+    from ..bridge.watch import Watch
+
+    try:
+        memory = Memory(state or state_folder() / f"{level(session)}.health")
+    except InputError as error:
+        if state:
+            raise
+        _log.warning("%s; a restart will forget it, unless you give --state", error)
+        memory = Memory(None)
+    return Watch(memory, roster)

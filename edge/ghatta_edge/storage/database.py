@@ -46,10 +46,14 @@ class Row(NamedTuple):
     body: bytes
 
 
-def database_path(site: Site) -> Path:
+def state_folder() -> Path:
     home = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "ghatta"
-    folder = site.storage.folder or os.environ.get("STATE_DIRECTORY") or home
-    return Path(folder).expanduser() / f"{level(site.name)}.sqlite"
+    return Path(os.environ.get("STATE_DIRECTORY") or home)
+
+
+def database_path(site: Site) -> Path:
+    folder = Path(site.storage.folder or state_folder())
+    return folder.expanduser() / f"{level(site.name)}.sqlite"
 
 
 def pack(body: dict[str, Any]) -> bytes:
