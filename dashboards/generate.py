@@ -1,62 +1,68 @@
-"""Writes the dashboards and the alert rules under `grafana/`. Run it after a change."""
+"""Writes the dashboards and the alert rules that `ghatta fleet init` hands out."""
 
 from pathlib import Path
 from typing import Any
 
-from grafana_foundation_sdk.builders import dashboard, stat, statetimeline, table, timeseries
+from grafana_foundation_sdk.builders import dashboard
 from grafana_foundation_sdk.cog.encoder import JSONEncoder
 from grafana_foundation_sdk.models import dashboard as models
-from grafana_foundation_sdk.models.common import BigValueGraphMode, DataSourceRef
+from grafana_foundation_sdk.models.common import GraphDrawStyle
 
-FOLDER = Path(__file__).parent / "grafana"
-SOURCE = DataSourceRef("influxdb", "ghatta")
-# Grafana escapes the name for the pattern, so that it stays text whatever it holds.
-ONE_SITE = '"site" =~ /^${site:regex}$/ AND $timeFilter'
-WARM_K = 3
+from alerts import alerts
+from ghatta_edge.messaging.signs import WARM_K
+from panels import (
+    DETAILS,
+    NOW,
+    ONE_SITE,
+    SAMPLES,
+    SOURCE,
+    THE_SITE,
+    Colours,
+    InfluxQl,
+    chart,
+    latest,
+    lines,
+    listing,
+    mapping,
+    now,
+    over_time,
+    select,
+    style_column,
+    timeline,
+)
+
+FOLDER = Path(__file__).parents[1] / "edge/ghatta_edge/fleet/server/grafana"
+# By state: its heading, and the words for good and for bad.
+_HEALTH = {
+    "site_silent": ("Site", "heard", "SILENT"),
+    "controller_silent": ("Controller", "answers", "SILENT"),
+    "grid_down": ("Grid", "up", "DOWN"),
+    "village_dark": ("Village", "lit", "DARK"),
+    "food_warm": ("Food", "cold", "WARM"),
+    "vaccines_out": ("Vaccines", "in range", "OUT OF RANGE"),
+    "alarm_standing": ("Alarm", "none", "STANDS"),
+    "clock_wrong": ("Clock", "right", "WRONG"),
+}
+_UNSEEN = "While the site or its controller is silent, this is the last that was known."
+_NOTABLE = '"event" !~ /^(close|open|wait|start|heating|pulse)$/'
+_APPLIANCE_STATES: Colours = {
+    "running": ("running", "green"),
+    "on": ("has power", "light-green"),
+    "resting": ("resting", "blue"),
+    "defrosting": ("defrosting", "purple"),
+    "waiting": ("waiting", "orange"),
+    "held": ("held off", "yellow"),
+}
 
 
-class InfluxQl:
-    """The SDK has no builder for these queries."""
-
-    def __init__(self, query: str, alias: str = "", as_table: bool = False) -> None:
-        self._target = {"query": query, "rawQuery": True, "alias": alias}
-        self._target["resultFormat"] = "table" if as_table else "time_series"
-
-    def build(self) -> Any:
-        return self._target | {"refId": "A"}
+def _good_or_bad(good: str, bad: str) -> Colours:
+    return {"0": (good, "green"), "1": (bad, "red")}
 
 
-def _panel(kind: Any, title: str, query: InfluxQl, span: int = 12, height: int = 8) -> Any:
-    return kind.Panel().title(title).datasource(SOURCE).with_target(query).span(span).height(height)
-
-
-def _select(fields: dict[str, str]) -> str:
-    return ", ".join(f'{expression} AS "{label}"' for label, expression in fields.items())
-
-
-def _lines(title: str, unit: str, fields: dict[str, str]) -> Any:
-    query = f'SELECT {_select(fields)} FROM "telemetry" WHERE {ONE_SITE} GROUP BY time($__interval)'
-    panel = _panel(timeseries, title, InfluxQl(f"{query} fill(none)", "$col"))
-    return panel.unit(unit).insert_nulls(900_000)
-
-
-def _each(kind: Any, title: str, value: str, measurement: str, tag: str, where: str) -> Any:
-    query = f'SELECT {value} FROM "{measurement}" WHERE {where} GROUP BY time($__interval), "{tag}"'
-    return _panel(kind, title, InfluxQl(f"{query} fill(none)", f"$tag_{tag}"), 24, 10)
-
-
-def _now(title: str, field: str, unit: str, bad_from: float | None = None) -> Any:
-    query = InfluxQl(f'SELECT last("{field}") FROM "telemetry" WHERE {ONE_SITE}')
-    steps = [models.Threshold(None, "green")] + [models.Threshold(bad_from, "red")] * bool(bad_from)
-    limits = dashboard.ThresholdsConfig().mode(models.ThresholdsMode.ABSOLUTE).steps(steps)
-    panel = _panel(stat, title, query, 4, 4).unit(unit)
-    return panel.graph_mode(BigValueGraphMode.NONE).thresholds(limits)
-
-
-def _events(title: str, where: str) -> Any:
+def _events(where: str) -> Any:
     query = f'SELECT "site", "event", "appliance", "reason" FROM "event" WHERE {where}'
-    return _panel(
-        table, title, InfluxQl(f"{query} ORDER BY time DESC LIMIT 200", as_table=True), 24
+    return listing(
+        "Alarms, advice, trips and shedding", f"{query} AND {_NOTABLE} ORDER BY time DESC LIMIT 200"
     )
 
 
@@ -76,7 +82,7 @@ def _board(uid: str, title: str, panels: list[Any], per_site: bool = True) -> An
             dashboard.QueryVariable("site")
             .label("Site")
             .datasource(SOURCE)
-            .query('SHOW TAG VALUES FROM "telemetry" WITH KEY = "site"')
+            .query('SHOW TAG VALUES FROM "health", "telemetry" WITH KEY = "site"')
             .refresh(models.VariableRefresh.ON_DASHBOARD_LOAD)
         )
     for number, panel in enumerate(panels, start=1):
@@ -84,149 +90,141 @@ def _board(uid: str, title: str, panels: list[Any], per_site: bool = True) -> An
     return board.build()
 
 
-_NOTABLE = '"event" !~ /^(close|open|wait|start)$/'
+def _site_health() -> list[Any]:
+    return [
+        now(heading, f'SELECT last("{state}") FROM "health" WHERE {THE_SITE} AND {NOW}')
+        .mappings(mapping(_good_or_bad(good, bad)))
+        .description(_UNSEEN)
+        for state, (heading, good, bad) in _HEALTH.items()
+    ]
 
 
 def site() -> Any:
+    states = select({words[0]: f'max("{state}")' for state, words in _HEALTH.items()})
+    power = {"load": "load_w", "dump load": "dump_w", "the water sustains": "firm_w"}
+    volts = {"generator": 'mean("generator_v")', "least": 'min("generator_v")'}
+    flows = {"estimated": 'mean("flow")', "gauge": 'mean("gauge_flow")'}
     panels = [
-        _now("Blackout", "blackout", "bool_yes_no", 1),
-        _now("Alarms", "alarms", "none", 1),
-        _now("Feeders shed", "feeders_off", "none", 1),
-        _now("Reserve", "reserve_j", "joule"),
-        _now("Load", "load_w", "watt"),
-        _now("Warmest food, above its set point", "warmest_k", "kelvin", WARM_K),
-        _lines(
-            "Power",
-            "watt",
-            {
-                "load": 'mean("load_w")',
-                "dump load": 'mean("dump_w")',
-                "the water sustains": 'mean("firm_w")',
-            },
+        *_site_health(),
+        timeline(
+            "Health", over_time(states, "health", ONE_SITE), _good_or_bad("good", "bad"), SAMPLES
         ),
-        _lines("Reserve", "joule", {"mean": 'mean("reserve_j")', "least": 'min("reserve_j")'}),
-        _lines(
-            "Voltage",
-            "volt",
-            {
-                "generator": 'mean("generator_v")',
-                "least": 'min("generator_v")',
-                "meter": 'mean("meter_v")',
-            },
-        ),
-        _lines("Generator frequency", "hertz", {"mean": 'mean("generator_hz")'}),
-        _lines(
-            "Flow (m/s, or m³/s at a wheel)",
-            "none",
-            {"estimated": 'mean("flow")', "gauge": 'mean("gauge_flow")'},
-        ),
-        _lines(
+        lines("Power", "watt", {label: f'mean("{key}")' for label, key in power.items()}),
+        lines("Reserve", "joule", {"mean": 'mean("reserve_j")', "least": 'min("reserve_j")'}),
+        lines("Voltage", "volt", volts | {"meter": 'mean("meter_v")'}),
+        lines("Generator frequency", "hertz", {"mean": 'mean("generator_hz")'}),
+        lines("Flow (m³/s, or m/s at a river turbine)", "none", flows),
+        lines(
             "Shaft speed", "rotrpm", {"mean": 'mean("speed_rpm")', "highest": 'max("speed_rpm")'}
         ),
-        _each(statetimeline, "Feeders", 'min("on")', "feeder", "feeder", ONE_SITE).unit(
-            "bool_on_off"
+        timeline(
+            "Feeders",
+            over_time('min("on")', "feeder", ONE_SITE, "feeder"),
+            {"1": ("on", "green"), "0": ("off", "red")},
+            DETAILS,
         ),
-        _events("Alarms, trips and shedding", f"{ONE_SITE} AND {_NOTABLE}"),
+        _events(ONE_SITE),
     ]
     return _board("ghatta-site", "Ghatta: site", panels)
 
 
-def cold_chain() -> Any:
-    def each(kind: Any, title: str, value: str) -> Any:
-        return _each(kind, title, value, "appliance", "appliance", ONE_SITE)
+def _learnt() -> Any:
+    figures = {
+        "when it gets power": ("answer", "string"),
+        "delay": ("delay_s", "s"),
+        "start power": ("start_w", "watt"),
+        "start time": ("start_s", "s"),
+        "running power": ("running_w", "watt"),
+        "runs for": ("run_s", "s"),
+        "rests for": ("rest_s", "s"),
+        "defrost heater": ("defrost_w", "watt"),
+        "starts seen": ("starts", "none"),
+    }
+    fields = select({label: f'last("{key}")' for label, (key, _) in figures.items()})
+    where = f"{THE_SITE} AND time > now() - 30d"
+    made = latest(
+        "What the controller has learnt",
+        f'SELECT {fields} FROM "learnt" WHERE {where} GROUP BY "appliance"',
+    )
+    for label, (_, unit) in figures.items():
+        style_column(made, label, unit=unit)
+    return made
 
-    latest = {"state": 'last("state")', "why": 'last("reason")', "food now": 'last("food_c")'}
-    latest |= {"warmest food": 'max("food_c")', "share of time running": 'mean("running")'}
-    now = f'SELECT {_select(latest)} FROM "appliance" WHERE {ONE_SITE} GROUP BY "appliance"'
-    starts = f'SELECT sum("count") FROM "event" WHERE {ONE_SITE} AND "event" = \'start\''
+
+def cold_chain() -> Any:
+    def each(value: str) -> Any:
+        return over_time(value, "appliance", ONE_SITE, "appliance")
+
+    fields = {"last state": 'last("state")', "why": 'last("reason")'}
+    fields |= {"last food": 'last("food_c")', "warmest food": 'max("food_c")'}
+    fields |= {"time running": 'mean("running")'}
+    query = f'SELECT {select(fields)} FROM "appliance" WHERE {ONE_SITE} GROUP BY "appliance"'
+    appliances = latest("Appliances, in this range", query).decimals(1)
+    for label in ("last food", "warmest food"):
+        style_column(appliances, label, unit="celsius")
+    style_column(appliances, "time running", unit="percentunit")
+    starts = over_time('sum("count") AS "starts"', "event", f"{ONE_SITE} AND \"event\" = 'start'")
     panels = [
-        _panel(table, "Appliances", InfluxQl(now, as_table=True), 24, 10).decimals(2),
-        each(timeseries, "Food (estimated)", 'max("food_c")').unit("celsius"),
-        each(timeseries, "Air (measured where there is a probe)", 'mean("air_c")').unit("celsius"),
-        each(statetimeline, "State", 'last("state")'),
-        _lines("Appliances", "none", {"running": 'mean("running")', "waiting": 'mean("waiting")'}),
-        _panel(
-            timeseries, "Starts an hour", InfluxQl(f"{starts} GROUP BY time(1h) fill(0)", "starts")
-        ),
+        *_site_health(),
+        appliances,
+        _learnt(),
+        chart("Food (estimated)", "celsius", each('max("food_c")'), DETAILS),
+        chart("Air (measured where there is a probe)", "celsius", each('mean("air_c")'), DETAILS),
+        timeline("State", each('last("state")'), _APPLIANCE_STATES, DETAILS, 12),
+        lines("Appliances", "none", {"running": 'mean("running")', "waiting": 'mean("waiting")'}),
+        chart("Starts in each interval", "none", starts, "1h")
+        .draw_style(GraphDrawStyle.BARS)
+        .fill_opacity(80)
+        .description("A low-bandwidth site does not report its starts."),
     ]
     return _board("ghatta-cold-chain", "Ghatta: cold chain", panels)
 
 
-def fleet() -> Any:
-    def each(title: str, value: str) -> Any:
-        return (
-            _each(timeseries, title, value, "telemetry", "site", "$timeFilter").span(12).height(8)
+def _sites() -> Any:
+    fields = {"troubles": "troubles"} | {words[0]: state for state, words in _HEALTH.items()}
+    fields |= {"last heard": "heard_ago_s", "clock behind": "clock_s", "latest alarm": "reason"}
+    chosen = select({label: f'last("{key}")' for label, key in fields.items()})
+    made = latest(
+        "Sites, as last known", f'SELECT {chosen} FROM "health" WHERE {NOW} GROUP BY "site"', 14
+    )
+    worst_first = {"sort": [{"field": "troubles", "desc": True}]}
+    made.with_transformation(models.DataTransformerConfig("sortBy", options=worst_first))
+    for heading, good, bad in _HEALTH.values():
+        style_column(
+            made,
+            heading,
+            mappings=mapping(_good_or_bad(good, bad)),
+            color={"mode": "fixed", "fixedColor": "transparent"},
+            custom_cellOptions={"type": "color-background"},
         )
+    style_column(made, "last heard", unit="s")
+    style_column(made, "clock behind", unit="s")
+    to_site = "/d/ghatta-site?var-site=${__value.text:percentencode}"
+    style_column(made, "site", links=[{"title": "Open", "url": to_site}])
+    return made.description(_UNSEEN)
 
-    def by_site(title: str, fields: dict[str, str], measurement: str, where: str, span: int) -> Any:
-        query = f'SELECT {_select(fields)} FROM "{measurement}" WHERE {where} GROUP BY "site"'
-        return _panel(table, title, InfluxQl(query, as_table=True), span)
 
-    health = {
-        key.replace("_", " "): f'last("{key}")'
-        for key in ("blackout", "alarms", "feeders_off", "warmest_k", "backlog")
-    }
-    month = "time > now() - 30d"
+def fleet() -> Any:
+    def how_many(state: str) -> str:
+        each = f'SELECT last("{state}") AS "bad" FROM "health" WHERE {NOW} GROUP BY "site"'
+        return f'SELECT sum("bad") FROM ({each}) WHERE {NOW}'
+
+    each = select({state: f'max("{state}")' for state in _HEALTH})
+    titles = {state: f"{heading}: {bad.lower()}" for state, (heading, _, bad) in _HEALTH.items()}
+    sums = select({title: f'sum("{state}")' for state, title in titles.items()})
+    inner = f'SELECT {each} FROM "health" WHERE $timeFilter GROUP BY time($__interval), "site"'
+    history = (
+        f"SELECT {sums} FROM ({inner}) WHERE $timeFilter GROUP BY time($__interval) fill(null)"
+    )
+    warm = over_time('max("warmest_k") AS "the warmest site"', "telemetry", "$timeFilter")
     panels = [
-        by_site("Sites", health, "telemetry", "$timeFilter", 24),
-        by_site("Last heard from", {"sample": 'last("seq")'}, "telemetry", month, 12),
-        by_site("At the broker", {"online": 'last("online")'}, "status", month, 12),
-        each("Warmest food, above its set point", 'max("warmest_k")').unit("kelvin"),
-        each("Load over what the water sustains", 'mean("load_w") / mean("firm_w")').unit(
-            "percentunit"
-        ),
-        _events("Alarms, trips and shedding", f"$timeFilter AND {_NOTABLE}"),
+        *(now(title, how_many(state), counts=True) for state, title in titles.items()),
+        _sites(),
+        chart("Sites in trouble", "none", InfluxQl(history, "$col"), SAMPLES).decimals(0),
+        chart(f"Food above its set point; {WARM_K:g} K is too warm", "kelvin", warm, SAMPLES),
+        _events("$timeFilter"),
     ]
     return _board("ghatta-fleet", "Ghatta: fleet", panels, per_site=False)
-
-
-def _rule(
-    uid: str, title: str, value: str, back_s: int, step: str, condition: str, lasting: str
-) -> dict[str, Any]:
-    """`condition` is on each site's latest value, $B."""
-    query = f'SELECT {value} FROM "telemetry" WHERE time > now() - {back_s}s GROUP BY {step}'
-    steps = (
-        ("A", SOURCE.uid, InfluxQl(query).build()),
-        ("B", "__expr__", {"type": "reduce", "reducer": "last", "expression": "A"}),
-        ("C", "__expr__", {"type": "math", "expression": condition}),
-    )
-    return {
-        "uid": f"ghatta-{uid}",
-        "title": title,
-        "condition": "C",
-        "for": lasting,
-        "noDataState": "OK",
-        "execErrState": "Error",
-        "data": [
-            {
-                "refId": name,
-                "datasourceUid": source,
-                "model": model | {"refId": name},
-                "relativeTimeRange": {"from": back_s, "to": 0},
-            }
-            for name, source, model in steps
-        ],
-    }
-
-
-def alerts() -> dict[str, Any]:
-    recent = (900, 'time(1m), "site" fill(none)')
-    rules = [
-        _rule("blackout", "The grid is down", 'max("blackout")', *recent, "$B > 0", "2m"),
-        _rule("warm", "Food is too warm", 'max("warmest_k")', *recent, f"$B > {WARM_K}", "15m"),
-        _rule("alarm", "An alarm stands", 'max("alarms")', *recent, "$B > 0", "10m"),
-        _rule(
-            "silent",
-            "A site is silent",
-            'count("seq")',
-            3 * 86400,
-            'time(10m), "site" fill(0)',
-            "$B < 1",
-            "1h",
-        ),
-    ]
-    group = {"orgId": 1, "name": "Ghatta", "folder": "Ghatta", "interval": "1m", "rules": rules}
-    return {"apiVersion": 1, "groups": [group]}
 
 
 def files() -> dict[str, str]:
@@ -242,5 +240,4 @@ def files() -> dict[str, str]:
 
 if __name__ == "__main__":
     for name, text in files().items():
-        (FOLDER / name).parent.mkdir(parents=True, exist_ok=True)
         (FOLDER / name).write_text(text, encoding="utf-8")
