@@ -1,45 +1,53 @@
-# The server for a fleet. docs/fleet.md says how to set it up. It will not start without passwords.
+# Written by `ghatta fleet init`, which replaces it. Put your changes in compose.override.yaml.
 services:
   mosquitto:
-    image: eclipse-mosquitto:2
+    image: eclipse-mosquitto:2.1.2-alpine
     restart: unless-stopped
+    user: ${GHATTA_OWNER:?run ghatta fleet init}
     ports: ["8883:8883"]
+    ulimits:
+      nofile: 65536
     volumes:
-      - ./mosquitto:/mosquitto/config
-      - ./secrets:/mosquitto/secrets
-      - mosquitto:/mosquitto/data
+      - ./mosquitto:/mosquitto/config:ro
+      - ./secrets:/mosquitto/secrets:ro
+      - ./data/mosquitto:/mosquitto/data
 
   influxdb:
-    image: influxdb:1.8
+    image: influxdb:1.8.10
     restart: unless-stopped
     environment:
       INFLUXDB_DB: ghatta
+      INFLUXDB_DATA_INDEX_VERSION: tsi1
+      INFLUXDB_DATA_MAX_SERIES_PER_DATABASE: "0"
       INFLUXDB_HTTP_AUTH_ENABLED: "true"
       INFLUXDB_REPORTING_DISABLED: "true"
       INFLUXDB_ADMIN_USER: admin
-      INFLUXDB_ADMIN_PASSWORD: ${INFLUX_ADMIN_PASSWORD:?set it in .env}
+      INFLUXDB_ADMIN_PASSWORD: ${INFLUX_ADMIN_PASSWORD:?run ghatta fleet init}
       INFLUXDB_WRITE_USER: bridge
-      INFLUXDB_WRITE_USER_PASSWORD: ${INFLUX_WRITE_PASSWORD:?set it in .env}
+      INFLUXDB_WRITE_USER_PASSWORD: ${INFLUX_WRITE_PASSWORD:?run ghatta fleet init}
       INFLUXDB_READ_USER: grafana
-      INFLUXDB_READ_USER_PASSWORD: ${INFLUX_READ_PASSWORD:?set it in .env}
+      INFLUXDB_READ_USER_PASSWORD: ${INFLUX_READ_PASSWORD:?run ghatta fleet init}
     volumes:
       - influxdb:/var/lib/influxdb
 
   bridge:
-    build:
-      context: ..
-      dockerfile: dashboards/Dockerfile
+    build: ./bridge
     restart: unless-stopped
+    user: ${GHATTA_OWNER:?run ghatta fleet init}
     depends_on: [mosquitto, influxdb]
     environment:
       GHATTA_NAME: compose
       GHATTA_MQTT: mqtt://mosquitto
       GHATTA_MQTT_USER: bridge
-      GHATTA_MQTT_PASSWORD: ${MQTT_BRIDGE_PASSWORD:?set it in .env}
+      GHATTA_MQTT_PASSWORD: ${MQTT_BRIDGE_PASSWORD:?run ghatta fleet init}
       GHATTA_INFLUX: http://influxdb:8086
       GHATTA_DATABASE: ghatta
       GHATTA_INFLUX_USER: bridge
-      GHATTA_INFLUX_PASSWORD: ${INFLUX_WRITE_PASSWORD:?set it in .env}
+      GHATTA_INFLUX_PASSWORD: ${INFLUX_WRITE_PASSWORD:?run ghatta fleet init}
+      GHATTA_STATE: /data/sites.health
+      GHATTA_ROSTER: /data/roster
+    volumes:
+      - ./data/bridge:/data
 
   grafana:
     image: grafana/grafana:11.6.0
@@ -47,15 +55,14 @@ services:
     depends_on: [influxdb]
     ports: ["127.0.0.1:3000:3000"]
     environment:
-      GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_ADMIN_PASSWORD:?set it in .env}
+      GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_ADMIN_PASSWORD:?run ghatta fleet init}
       GF_ANALYTICS_REPORTING_ENABLED: "false"
-      INFLUX_READ_PASSWORD: ${INFLUX_READ_PASSWORD:?set it in .env}
+      INFLUX_READ_PASSWORD: ${INFLUX_READ_PASSWORD:?run ghatta fleet init}
     volumes:
       - ./grafana/provisioning:/etc/grafana/provisioning:ro
       - ./grafana/dashboards:/etc/grafana/dashboards:ro
       - grafana:/var/lib/grafana
 
 volumes:
-  mosquitto:
   influxdb:
   grafana:

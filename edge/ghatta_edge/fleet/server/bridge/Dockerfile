@@ -1,10 +1,7 @@
-FROM python:3.11-slim
-WORKDIR /src
-COPY pyproject.toml README.md ./
-COPY firmware firmware
-COPY sim sim
-COPY edge edge
-COPY hil hil
-RUN pip install --no-cache-dir .
+FROM python:3.11.9-slim-bookworm
+WORKDIR /app
+COPY requirements.txt .
+RUN pip install --no-cache-dir -r requirements.txt
+COPY packages .
 USER nobody
-CMD ["ghatta", "bridge"]
+CMD ["python", "-m", "ghatta_edge", "bridge"]

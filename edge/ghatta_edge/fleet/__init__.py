@@ -1,0 +1,1 @@
+"""Writes the folder from which Compose runs a fleet's server."""
