@@ -10,8 +10,10 @@ import typer
 
 from ghatta_sim.errors import InputError
 
+from .commands.absent import register_absent
 from .commands.board import flash, status
 from .commands.commission import commission
+from .commands.fleet import fleet_app
 from .commands.learnt import learnt
 from .commands.options import AsJson, print_json
 from .commands.questions import ask_for_site
@@ -83,8 +85,12 @@ def build_app() -> typer.Typer:
     app.callback()(_root)
     for command in (init, flash, commission, status, learnt, run, export, bridge):
         app.command()(command)
-    for entry_point in metadata.entry_points(group="ghatta.commands"):
+    app.add_typer(fleet_app(), name="fleet")
+    entry_points = metadata.entry_points(group="ghatta.commands")
+    for entry_point in entry_points:
         entry_point.load()(app)
+    if "hil" not in entry_points.names:
+        register_absent(app)
     return app
 
 

@@ -21,6 +21,7 @@ from ..site.file import load_site
 from ..site.services import Login
 from ..site.toml_files import check_table
 from ..storage.database import state_folder
+from .absent import require_opcua, require_server_libraries
 from .board import Port
 from .options import AsJson, Overrides, SiteArgument, print_json
 
@@ -58,6 +59,8 @@ def run(
 ) -> None:
     """The edge service: store what the board says, publish it, and serve the page."""
     checked = load_with(site, overrides, {"mqtt.url": mqtt, "storage.folder": data})
+    if checked.opcua.enabled:
+        require_opcua()
     from ..boards.image import checksum, settings_file
     from ..service.main import EdgeService, start_logging, stop_on_signals
     from .connect import connect
@@ -140,6 +143,7 @@ def bridge(
     Secrets come from GHATTA_MQTT_PASSWORD, GHATTA_INFLUX_PASSWORD and GHATTA_INFLUX_TOKEN, or
     from the files that those with _FILE name.
     """
+    require_server_libraries("influxdb_client", "urllib3")
     if (database is None) == (bucket is None) or not (database or bucket):
         raise InputError("Give --database for InfluxDB 1.x, or --bucket for InfluxDB 2 or 3")
     if group is not None and not re.fullmatch(r"[\w-]{1,40}", group):
