@@ -29,7 +29,8 @@ class Loads:
         feeders = [
             Feeder(index, settings, outputs, journal) for index in range(len(outputs.feeders))
         ]
-        self.feeders = sorted(feeders, key=lambda feeder: feeder.priority)
+        # MicroPython's sort is not stable, so the index settles ties.
+        self.feeders = sorted(feeders, key=lambda feeder: 8 * feeder.priority + feeder.index)
         self.motors: list[Motor] = []
         self.queue: list[Appliance] = []  # those that are ready, most urgent first
 
