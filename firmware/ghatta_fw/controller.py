@@ -74,9 +74,8 @@ class Controller:
             for index in range(len(outputs.appliances)):
                 outputs.appliances[index] = 1
         self.survey, self._advisor = parts.survey, parts.advisor
-        self.plant_id: int = settings.get(
-            "plant_id", 0
-        )  # what it has learnt holds for these figures
+        # What it has learnt holds for these figures alone.
+        self.plant_id: int = settings.get("plant_id", 0)
         self.has_panel: bool = settings.get("has_panel", False)
         starter.heaviest_switch_w = max(starter.heaviest_switch_w, settings.get("switched_w", 0))
         self._motors = None
@@ -94,7 +93,7 @@ class Controller:
         observer, governor = self.observer, self.governor
         dump_w = governor.dump_w
         observer.sense(inputs, dump_w)
-        if self._switched or self._motors:
+        if self._switched or self._motors or self._starter.busy:
             self._starter.tick(dump_w)
             if self._motors:
                 self._motors.tick(inputs, dump_w)

@@ -111,7 +111,7 @@ class Shedder:
         if feeder is None or self._cabinet_waits(feeder.priority):
             return False
         feeder_w = feeder.share * self.village_w
-        if feeder.is_due_its_turn():
+        if feeder.is_due_its_turn() and not self._pause_s:
             self._give_turn(feeder, self._supply.firm_w - load_w - feeder_w)
         firm_w = self._supply.firm_w
         if connected_w + feeder_w + self._cold_chain_w(feeder.priority) > firm_w:
