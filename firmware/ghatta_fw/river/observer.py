@@ -96,7 +96,7 @@ class RiverObserver(Observer):
         # A little is left to the first guess, since a gust can spoil any one sounding.
         weight = max(1.0 / (survey.soundings + 1), _LEAST_WEIGHT)
         stretch = (slope - modelled) / per_stretch if per_stretch < 0.0 else 0.0
-        ratio = survey.ratio * (1.0 + weight * min(max(stretch, -0.2), 0.2))
+        ratio = survey.ratio * (1.0 + rotor.slope_trust * weight * min(max(stretch, -0.2), 0.2))
         inertia = min(max(inertia_kg_m2 / rotor.inertia_kg_m2, 0.5), 2.0) ** weight
         self._correct_model(
             survey.weigh_sounding(meter, 2 * _LEAST_WEIGHT),

@@ -15,6 +15,7 @@ _BANDS = 4
 _NEWTON_STEPS = 3
 _DEVIATIONS = 2.0
 _DEGRADED_DOUBT = 0.03  # share of the flow that is given up while a sensor is out
+_SOUNDED_DOUBT = 0.015  # a sounding's noise passes into the model
 _DRAIN_SHARE = 0.7  # the water is taken as it will be this far into the start
 
 
@@ -42,6 +43,8 @@ class RiverReserve(Reserve):
         shaft_w = self._shaft_power_w(water, speed, floor, duration_s)
         # Copper loss is worst at the lowest speed, so take the whole start there.
         bus_w = min(generator.output_w(floor, shaft_w / floor), generator.max_power_w)
+        if observer.survey.soundings:
+            bus_w -= _SOUNDED_DOUBT * bus_w
         return max(bus_w - observer.load_w, 0.0)
 
     def _doubted_water(self, duration_s: float) -> float:

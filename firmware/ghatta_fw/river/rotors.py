@@ -15,6 +15,7 @@ class Rotor(PrimeMover):
         self.peak_speed_ratio: float = settings["peak_speed_ratio"]
         self.low_speed_ratio: float = settings["low_speed_ratio"]
         self._friction_nm: float = settings["friction_nm"]
+        self.slope_trust = 1.0  # in what one sounding shows of its curve
 
     def stretch(self, factor: float) -> None:
         """It gives the same powers at this many times the speeds."""
@@ -70,6 +71,7 @@ class OpenRotor(Rotor):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
+        self.slope_trust = 0.1  # no water column keeps the gusts out of a sounding
         # Torque over water², in straight pieces against speed over water.
         self._ends: list[float] = settings["piece_ends"]
         self._offsets: list[float] = settings["piece_offsets"]
