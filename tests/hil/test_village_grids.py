@@ -139,17 +139,22 @@ def advice(events):
     return [event.reason for event in only(events, "advice")]
 
 
-def test_slow_loss_of_power_and_aged_capacitors_become_advice(monkeypatch):
+@pytest.mark.parametrize(
+    ("power", "capacitors", "expected"),
+    [(0.991, 1, reasons.POWER_FADES), (1, 0.994, reasons.CAPACITORS_FADE)],
+    ids=["power", "capacitors"],
+)
+def test_slow_loss_becomes_its_own_advice(monkeypatch, power, capacitors, expected):
     monkeypatch.setattr(survey, "_PERIOD_S", 400)
     loop = site_loop("undershot", "appliances={}", "village.daily_load=[[0, 1500]]")
     assert advice(loop.run(2000)) == []
     events, plant = [], loop.twin.plant
     for _ in range(20):
-        plant.wheel.power_factor *= 0.991
-        plant.generator.induction.capacitance_f *= 0.994
+        plant.wheel.power_factor *= power
+        plant.generator.induction.capacitance_f *= capacitors
         events += loop.run(30)
     events += loop.run(2200)
-    assert set(advice(events)) == {reasons.POWER_FADES, reasons.CAPACITORS_FADE}
+    assert set(advice(events)) == {expected}
     assert only(events, "alarm") == []
 
 

@@ -14,7 +14,8 @@ _LEAST_INERTIA_WEIGHT = 0.05
 _USUAL_WITHIN = 0.42  # a mover that is further from its model than this is at fault
 _RISE_WEIGHT, _FALL_WEIGHT, _MEAN_WEIGHT = 1 / 600, 1 / 86_400, 1 / 60
 _PERIOD_S, _DAY_S = 3 * 3600, 86_400
-_FADED_POWER, _FADED_VOLTAGE = 0.88, 0.97
+# The estimates take up only part of a loss, and the advice must come before the intake's alarm.
+_FADED_POWER, _FADED_VOLTAGE = 0.92, 0.97
 _FORGOTTEN_PER_DAY = 0.001
 
 

@@ -131,10 +131,8 @@ class Memory:
         try:
             self._files.write(slot, data)
         except OSError:
-            self._checksum, self._serial = (
-                0,
-                self._serial - 1,
-            )  # the other slot is still the good one
+            # The other slot is still the good one.
+            self._checksum, self._serial = 0, self._serial - 1
             self._controller.journal.add("learn", PLANT, reasons.MEMORY_UNWRITTEN)
 
     def save(self) -> None:
