@@ -18,6 +18,7 @@ from ghatta_fw.journal import FIRST_FEEDER, PLANT
 from ghatta_fw.link import messages
 from ghatta_fw.station.memory import recall_rows
 from ghatta_fw.station.recorder import Recorder, bits
+from ghatta_fw.wheel.observer import WheelObserver
 from ghatta_sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -82,6 +83,9 @@ class _Player:
         self.whole = first["tick"] == 1
         self.controller = Controller(board_settings(site, policy))
         recall_rows(self.controller, recalled)
+        observer = self.controller.observer
+        if not self.whole and isinstance(observer, WheelObserver):
+            observer.machine.trust_ratio()  # as one does that has been running
         self.reasons: dict[int, str] = {}
         self._inputs = Inputs(len(self.controller.outputs.appliances))
         self._ticks = self._read = 0
