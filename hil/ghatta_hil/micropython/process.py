@@ -15,8 +15,9 @@ from ghatta_sim.errors import InputError
 
 from .simulated_pico import RESET_STATUS
 
-# A Pico has 246 kB, and the same firmware takes half as much again on a 64-bit port.
-HEAP_BYTES = 380_000
+# A Pico has 246 kB, and the emulator holds the firmware to that. Here objects are twice as large,
+# and the simulated chips share the heap.
+HEAP_BYTES = 440_000
 
 
 def find_micropython() -> str | None:
