@@ -24,7 +24,7 @@ def test_init_keeps_an_existing_file_unless_forced(tmp_path):
 def test_unknown_example_lists_the_real_ones():
     done = ghatta("init", "../sabah")
     assert (done.returncode, done.stdout) == (2, "")
-    assert "there are: himalaya, penstock, sabah, soellbach" in done.stderr
+    assert "there are: himalaya, kathamba, penstock, puwa, sabah, soellbach" in done.stderr
 
 
 def test_building_the_command_loads_neither_numba_nor_the_plotting_library():

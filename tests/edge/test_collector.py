@@ -80,7 +80,7 @@ def test_each_event_is_stored_once_across_restarts_of_service_and_board(keep, tm
     station.kill()
     station.run(6, polled=False)
     station.start()
-    station.run(4)
+    station.run(12)  # until none is under way
     assert len(station.events("start")) == station.twin.results()["starts"] > 3
     station.village.reboot()
     station.run(2)

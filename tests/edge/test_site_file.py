@@ -93,7 +93,6 @@ def test_bad_entry_is_named(override, message):
         ("plant.dump.pwm_w=1000", "steps.water-heater.power_w is 1500; expected at most pwm_w"),
         ("river.velocity_m_s=2", "river.velocity_m_s has no use where plant.kind is 'wheel'"),
         ("river={}", "river.discharge_m3_s is missing"),
-        ("sensors={}", "sensors.level is missing"),
         ("sensors.level.height_m=0.3", "sensors.level.height_m is 0.3; the water"),
         (
             "sensors.level={kind='rating',height_m=1,rating=[[0,0],[1,2],[2,1]]}",

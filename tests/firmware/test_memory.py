@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ghatta_edge.link.learnt import unpack_learnt
+from ghatta_edge.link.learnt import unpack_learnt, unpack_plant
 from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site.file import load_site
 from ghatta_fw import reasons
@@ -118,6 +118,8 @@ def test_pico_recalls_after_a_restart_and_gives_it_over_the_link(pico):
     starts_w = [each["start_w"] for each in unpack_learnt(rig.site, learnt) if "start_w" in each]
     assert len(starts_w) >= 5
     rig.client.restart()
-    assert rig.client.learnt(at_boot=True) == rig.client.learnt() != b""
+    at_boot, now = rig.client.learnt(at_boot=True), rig.client.learnt()
+    assert unpack_learnt(rig.site, at_boot) == unpack_learnt(rig.site, now) != []
+    assert unpack_plant(at_boot)["inertia"] != 1
     recalled = unpack_learnt(rig.site, rig.client.learnt())
     assert set(starts_w) <= {each.get("start_w") for each in recalled}

@@ -17,7 +17,8 @@ HEAVY = ("--true", "appliances.freezer.start_power_w=9000")
 @pytest.mark.parametrize("name", example_names())
 def test_true_changes_that_figure_of_the_twin_and_no_other(name):
     site = load_site(name)
-    assert Truth(("ambient_c=33",)).site(site) == load_site(name, ["ambient_c=33"])
+    true, told = Truth(("ambient_c=33",)).site(site), load_site(name, ["ambient_c=33"])
+    assert dict(true) == dict(told)  # every figure; only a file has a list of what was assumed
 
 
 def test_score_counts_from_the_time_given(tmp_path):

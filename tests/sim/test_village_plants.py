@@ -101,7 +101,10 @@ def test_c2c_is_balanced_at_root_three_times_its_capacitors_vars():
     phases = new_record(PHASES)
     set_up_phases(phases, 1, 1e-5 + 3e-5j, 0j)
     phases.capacitor = 1000j
-    losses_w = [share_out(phases, load_w) * 0 + phases.loss_w for load_w in (0.0, 1732.05, 3000.0)]
+    losses_w = []
+    for load_w in (0.0, 1732.05, 3000.0):
+        share_out(phases, load_w)
+        losses_w.append(phases.loss_w)
     assert (losses_w[0] > 5, abs(losses_w[1]) < 1e-6, losses_w[2] > 3) == (True, True, True)
 
 
