@@ -1,0 +1,54 @@
+"""Which advice in the catalogue of words answers each alarm, and each state of the site."""
+
+from ghatta_fw import reasons
+
+from .. import alarms
+
+OTHER = "other"
+_REASONS = {
+    "overspeed": (reasons.RUNS_AWAY,),
+    "food": (reasons.CABINET_STARVED,),
+    "vaccines_warm": (reasons.VACCINES_WARM,),
+    "vaccines_cold": (reasons.VACCINES_COLD,),
+    "no_start": (reasons.COMPRESSOR_STALLS, reasons.COMPRESSOR_SILENT),
+    "runs_long": (reasons.NEVER_STOPS, reasons.RUNS_LONGER),
+    "too_weak": (reasons.TOO_WEAK,),
+    "stray": (reasons.STRAY_START, reasons.UNEXPLAINED),
+    "probe": (reasons.PROBE_FAULT,),
+    "intake": (reasons.INTAKE_BLOCKED, reasons.POWER_FADES),
+    "gauge": (
+        reasons.GAUGE_STALE, reasons.GAUGE_UNFIT, reasons.GAUGE_LOW, reasons.GAUGE_DOUBTED,
+        reasons.GAUGE_DISAGREES,
+    ),
+    "belt": (reasons.DRIVE_SLIPS, reasons.DRIVE_BROKEN),
+    "dump": (reasons.DUMP_LOST,),
+    "sensor": (
+        reasons.TACHOMETER_FAULT, reasons.FREQUENCY_FAULT, reasons.VOLTAGE_FAULT,
+        reasons.VOLTAGE_DISAGREES, reasons.CURRENT_FAULT, reasons.BALLAST_FAULT,
+        reasons.METER_SILENT, reasons.OBSERVER_INVALID,
+        "observer: no trustworthy estimate, so no compressor starts",  # from earlier firmware
+    ),
+    "voltage": (reasons.VOLTAGE_HIGH, reasons.VOLTAGE_ACCEPTED, reasons.CAPACITORS_FADE),
+    "relays": (reasons.RELAYS_SILENT,),
+    "controller": (alarms.BOARD_SILENT,),
+    "settings": (
+        reasons.SETTINGS_REFUSED, reasons.NO_SETTINGS, alarms.OTHER_SETTINGS, alarms.BENCH,
+    ),
+    "computer": (alarms.UNWRITTEN, alarms.LOST, *alarms.PART_STOPPED.values()),
+    "network": (alarms.UNREACHABLE,),
+    "unheard": tuple(each for each in alarms.OF_UPLINK if each != alarms.UNREACHABLE),
+    "more_water": (reasons.WATER_SHORT,),
+    "less_water": (reasons.WATER_PLENTY,),
+    "motor": (reasons.MOTOR_TOO_HEAVY, reasons.MOTOR_NO_POWER),
+}  # fmt: skip
+BY_REASON = {reason: advice for advice, found in _REASONS.items() for reason in found}
+BY_STATE = {
+    "silent": "controller",
+    "stopped": "overspeed",
+    "down": "no_power",
+    "unmetered": "no_power",
+    "brownout": "overload",
+    "dark": "overload",
+    "shed": "overload",
+    "warm": "food",
+}
