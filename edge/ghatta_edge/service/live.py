@@ -15,6 +15,19 @@ STALE_S = 5.0
 HISTORY_S = 3600
 HISTORY_KEYS = ("volts", "reserve_j", "load_w", "firm_w")
 ROUTINE_EVENTS = ("close", "open", "wait", "start", "heating")
+VERDICTS = {
+    "silent": ("No word from the controller", "bad"),
+    "stopped": ("The plant is stopped after an overspeed", "bad"),
+    "down": ("The grid is down", "bad"),
+    "brownout": ("Brownout", "bad"),
+    "unmetered": ("Blackout, or the meter is silent", "bad"),
+    "dark": ("The grid is up, but the whole village is off", "bad"),
+    "vaccines": ("Vaccines are out of range", "bad"),
+    "warm": ("Food is too warm", "bad"),
+    "shed": ("The grid is up, but part of the village is off", "mixed"),
+    "alarms": ("The grid is up, with alarms", "mixed"),
+    "well": ("The grid is healthy", "good"),
+}
 _SAG = 0.8
 
 
@@ -32,9 +45,10 @@ class Live:
         self.snapshot: Snapshot | None = None
         self.alarms: list[dict[str, Any]] = []
         self.learnt: list[dict[str, Any]] = []
+        self.advice: dict[str, Any] | None = None  # the controller's latest
         self.uplink = "off"
         self.backlog = 0
-        self.events: deque[dict[str, Any]] = deque(maxlen=30)
+        self.events: deque[dict[str, Any]] = deque(maxlen=60)
         self._history: deque[tuple[float, ...]] = deque(maxlen=HISTORY_S)
 
     def fresh_sample(self) -> dict[str, Any] | None:
@@ -51,6 +65,8 @@ class Live:
     def note_event(self, event: dict[str, Any], time_ms: int) -> None:
         if event["event"] not in (*ROUTINE_EVENTS, PULSE):
             self.events.append(event | {"time_ms": time_ms})
+        if event["event"] == "advice":
+            self.advice = event | {"time_ms": time_ms}
 
     def recall(self, rows: list[Row], now_ms: int) -> None:
         """Fill the history from the database, at the start."""
@@ -82,18 +98,26 @@ class Live:
 
     def verdict(self) -> tuple[str, str]:
         """A sentence, and its tone: good, mixed or bad."""
+        return VERDICTS[self.states()[0]]
+
+    def states(self) -> list[str]:
+        """The keys of `VERDICTS` that hold, the gravest first."""
         sample = self.fresh_sample()
         if sample is None:
-            return "No word from the controller", "bad"
+            return ["silent"]
         volts = self.bus_volts(sample)
-        findings = (
-            (sample["brake"], "The plant is stopped after an overspeed", "bad"),
-            (sample["blackout"], "The grid is down", "bad"),
-            (volts is not None and volts < _SAG * self.site.grid.voltage_v, "Brownout", "bad"),
-            (volts is None and self.sees_the_bus(), "Blackout, or the meter is silent", "bad"),
-            (sample.get("warmest_k", 0) > WARM_K, "Food is too warm", "bad"),
-            (sample["feeders_off"], "The grid is up, but part of the village is off", "mixed"),
-            (self.alarms, "The grid is up, with alarms", "mixed"),
-            (True, "The grid is healthy", "good"),
-        )
-        return next((text, tone) for found, text, tone in findings if found)
+        supply = {
+            "stopped": sample["brake"],
+            "down": sample["blackout"],
+            "brownout": volts is not None and volts < _SAG * self.site.grid.voltage_v,
+            "unmetered": volts is None and self.sees_the_bus(),
+            "dark": sample["feeders_off"] and sample.get("feeders_on") == 0,
+        }
+        found = [state for state, holds in supply.items() if holds][:1]
+        others = {
+            "vaccines": sample.get("vaccines_out"),
+            "warm": sample.get("warmest_k", 0) > WARM_K,
+            "shed": sample["feeders_off"] and not found,
+            "alarms": self.alarms,
+        }
+        return found + [state for state, holds in others.items() if holds] or ["well"]

@@ -1,7 +1,7 @@
 """The site file's `[storage]`, `[mqtt]`, `[page]` and `[opcua]`. No secret stands in them."""
 
 import ipaddress
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 from urllib.parse import urlsplit
 
 from pydantic import Field, model_validator
@@ -10,6 +10,8 @@ from ghatta_sim.description.checks import KeyProblem, Section, between
 
 _Port = Annotated[int, between(0, 65535)]
 _Text = Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]+$")]
+_Language = Literal["en", "ne", "es", "id"]
+LANGUAGES = get_args(_Language)
 _MQTT_PORTS = {"mqtt": 1883, "mqtts": 8883}
 
 
@@ -80,7 +82,7 @@ class PageOptions(Section):
     enabled: bool = True
     host: _Text = "127.0.0.1"
     port: _Port = 8080
-    language: Literal["en", "ne", "es", "id"] | None = None
+    language: _Language | None = None
 
 
 class OpcUaOptions(Section):

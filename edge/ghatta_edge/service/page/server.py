@@ -7,58 +7,25 @@ import threading
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from importlib import resources
-from typing import Any, Protocol, Self
+from typing import Any, Self
 from urllib.parse import urlsplit
 
 from ghatta_sim.errors import InputError
 
-from ...link.learnt import in_words
-from ...site.services import is_loopback
+from ...site.services import LANGUAGES, is_loopback
 from ..live import HISTORY_KEYS, Live
-from ..samples import quantities
 from ..watched import Stirring
+from .state import Controls, page_state
+
+__all__ = ["MOST_CONNECTIONS", "Controls", "PageServer", "page_state"]
 
 MOST_CONNECTIONS = 32
 _MOST_POSTED_BYTES = 1000
+_SCRIPTS = ("page", "operator", "engineer", "parts")
 _FILES = {"/": ("index.html", "text/html"), "/page.css": ("page.css", "text/css")}
-_FILES["/page.js"] = ("page.js", "text/javascript")
+_FILES |= {f"/{name}.js": (f"{name}.js", "text/javascript") for name in _SCRIPTS}
+_FILES |= {f"/words/{code}.json": (f"words/{code}.json", "application/json") for code in LANGUAGES}
 _POLICY = "default-src 'self'; img-src data:; frame-ancestors 'none'; base-uri 'none'"
-
-
-class Controls(Protocol):
-    def state(self) -> dict[str, Any]: ...
-
-    def apply(self, change: dict[str, Any]) -> None:
-        """Raises ValueError for one that makes no sense."""
-
-
-def page_state(live: Live, controls: Controls | None) -> dict[str, Any]:
-    site, (verdict, tone) = live.site, live.verdict()
-    makes = [make for _, make in site.each_appliance()]
-    with_margin = 1 + site.controller.margin
-    start_s = max((make.start_time_s for make in makes), default=0)
-    learnt = {each["name"]: each for each in live.learnt}
-    starts_w = [
-        learnt.get(name, {}).get("start_w", make.start_power_w)
-        for name, make in site.each_appliance()
-        if learnt.get(name, {}).get("answer") != "inverter"
-    ]
-    return {
-        "site": site.name,
-        "verdict": verdict,
-        "tone": tone,
-        "sample": live.fresh_sample(),
-        "flow_unit": quantities(site)["flow"].unit,
-        "volts_label": "Bus voltage" if live.sees_the_bus() else "Generator voltage",
-        "start_j": with_margin**2 * start_s * max(starts_w, default=0),
-        "learnt": [each | {"words": in_words(each)} for each in live.learnt],
-        "set_points_c": [make.set_point_c for make in makes],
-        "alarms": live.alarms,
-        "events": list(live.events)[::-1],
-        "uplink": live.uplink,
-        "backlog": live.backlog,
-        "demo": controls and controls.state(),
-    }
 
 
 class _Handler(BaseHTTPRequestHandler):
