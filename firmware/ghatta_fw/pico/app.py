@@ -124,6 +124,7 @@ class App:
         while not self.service.restart:
             self._watchdog.feed()
             pacer.begin(now_us())
+            chores.prepare_heap()
             station.tick(False)
             pacer.end(now_us())
             self._blink(light.ALARM if journal.calls_for_attention() else light.RUNNING)

@@ -7,7 +7,6 @@ from ..link import messages
 from ..link.frames import MAX_PAYLOAD
 
 _ROWS = 256  # divides the tick counter's range
-_WHOLE_SIGNALS = 7  # the gauge's two are cut to 16 bits
 _ROW_BYTES = struct.calcsize(messages.TICK_ROW)
 _PANEL_BYTES = struct.calcsize(messages.PANEL_ROW)
 
@@ -35,7 +34,13 @@ class Recorder:
             self._ring,
             tick % _ROWS * _ROW_BYTES,
             tick,
-            *inputs.signals()[:_WHOLE_SIGNALS],
+            inputs.time_us,  # one by one, since `signals` would cost a tenth of a millisecond
+            inputs.tachometer_count,
+            inputs.tachometer_edge_us,
+            inputs.crossing_count,
+            inputs.crossing_edge_us,
+            inputs.voltage_count,
+            inputs.voltage_sum,
             inputs.gauge_count & 0xFFFF,
             max(min(inputs.gauge_reading, 32767), -1),
             self._low,
