@@ -20,6 +20,7 @@ from panels import (
     Colours,
     InfluxQl,
     chart,
+    fixed_colour,
     latest,
     lines,
     listing,
@@ -27,7 +28,6 @@ from panels import (
     now,
     over_time,
     select,
-    style_column,
     timeline,
 )
 
@@ -43,6 +43,7 @@ _HEALTH = {
     "alarm_standing": ("Alarm", "none", "STANDS"),
     "clock_wrong": ("Clock", "right", "WRONG"),
 }
+_TROUBLES = {state: f"{words[0]} {words[2].lower()}" for state, words in _HEALTH.items()}
 _UNSEEN = "While the site or its controller is silent, this is the last that was known."
 _NOTABLE = '"event" !~ /^(close|open|wait|start|heating|pulse)$/'
 _APPLIANCE_STATES: Colours = {
@@ -57,6 +58,10 @@ _APPLIANCE_STATES: Colours = {
 
 def _good_or_bad(good: str, bad: str) -> Colours:
     return {"0": (good, "green"), "1": (bad, "red")}
+
+
+def _last(fields: dict[str, str]) -> str:
+    return select({label: f'last("{key}")' for label, key in fields.items()})
 
 
 def _events(where: str) -> Any:
@@ -130,25 +135,18 @@ def site() -> Any:
 
 def _learnt() -> Any:
     figures = {
-        "when it gets power": ("answer", "string"),
-        "delay": ("delay_s", "s"),
-        "start power": ("start_w", "watt"),
-        "start time": ("start_s", "s"),
-        "running power": ("running_w", "watt"),
-        "runs for": ("run_s", "s"),
-        "rests for": ("rest_s", "s"),
-        "defrost heater": ("defrost_w", "watt"),
-        "starts seen": ("starts", "none"),
+        "when it gets power": "answer",
+        "delay, s": "delay_s",
+        "start, W": "start_w",
+        "start, s": "start_s",
+        "running, W": "running_w",
+        "runs for, s": "run_s",
+        "rests for, s": "rest_s",
+        "defrost heater, W": "defrost_w",
+        "starts seen": "starts",
     }
-    fields = select({label: f'last("{key}")' for label, (key, _) in figures.items()})
-    where = f"{THE_SITE} AND time > now() - 30d"
-    made = latest(
-        "What the controller has learnt",
-        f'SELECT {fields} FROM "learnt" WHERE {where} GROUP BY "appliance"',
-    )
-    for label, (_, unit) in figures.items():
-        style_column(made, label, unit=unit)
-    return made
+    query = f'SELECT {_last(figures)} FROM "learnt" WHERE {THE_SITE} AND time > now() - 30d'
+    return latest("What the controller has learnt", f'{query} GROUP BY "appliance"')
 
 
 def cold_chain() -> Any:
@@ -156,13 +154,10 @@ def cold_chain() -> Any:
         return over_time(value, "appliance", ONE_SITE, "appliance")
 
     fields = {"last state": 'last("state")', "why": 'last("reason")'}
-    fields |= {"last food": 'last("food_c")', "warmest food": 'max("food_c")'}
-    fields |= {"time running": 'mean("running")'}
+    fields |= {"last food, °C": 'last("food_c")', "warmest food, °C": 'max("food_c")'}
+    fields |= {"time running, %": '100 * mean("running")'}
     query = f'SELECT {select(fields)} FROM "appliance" WHERE {ONE_SITE} GROUP BY "appliance"'
     appliances = latest("Appliances, in this range", query).decimals(1)
-    for label in ("last food", "warmest food"):
-        style_column(appliances, label, unit="celsius")
-    style_column(appliances, "time running", unit="percentunit")
     starts = over_time('sum("count") AS "starts"', "event", f"{ONE_SITE} AND \"event\" = 'start'")
     panels = [
         *_site_health(),
@@ -181,27 +176,26 @@ def cold_chain() -> Any:
 
 
 def _sites() -> Any:
-    fields = {"troubles": "troubles"} | {words[0]: state for state, words in _HEALTH.items()}
-    fields |= {"last heard": "heard_ago_s", "clock behind": "clock_s", "latest alarm": "reason"}
-    chosen = select({label: f'last("{key}")' for label, key in fields.items()})
-    made = latest(
-        "Sites, as last known", f'SELECT {chosen} FROM "health" WHERE {NOW} GROUP BY "site"', 14
+    """Only its states are shown, so that one mapping colours them all."""
+    fields = {"troubles": "troubles"} | {title: state for state, title in _TROUBLES.items()}
+    query = f'SELECT {_last(fields)} FROM "health" WHERE {NOW} GROUP BY "site"'
+    made = latest("Sites, the worst first", query, "troubles", hidden=True)
+    made.mappings(mapping(_good_or_bad("no", "YES"))).no_value("unknown")
+    made.color_scheme(fixed_colour("transparent"))
+    coloured = models.DynamicConfigValue("custom.cellOptions", {"type": "color-background"})
+    for title in _TROUBLES.values():
+        made.override_by_name(title, [coloured])
+    to_site = "/d/ghatta-site?var-site=${__data.fields.site:percentencode}"
+    return made.data_links([dashboard.DashboardLink("Open").url(to_site)]).description(_UNSEEN)
+
+
+def _contact() -> Any:
+    fields = {"last heard, s ago": "heard_ago_s", "clock behind, s": "clock_s"}
+    fields |= {"messages waiting": "backlog", "feeders shed": "feeders_off"}
+    query = f'SELECT {_last(fields | {"standing alarm": "reason"})} FROM "health" WHERE {NOW}'
+    return latest(
+        "Sites, the longest unheard first", f'{query} GROUP BY "site"', "last heard, s ago"
     )
-    worst_first = {"sort": [{"field": "troubles", "desc": True}]}
-    made.with_transformation(models.DataTransformerConfig("sortBy", options=worst_first))
-    for heading, good, bad in _HEALTH.values():
-        style_column(
-            made,
-            heading,
-            mappings=mapping(_good_or_bad(good, bad)),
-            color={"mode": "fixed", "fixedColor": "transparent"},
-            custom_cellOptions={"type": "color-background"},
-        )
-    style_column(made, "last heard", unit="s")
-    style_column(made, "clock behind", unit="s")
-    to_site = "/d/ghatta-site?var-site=${__value.text:percentencode}"
-    style_column(made, "site", links=[{"title": "Open", "url": to_site}])
-    return made.description(_UNSEEN)
 
 
 def fleet() -> Any:
@@ -210,16 +204,16 @@ def fleet() -> Any:
         return f'SELECT sum("bad") FROM ({each}) WHERE {NOW}'
 
     each = select({state: f'max("{state}")' for state in _HEALTH})
-    titles = {state: f"{heading}: {bad.lower()}" for state, (heading, _, bad) in _HEALTH.items()}
-    sums = select({title: f'sum("{state}")' for state, title in titles.items()})
+    sums = select({title: f'sum("{state}")' for state, title in _TROUBLES.items()})
     inner = f'SELECT {each} FROM "health" WHERE $timeFilter GROUP BY time($__interval), "site"'
     history = (
         f"SELECT {sums} FROM ({inner}) WHERE $timeFilter GROUP BY time($__interval) fill(null)"
     )
     warm = over_time('max("warmest_k") AS "the warmest site"', "telemetry", "$timeFilter")
     panels = [
-        *(now(title, how_many(state), counts=True) for state, title in titles.items()),
+        *(now(title, how_many(state), counts=True) for state, title in _TROUBLES.items()),
         _sites(),
+        _contact(),
         chart("Sites in trouble", "none", InfluxQl(history, "$col"), SAMPLES).decimals(0),
         chart(f"Food above its set point; {WARM_K:g} K is too warm", "kelvin", warm, SAMPLES),
         _events("$timeFilter"),

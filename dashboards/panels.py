@@ -50,6 +50,10 @@ def mapping(colours: Colours) -> list[Any]:
     return [models.ValueMap(results)]
 
 
+def fixed_colour(colour: str) -> Any:
+    return dashboard.FieldColor().mode(models.FieldColorModeId.FIXED).fixed_color(colour)
+
+
 def _legend() -> Any:
     legend = common.VizLegendOptions().show_legend(True).calcs([])
     return legend.display_mode(styles.LegendDisplayMode.LIST).placement(
@@ -77,8 +81,8 @@ def lines(title: str, unit: str, fields: dict[str, str]) -> Any:
 def timeline(title: str, query: InfluxQl, colours: Colours, interval: str, height: int = 8) -> Any:
     made = panel(statetimeline, title, query, 24, height).interval(interval).legend(_legend())
     # With thresholds for its colours, a timeline would ignore the mapping.
-    fixed = dashboard.FieldColor().mode(models.FieldColorModeId.FIXED).fixed_color("gray")
-    return made.color_scheme(fixed).mappings(mapping(colours)).merge_values(True).fill_opacity(90)
+    made.color_scheme(fixed_colour("gray"))
+    return made.mappings(mapping(colours)).merge_values(True).fill_opacity(90)
 
 
 def now(title: str, query: str, counts: bool = False) -> Any:
@@ -95,14 +99,12 @@ def listing(title: str, query: str, height: int = 10) -> Any:
     return panel(table, title, InfluxQl(query, as_table=True), 24, height).no_value("–")
 
 
-def latest(title: str, query: str, height: int = 10) -> Any:
+def latest(title: str, query: str, greatest_first: str = "", hidden: bool = False) -> Any:
     """Beside several selectors InfluxDB puts the range's start for a time, so it is left out."""
-    timeless = models.DataTransformerConfig("organize", options={"excludeByName": {"Time": True}})
-    return listing(title, query, height).with_transformation(timeless)
-
-
-def style_column(made: Any, name: str, **properties: object) -> None:
-    made.override_by_name(
-        name,
-        [models.DynamicConfigValue(key.replace("_", "."), v) for key, v in properties.items()],
-    )
+    made, left_out = listing(title, query), {"Time": True}
+    if greatest_first:
+        order = {"sort": [{"field": greatest_first, "desc": True}]}
+        made.with_transformation(models.DataTransformerConfig("sortBy", options=order))
+        left_out[greatest_first] = hidden
+    options = {"excludeByName": left_out}
+    return made.with_transformation(models.DataTransformerConfig("organize", options=options))
