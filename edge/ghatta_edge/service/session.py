@@ -22,6 +22,7 @@ _MOST_RECEIPT_BYTES = 100_000
 _ANSWER_S = 30  # the bridge's time counts only if it comes this soon after asking
 _ASK_AGAIN_S, _ASK_SOON_S = 3600, 60
 _HOLD_S = 3  # stored messages wait this long for the time, so that they can be dated
+_UNDERSTOOD_S = 4
 _OWN_IN_FLIGHT = 2  # the status, and one discovery message
 _DENIALS = ("Not authorized", "Topic name invalid")
 _LAST_S = 9e9
@@ -33,7 +34,7 @@ def state_interval_s(site: Site) -> int:
 
 
 class Session:
-    """Only MQTT 5 tells of a denied publish; `wrong_version` says that the other should be tried.
+    """Only MQTT 5 tells of a denied publish, so that version is tried first.
 
     `acks` gets each packet id that the broker has answered, and whether it was denied.
     """
@@ -42,11 +43,12 @@ class Session:
         self, site: Site, store: Store, orders: Orders, hearing: Hearing, version_5: bool
     ) -> None:
         self.acks: queue.SimpleQueue[tuple[int, bool]] = queue.SimpleQueue()
-        self.version_5, self.wrong_version = version_5, False
+        self.version_5, self._refused_version = version_5, False
         self.most_in_flight = 1 << 16
         self._site, self._store, self._orders, self._hearing = site, store, orders, hearing
         self._status = topics.topic(site.name, topics.STATUS)
-        self._was_accepted = False
+        self._was_answered = False
+        self._opened_s = float("inf")
         self._connected_s = self._asked_s = self._announce_s = float("inf")
         entities = discovery_messages(site, 3 * state_interval_s(site))
         self._discovery = list(entities) if site.mqtt.home_assistant else []
@@ -61,6 +63,7 @@ class Session:
         client.will_set(self._status, "offline", qos=1, retain=True)
         client.on_connect, client.on_message = self._connected, self._received
         client.on_publish, client.on_disconnect = self._published, self._disconnected
+        client.on_socket_open = self._opened
 
     def start(self) -> None:
         options = {"clean_start": True} if self.version_5 else {}
@@ -72,6 +75,11 @@ class Session:
             if sent.rc == 0:
                 sent.wait_for_publish(_GOODBYE_S)
         self.connection.stop()
+
+    def has_wrong_version(self, now_s: float) -> bool:
+        """A broker that does not know MQTT 5 may say so, hang up, or wait for more."""
+        ignored = not self._was_answered and now_s - self._opened_s > _UNDERSTOOD_S
+        return self._refused_version or (self.version_5 and ignored)
 
     def is_ready(self, now_s: float) -> bool:
         """For stored messages."""
@@ -103,11 +111,14 @@ class Session:
         self._asked_s = time.monotonic()
         self.client.publish(self._status, "online", qos=1, retain=True)
 
+    def _opened(self, *_: object) -> None:
+        self._opened_s = time.monotonic()
+
     def _connected(self, client: Any, _: Any, __: Any, reason: Any, properties: Any) -> None:
+        site, self._was_answered = self._site, True
         if not self.connection.accepted(reason):
-            self.wrong_version = str(reason) == "Unsupported protocol version"
+            self._refused_version = str(reason) == "Unsupported protocol version"
             return
-        site, self._was_accepted = self._site, True
         self.most_in_flight = max(
             getattr(properties, "ReceiveMaximum", 1 << 16) - _OWN_IN_FLIGHT, 1
         )
@@ -118,9 +129,7 @@ class Session:
         self._connected_s = self._announce_s = self._asked_s
 
     def _disconnected(self, *_: object) -> None:
-        # Some brokers just hang up on a version that they do not know.
-        if not (self._was_accepted or self.connection.trouble.startswith("the broker refuses")):
-            self.wrong_version = True
+        self._refused_version |= not self._was_answered
         self._connected_s = float("inf")
         self.connection.lost()
 

@@ -91,7 +91,8 @@ class Uplink:
         if death:
             self._hearing.thread_died(now_s)
             old.connection.note(f"the network thread died: {death!r}")
-        if not (death or old.wrong_version) or now_s < self._renew_at_s:
+        wrong_version = old.has_wrong_version(now_s)
+        if not (death or wrong_version) or now_s < self._renew_at_s:
             return
         self._renew_at_s = now_s + self._renewal_s
         self._renewal_s = min(2 * self._renewal_s, _LONGEST_RENEWAL_S)
@@ -99,7 +100,7 @@ class Uplink:
         self._store.ledger.put_back(Ranges.of(each.row for each in self._in_flight.values()))
         self._in_flight.clear()
         try:
-            self._open_session(old.version_5 != old.wrong_version)
+            self._open_session(old.version_5 != wrong_version)
         except InputError as error:  # a file with a secret has gone
             old.connection.note(str(error))
         else:
