@@ -13,6 +13,7 @@ import tty
 import urllib.parse
 import urllib.request
 
+import yaml
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
@@ -71,6 +72,7 @@ class Process:
     """It can be stopped and started again. All that it prints goes to one log."""
 
     port = None
+    _identity = ()
 
     def __init__(self, command, log, environment=None):
         self._command, self._log = [str(word) for word in command], log
@@ -80,7 +82,7 @@ class Process:
     def start(self):
         with self._log.open("ab") as log:
             self.process = subprocess.Popen(
-                self._command, stdout=log, stderr=log, env=self._environment
+                self._command, stdout=log, stderr=log, env=self._environment, **dict(self._identity)
             )
         if self.port:
             wait_for(self._listens, f"{self._command[0]} listening")
@@ -128,6 +130,26 @@ class Mosquitto(Process):
         super().__init__(
             [find("mosquitto"), "-c", folder / "mosquitto.conf"], folder / "mosquitto.log"
         )
+
+
+class ComposeBroker(Process):
+    """Runs a server folder's configuration as the user that Compose would, on loopback."""
+
+    def __init__(self, folder, scratch):
+        self.port, self.inner_port = free_port(), free_port()
+        config = (folder / "mosquitto/mosquitto.conf").read_text()
+        service = yaml.safe_load((folder / "compose.yaml").read_text())["services"]["mosquitto"]
+        for source, target, *_ in (volume.split(":") for volume in service["volumes"]):
+            config = config.replace(f" {target}", f" {folder / source}")
+        for shipped, port in (("1883", self.inner_port), ("8883", self.port)):
+            config = config.replace(f"listener {shipped}", f"listener {port} 127.0.0.1")
+        (folder / "mosquitto/loopback.conf").write_text(config)
+        (folder / "mosquitto/loopback.conf").chmod(0o644)
+        if os.geteuid() == 0:
+            assert "GHATTA_OWNER=1883:1883" in (folder / ".env").read_text()
+            self._identity = {"user": 1883, "group": 1883, "extra_groups": []}
+        command = [find("mosquitto"), "-c", folder / "mosquitto/loopback.conf"]
+        super().__init__(command, scratch / "mosquitto.log")
 
 
 class Influx(Process):
@@ -180,10 +202,12 @@ class Victoria(Process):
 class Listener:
     """A plain MQTT client that keeps all it hears."""
 
-    def __init__(self, port, topic="#"):
+    def __init__(self, port, topic="#", login=None):
         self.messages = []
         subscribed = threading.Event()
         self.client = client = Client(CallbackAPIVersion.VERSION2)
+        if login:
+            client.username_pw_set(*login)
         client.on_connect = lambda *_: client.subscribe(topic, 1)
         client.on_subscribe = lambda *_: subscribed.set()
         client.on_message = lambda _, __, message: self.messages.append(message)

@@ -6,10 +6,11 @@ import time
 import pytest
 from asyncua import Client, ua
 
+from ghatta_edge.service import opcua
 from ghatta_edge.service.live import Live
 from ghatta_edge.service.opcua import OpcUaServer
 from ghatta_edge.site.file import load_site
-from servers import certificate, find
+from servers import PATIENCE_S, certificate, find
 
 NAME = 'फ्रिज "1"/<b>'
 SAMPLE = {"speed_rpm": 92, "load_w": 2000, "valid": False, "appliances": [{"food_c": 4.5}]}
@@ -95,3 +96,27 @@ def test_secured_server_needs_encryption_and_the_login(need, tmp_path, monkeypat
         ):
             with pytest.raises((ua.UaError, OSError)):
                 asyncio.run(read(server.url, *attempt))
+
+
+def test_clients_that_vanish_leave_no_subscription_and_keep_no_place(monkeypatch):
+    servers, drop = [], opcua._drop_the_vanished
+    monkeypatch.setattr(opcua, "_drop_the_vanished", lambda s: servers.append(s) or drop(s))
+
+    async def vanish(url):
+        client = Client(url)
+        await client.connect()
+        subscription = await client.create_subscription(50, None)
+        await subscription.subscribe_data_change(client.get_node("ns=2;s=Plant/speed_rpm"))
+        client.disconnect_socket()
+
+    async def all_vanish(url):
+        for _ in range(15):
+            await asyncio.gather(*(vanish(url) for _ in range(10)))
+            while not servers or servers[0].iserver.subscription_service.subscriptions:
+                await asyncio.sleep(0.05)
+        async with Client(url) as client:
+            return await client.get_node("ns=2;s=Plant/speed_rpm").read_value()
+
+    monkeypatch.setattr(opcua, "_UPDATE_S", 0.05)
+    with OpcUaServer(live_site()) as server:
+        assert asyncio.run(asyncio.wait_for(all_vanish(server.url), PATIENCE_S)) == 92

@@ -4,10 +4,8 @@ import os
 import resource
 import signal
 import socket
-import subprocess
 import time
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 from jinja2 import Template
@@ -20,10 +18,9 @@ from ghatta_edge.site.file import load_site
 from ghatta_edge.storage.database import EVENT, SAMPLE, Reader, database_path
 from ghatta_hil.demo.village import Village
 from helpers import ghatta
-from servers import BoardOnPort, Ghatta, Listener, Mosquitto, certificate, find, wait_for
+from servers import BoardOnPort, Ghatta, Listener, wait_for
 
 QUICK = ("storage.sample_interval_s=0.05", "storage.batch_s=0.2", "page.enabled=false")
-SHIPPED = Path(__file__).parents[2] / "dashboards/mosquitto"
 
 
 @pytest.fixture
@@ -139,67 +136,6 @@ def test_topics_commands_and_home_assistant_with_an_awkward_name(keep, run, mosq
     } == {1}
     service.kill()
     wait_for(lambda: listener.on(base + "status") == [b"online", b"offline"], "the last will")
-
-
-def test_shipped_broker_configuration_with_tls_and_passwords_that_reach_no_log(
-    need, keep, run, influx, tmp_path
-):
-    need(find("mosquitto") and find("openssl"), "mosquitto or openssl")
-    crt, key = certificate(tmp_path, "broker")
-    (tmp_path / "passwords").write_text("sabah:site-secret\nbridge:bridge-secret\n")
-    subprocess.run(["mosquitto_passwd", "-U", tmp_path / "passwords"], check=True)
-    config = (
-        (SHIPPED / "mosquitto.conf")
-        .read_text()
-        .replace("listener 1883", "")
-        .replace("8883", "{port} 127.0.0.1")
-    )
-    for shipped, here in (
-        ("secrets/server.crt", crt),
-        ("secrets/server.key", key),
-        ("config", SHIPPED),
-        ("secrets", tmp_path),
-        ("data", tmp_path),
-    ):
-        config = config.replace(f"/mosquitto/{shipped}", str(here))
-    url = keep(Mosquitto(tmp_path, config)).url.replace("mqtt:", "mqtts:")
-    (tmp_path / "password").write_text("bridge-secret\n")
-    flags = [
-        "--mqtt",
-        url,
-        "--mqtt-ca",
-        crt,
-        "--mqtt-user",
-        "bridge",
-        "--influx",
-        influx.url,
-        "--database",
-        "ghatta",
-        "--group",
-        "all",
-        "--name",
-        "one",
-    ]
-    bridge = keep(
-        Ghatta(
-            tmp_path / "bridge.log",
-            "bridge",
-            *flags,
-            GHATTA_MQTT_PASSWORD_FILE=str(tmp_path / "password"),
-        )
-    )
-    login = (f"mqtt.url={url}", "mqtt.username=sabah")
-    for more, password, said in (
-        ((), "site-secret", "CERTIFICATE_VERIFY_FAILED"),
-        ((f"mqtt.ca_file={crt}",), "wrong-secret", "the broker refuses: Not authorized"),
-        ((f"mqtt.ca_file={crt}",), "site-secret", ": connected"),
-    ):
-        service = run(*login, *more, GHATTA_MQTT_PASSWORD=password)
-        service.says(said)
-        if said == ": connected":
-            wait_for(lambda: 1 in influx.values("seq"))
-        assert service.stop() == 0
-    assert "secret" not in service.log() + bridge.log()
 
 
 def test_client_holds_only_a_window_while_the_broker_is_away(keep, mosquitto, tmp_path):

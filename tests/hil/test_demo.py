@@ -1,20 +1,21 @@
 """`ghatta demo`: its page in a real browser, and the dashboards on what a run of it stores."""
 
-import importlib.util
 import json
 import re
+import time
 import urllib.error
-from pathlib import Path
 
 import jsonschema
 import pytest
-import yaml
 from playwright.sync_api import expect, sync_playwright
 
+import generate
+from ghatta_edge.link.learnt import KEYS
+from ghatta_edge.messaging.topics import topic
 from servers import Ghatta, Listener, find, http, wait_for
 
-DASHBOARDS = Path(__file__).parents[2] / "dashboards"
 NAME = "<script>alert(1)</script> 'गाउँ' a/b"
+PARTS = ("verdict", "to-do", "appliances", "feeders", "events", "charts")
 BROWSER_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -53,15 +54,24 @@ def test_page_on_a_phone_shows_the_grid_and_its_knobs_work(need, keep, tmp_path)
         page.on("pageerror", troubles.append)
         page.on("dialog", troubles.append)
         page.goto(url)
-        expect(page.locator("h1")).to_have_text("The grid is healthy")
+        expect(page.locator("h1")).to_have_text("Power is on")
         expect(page.locator("#site")).to_have_text(NAME)
-        expect(page.locator("#appliances tr").last).to_contain_text(NAME)
+        expect(page.locator("#appliances")).to_contain_text(NAME)
         expect(page.locator("#appliances .running").first).to_be_visible()
         expect(page.locator("#charts svg")).to_have_count(3)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
         page.click("#warm-food")
         page.locator("#flow").fill("70")
-        expect(page.locator("#feeders")).to_contain_text("workshop: off")
+        expect(page.locator("#feeders .off").last).to_contain_text("workshop")
+        expect(page.locator("#to-do")).to_contain_text("Ask people to switch off")
+        expect(page.locator("#events time").first).to_contain_text(re.compile(r"\d \w+ 20\d\d"))
+        tops = [page.locator(f"#{part}").bounding_box()["y"] for part in PARTS]
+        assert tops == sorted(tops)
+        for code in ("ne", "es", "id", "en"):
+            page.select_option("#language", code)
+            words = json.loads(http(f"{url}words/{code}.json"))
+            expect(page.locator("#to-do")).to_contain_text(words["advice"]["overload"]["do"])
+            assert page.evaluate("document.documentElement.scrollWidth") <= 360
         expect(page.locator("#truth")).to_contain_text("Brownouts: 0.")
         page.uncheck("#sequencer")
         expect(page.locator("#truth")).to_contain_text(re.compile("Brownouts: [1-9]"))
@@ -76,9 +86,9 @@ def test_page_on_a_phone_shows_the_grid_and_its_knobs_work(need, keep, tmp_path)
         ):
             with pytest.raises(urllib.error.HTTPError, match=str(status)):
                 http(url + "api/demo", body, **headers)
-        assert listener.json("/telemetry")[-1]["seq"] > 1
+        assert wait_for(lambda: listener.json("/telemetry"))[-1]["seq"] > 1
         assert demo.stop() == 0
-        expect(page.locator("h1")).to_have_text("No connection to the site")
+        expect(page.locator("h1")).to_have_text("This phone cannot reach the plant")
     assert (troubles, [each for each in asked if not each.startswith(url)]) == ([], [])
     assert "Traceback" not in demo.log()
 
@@ -104,19 +114,23 @@ def test_every_panel_and_alert_gets_data_from_a_real_run(keep, mosquitto, influx
         "storage.sample_interval_s=0.1",
         "--set",
         "opcua.enabled=false",
+        "--set",
+        "appliances.vaccines.kind=vaccine",
     )
     wait_for(lambda: influx.query("""SELECT * FROM "event" WHERE "event" = 'start'"""))
-    files = [
-        json.loads(path.read_text("utf-8")) for path in (DASHBOARDS / "grafana").rglob("*.json")
-    ]
+    learnt = {"name": "old", "answer": "delayed"} | dict.fromkeys(KEYS[2:], 1)  # all there can be
+    body = {"seq": 1, "time": time.time() - 600, "learnt": [learnt]}
+    keep(Listener(mosquitto.port, "none")).send(topic(NAME, "telemetry"), body)
+    wait_for(lambda: influx.values("delay_s", "learnt"))
+    files = [json.loads(path.read_text("utf-8")) for path in generate.FOLDER.rglob("*.json")]
     # As Grafana fills them in.
     variables = {
         "${site:regex}": re.sub(r"[\\^$*+?.()|[\]{}/]", r"\\\g<0>", NAME),
         "$timeFilter": "time > now() - 1h",
-        "$__interval": "1s",
+        "$__interval": "10s",
     }
     found = list(queries(files))
-    assert len(found) == sum(len(each.get("panels", ())) for each in files) + 2 + 4
+    assert len(found) == sum(len(each.get("panels", ())) for each in files) + 2 + 9
     for query in found:
         for variable, value in variables.items():
             query = query.replace(variable, value)
@@ -124,13 +138,11 @@ def test_every_panel_and_alert_gets_data_from_a_real_run(keep, mosquitto, influx
         columns = [column for each in series for column in zip(*each["values"], strict=True)]
         empty = [column for column in columns if set(column) == {None}]
         assert series, query
-        assert not empty or '"appliance", "reason"' in query, query
+        sparse = '"appliance", "reason"' in query or 'FROM "learnt"' in query
+        assert not empty or sparse, query
 
 
 def test_dashboards_pass_the_schema_and_are_what_the_generator_writes(data):
-    spec = importlib.util.spec_from_file_location("generate", DASHBOARDS / "generate.py")
-    generate = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(generate)
     schema = json.loads((data / "grafana/dashboard.schema.json").read_text("utf-8"))
     for name, text in generate.files().items():
         assert (generate.FOLDER / name).read_text("utf-8") == text
@@ -138,11 +150,19 @@ def test_dashboards_pass_the_schema_and_are_what_the_generator_writes(data):
             jsonschema.validate(json.loads(text), schema | {"$ref": "#/definitions/Dashboard"})
 
 
-def test_compose_file_has_no_password_and_mounts_what_is_there():
-    services = yaml.safe_load((DASHBOARDS / "compose.yaml").read_text())["services"]
-    assert set(services) == {"mosquitto", "influxdb", "bridge", "grafana"}
-    for service in services.values():
-        for key, value in service.get("environment", {}).items():
-            assert "PASSWORD" not in key or re.fullmatch(r"\$\{\w+:\?.*\}", value)
-        for source in (volume.split(":")[0] for volume in service.get("volumes", ())):
-            assert source == "./secrets" or "/" not in source or (DASHBOARDS / source).is_dir()
+def test_charts_have_legends_and_true_gaps_and_no_alert_ends_for_want_of_data():
+    files = {name: json.loads(text) for name, text in generate.files().items()}
+    panels = [panel for each in files.values() for panel in each.get("panels", ())]
+    for panel in panels:
+        query, defaults = panel["targets"][0]["query"], panel["fieldConfig"]["defaults"]
+        if panel["type"] in ("timeseries", "state-timeline"):
+            assert panel["options"]["legend"]["showLegend"]
+            assert (query.endswith("fill(null)"), bool(panel["interval"])) == (True, True)
+            assert "insertNulls" not in defaults["custom"]
+        elif panel["type"] == "table" and "GROUP BY" in query:
+            assert panel["transformations"][-1]["options"]["excludeByName"]["Time"]
+    (feeders,) = (panel for panel in panels if panel["title"] == "Feeders")
+    colours = feeders["fieldConfig"]["defaults"]["mappings"][0]["options"]
+    assert (colours["1"]["color"], colours["0"]["color"]) == ("green", "red")
+    rules = files["provisioning/alerting/ghatta.json"]["groups"][0]["rules"]
+    assert {rule["noDataState"] for rule in rules} == {"KeepLast", "Alerting"}
