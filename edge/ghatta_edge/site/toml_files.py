@@ -1,6 +1,8 @@
 """Parse and check a TOML file, and say plainly what is wrong with it."""
 
+import re
 import tomllib
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -28,9 +30,20 @@ def parse_toml(source: object, text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except ValueError as error:
-        raise InputError(f"{source}: is not valid TOML: {error}") from None
+        raise InputError(f"{source}: is not valid TOML: {error}{_odd(text, error)}") from None
     except RecursionError:
         raise InputError(f"{source}: has brackets nested too deeply") from None
+
+
+def _odd(text: str, error: Exception) -> str:
+    """Names a character where it went wrong that looks like another, or like nothing."""
+    place = re.search(r"line (\d+), column (\d+)", str(error))
+    rest = text.split("\n")[int(place[1]) - 1][max(int(place[2]) - 2, 0) :] if place else ""
+    for letter in rest[:12]:
+        if not letter.isascii() and unicodedata.category(letter)[0] in "ZCPS":
+            name = unicodedata.name(letter, "control character").lower()
+            return f"; there is a {name} (U+{ord(letter):04X}), so type that part again"
+    return ""
 
 
 def check_table(
