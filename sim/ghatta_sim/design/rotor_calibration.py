@@ -7,9 +7,9 @@ from ..records import Floats
 from ..records.tow_tank import TowRuns
 from .calibration import Calibration
 
-_BIN = 0.25  # of the tip-speed ratio
+_BINS = (0.25, 0.2, 0.1, 0.05)  # of the tip-speed ratio
 _SAME_SPEED = 0.03
-_LEAST_POINTS = 4
+_LEAST_POINTS, _MOST_POINTS = 4, 64
 
 
 def calibrate_rotor(source: object, runs: TowRuns, speed_m_s: float) -> Calibration:
@@ -20,21 +20,34 @@ def calibrate_rotor(source: object, runs: TowRuns, speed_m_s: float) -> Calibrat
     nearest = runs.speed[np.abs(runs.speed - speed_m_s).argmin()]
     used = np.abs(runs.speed - nearest) <= _SAME_SPEED * abs(nearest)
     ratio, coefficient = runs.ratio[used], runs.coefficient[used]
-    curve = _curve(ratio, coefficient)
     inner = np.flatnonzero((ratio > ratio.min()) & (ratio < ratio.max()))
-    if len(curve) < _LEAST_POINTS or coefficient.max() <= 0:
-        raise InputError(
-            f"{source}: has {len(curve)} tip-speed ratios at a tow speed of {nearest:g}; "
-            f"a curve needs {_LEAST_POINTS}, and some power"
-        )
-    unseen = [
-        np.interp(ratio[row], *_curve(np.delete(ratio, row), np.delete(coefficient, row)).T)
-        for row in inner
+    curves = {width: _curve(ratio, coefficient, width) for width in _BINS}
+    widths = [
+        width for width, curve in curves.items() if _LEAST_POINTS <= len(curve) <= _MOST_POINTS
     ]
+    if not widths or coefficient.max() <= 0:
+        raise InputError(
+            f"{source}: has {len(curves[_BINS[0]])} tip-speed ratios at a tow speed of "
+            f"{nearest:g}; a curve needs {_LEAST_POINTS} to {_MOST_POINTS}, and some power"
+        )
+
+    def miss(width: float) -> float:
+        unseen = [
+            np.interp(
+                ratio[row], *_curve(np.delete(ratio, row), np.delete(coefficient, row), width).T
+            )
+            for row in inner
+        ]
+        return float(np.abs(unseen - coefficient[inner]).mean())
+
+    # Wide bins even out scatter, but blunt a peak. The runs themselves tell which matters more.
+    misses = {width: miss(width) for width in widths}
+    width = min(misses, key=misses.__getitem__)
+    curve = curves[width]
     best_ratio, peak = curve[curve[:, 1].argmax()].tolist()
     return Calibration(
         changes={"cp_curve": [[round(x, 2), round(y, 4)] for x, y in curve.tolist()]},
-        leave_one_out_error=float(np.abs(unseen - coefficient[inner]).mean() / peak),
+        leave_one_out_error=misses[width] / peak,
         figures={
             "tow_speed_m_s": float(nearest) or None,
             "runs_used": len(ratio),
@@ -45,6 +58,6 @@ def calibrate_rotor(source: object, runs: TowRuns, speed_m_s: float) -> Calibrat
     )
 
 
-def _curve(ratio: Floats, coefficient: Floats) -> Floats:
-    _, bins, counts = np.unique((ratio / _BIN).round(), return_inverse=True, return_counts=True)
+def _curve(ratio: Floats, coefficient: Floats, width: float) -> Floats:
+    _, bins, counts = np.unique((ratio / width).round(), return_inverse=True, return_counts=True)
     return np.column_stack([np.bincount(bins, values) / counts for values in (ratio, coefficient)])
