@@ -1,12 +1,15 @@
-"""A JSON record as rows: the USGS's WaterML and its feature lists, or a plain list of objects."""
+"""A JSON record as rows: the USGS's WaterML and its feature lists, or its longest list."""
 
 import json
+from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..workbooks import Rows
+
+_DEEPEST, _SAMPLED = 5, 50
 
 
 def rows_of_json(path: Path, text: str) -> Rows:
@@ -18,8 +21,8 @@ def rows_of_json(path: Path, text: str) -> Rows:
     except (RecursionError, ValueError):
         raise InputError(f"{path}: line 1: is JSON that is nested too deeply or too long") from None
     try:
-        if isinstance(content, list):
-            return [list(content[0]), *([each.get(key) for key in content[0]] for each in content)]
+        if not _is_usgs(content):
+            return max(_tables(content, {}, _DEEPEST), key=len)
         series = _features(content) if "features" in content else _waterml(content)
         if len(series) == 1 and "features" not in content:
             return [["time", *series], *map(list, next(iter(series.values())).items())]
@@ -28,9 +31,49 @@ def rows_of_json(path: Path, text: str) -> Rows:
         return [["time", *series], *([t, *(own.get(t) for own in series.values())] for t in times)]
     except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError(
-            f"{path}: line 1: is JSON, but neither the USGS's nor a list of objects; "
-            "export it as CSV"
+            f"{path}: line 1: is JSON, but neither the USGS's nor one that holds a list of "
+            "objects or lists of values; export it as CSV"
         ) from None
+
+
+def _is_usgs(content: Any) -> bool:
+    if not isinstance(content, dict):
+        return False
+    value = content.get("value")
+    features = content.get("features")
+    is_waterml = isinstance(value, dict) and "timeSeries" in value
+    return is_waterml or bool(features and "unit_of_measure" in features[0].get("properties", ()))
+
+
+def _tables(node: Any, around: dict[str, Any], depth: int) -> Iterator[Rows]:
+    """`around` holds what the enclosing objects say, such as a unit. It follows the headings."""
+    remarks = [
+        f"{key}: {value}" for key, value in around.items() if type(value) in (str, int, float)
+    ]
+    if isinstance(node, list) and node and isinstance(node[0], dict):
+        flat = [_flat(each) for each in node]
+        keys = list(dict.fromkeys(key for each in flat[:_SAMPLED] for key in each))
+        yield [keys + remarks[:_SAMPLED], *([each.get(key) for key in keys] for each in flat)]
+        if len(node) <= _SAMPLED and depth:
+            for each in node:
+                yield from _tables(each, around, depth - 1)
+    elif isinstance(node, list) and node and all(isinstance(each, list) for each in node):
+        yield node
+    elif isinstance(node, dict) and depth:
+        lists = {
+            k: v for k, v in node.items() if isinstance(v, list) and v and type(v[0]) is not dict
+        }
+        if len(lists) > 1 and len(set(map(len, lists.values()))) == 1:
+            units = next((v for k, v in around.items() if "unit" in k and isinstance(v, dict)), {})
+            names = [f"{key} [{units[key]}]" if key in units else key for key in lists]
+            yield [names, *map(list, zip(*lists.values(), strict=True))]
+        for child in node.values():
+            yield from _tables(child, around | node, depth - 1)
+
+
+def _flat(entry: dict[str, Any]) -> dict[str, Any]:
+    inner = {k: v for each in entry.values() if isinstance(each, dict) for k, v in each.items()}
+    return {k: v for k, v in (inner | entry).items() if not isinstance(v, dict | list)}
 
 
 def _waterml(content: Any) -> dict[str, dict[str, Any]]:

@@ -11,10 +11,12 @@ from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError
+from .blocks import table_rows
 from .dates import looks_like_date
-from .numbers import looks_like_number, parse_numbers
+from .numbers import SPREADSHEET_ERRORS, is_missing, looks_like_number, parse_numbers
 from .series import Floats
 from .sources import JSON, text_of
+from .statements import Statements, read_statements
 from .times import parse_clock_s
 from .units import parse_unit
 
@@ -24,7 +26,8 @@ _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ":
 _MODELICA_TABLE = re.compile(r"(?:double|float) +(\w+) *\(\d+, *2\).*")
 _SAMPLE_ROWS, _LONG_SAMPLE_ROWS = 300, 20_000
 _RDB_FORMAT = re.compile(r"\d+[sdn]")
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+_NO_UNIT = re.compile(r"-?|[\[(].*[\])]|°.|deg ?.|v|volts?", re.IGNORECASE)  # of ours
+_MOST_REMARKS = 1000  # lines above and below a table that are searched for statements
 DATE, CLOCK, NUMBER, TEXT = "date", "clock", "number", "text"
 _Row = tuple[int, list[str]]
 
@@ -42,6 +45,8 @@ class Table:
     rows: list[list[str]]
     layout: str
     word: str  # for what `lines` count
+    stated: Statements = Statements()  # noqa: RUF009
+    notes: tuple[str, ...] = ()
 
     def fail(self, row: int, cause: str) -> InputError:
         return InputError(f"{self.path}: {self.word} {self.lines[row]}: {cause}")
@@ -56,7 +61,10 @@ class Table:
         return [row[column].strip() if column < len(row) else "" for row in self.rows]
 
     def numbers(self, column: int) -> Floats:
-        return parse_numbers(self.cells(column), self.delimiter, self.fail)
+        return parse_numbers(self.cells(column), self.delimiter, self.fail, self.stated.decimal)
+
+    def has_numbers(self, column: int) -> bool:
+        return self.kinds[column] == NUMBER or any(map(looks_like_number, set(self.cells(column))))
 
 
 @contextmanager
@@ -71,10 +79,14 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collection()
 def read_table(path: Path) -> Table:
-    """Comments, titles above the headings and empty rows are passed over."""
-    text, layout = text_of(path)
+    """Comments, empty rows, a preamble and a footer are passed over."""
+    return table_in(path, *text_of(path))
+
+
+@_without_collection()
+def table_in(path: Path, text: str, layout: str) -> Table:
+    """`layout` is what the text was made from, as `text_of` tells it."""
     if not text.strip():
         raise InputError(f"{path}: line 1: the file is empty")
     if re.match(r"\s*<[?!a-z]", text):
@@ -82,22 +94,35 @@ def read_table(path: Path) -> Table:
     text_lines = text.rstrip("\n").split("\n")
     delimiter, kinds = _layout(path, text_lines)
     anchor = kinds.index(DATE if DATE in kinds else CLOCK if kinds[0] == CLOCK else NUMBER)
-    rows = []
-    for line, cells in _rows(path, text_lines, delimiter):
-        rows.append((line, cells))
-        if len(cells) > max(anchor, 1) and _kind(cells[anchor]) == kinds[anchor]:
-            break
-    first = len(rows) - 1
-    # A first row whose value is missing has one cell only.
-    while (
-        first and len(rows[first - 1][1]) == 1 and _kind(rows[first - 1][1][0]) == kinds[0] != TEXT
-    ):
-        first -= 1
-    heading_line, headings = _headings(path, rows[:first], rows[first][0], anchor)
+    above, lines, body = _candidates(path, text_lines, delimiter, kinds, anchor)
+    if above and above[-1][1] in body:  # as a logger writes them again after a restart
+        kept = [(line, row) for line, row in zip(lines, body, strict=True) if row != above[-1][1]]
+        lines, body = [line for line, _ in kept], [row for _, row in kept]
+    alone = len(kinds) == 1
+    own = table_rows(
+        body, anchor, lambda cell: _kind(cell) == kinds[anchor] or (alone and is_missing(cell))
+    )
+    above += [(lines[n], [cell.strip() for cell in body[n]]) for n in range(own.start)]
+    notes = [
+        f"{path}: {_word(layout)} {lines[n]}: passed over {count} rows {where} the table, "
+        f"from {body[n][0]!r:.40}"
+        for n, count, where in ((0, own.start, "above"), (own.stop, len(body) - own.stop, "below"))
+        if count
+    ]
+    lines, body = lines[own.start : own.stop], body[own.start : own.stop]
+    heading_line, headings = _headings(path, above, lines[0], anchor)
+    if alone and above:
+        heading_line, headings = above[-1][0], [", ".join(above[-1][1])[:200]]
     width = max(len(headings), len(kinds))
     split_numbers = delimiter == "," and headings and NUMBER in kinds[len(headings) :]
     most = len(headings) if split_numbers else width
-    lines, body = _body(path, text_lines, delimiter, rows[first][0])
+    remarks = (
+        text_lines[: (heading_line if headings else lines[0]) - 1][-_MOST_REMARKS:]
+        + text_lines[lines[-1] :][:_MOST_REMARKS]
+    )
+    remarks += [
+        h for n, h in enumerate(headings) if n >= len(kinds) or (kinds[n] == TEXT and ":" in h)
+    ]
     for row, cells in enumerate(body if max(map(len, body)) > most else ()):
         if len(cells) > most and "".join(cells[most:]).strip():
             raise InputError(
@@ -113,8 +138,33 @@ def read_table(path: Path) -> Table:
         [line - 1 for line in lines] if layout == JSON else lines,
         body,
         layout or f"text, with {_DELIMITERS[delimiter]} between its cells",
-        {"": "line", JSON: "entry"}.get(layout, "row"),
+        _word(layout),
+        read_statements(remarks),
+        tuple(notes),
     )
+
+
+def _word(layout: str) -> str:
+    return {"": "line", JSON: "entry"}.get(layout, "row")
+
+
+def _candidates(
+    path: Path, text_lines: list[str], delimiter: str, kinds: list[str], anchor: int
+) -> tuple[list[_Row], list[int], list[list[str]]]:
+    """The rows above the first that looks like data; and the lines and rows from there on."""
+    rows, least = [], min(max(anchor + 1, 2), len(kinds))
+    for line, cells in _rows(path, text_lines, delimiter):
+        rows.append((line, cells))
+        if len(cells) >= least and _kind(cells[anchor]) == kinds[anchor]:
+            break
+    first = len(rows) - 1
+    # A first row whose value is missing has one cell only.
+    while first and len(rows[first - 1][1]) == 1:
+        cell = rows[first - 1][1][0]
+        if not (_kind(cell) == kinds[0] != TEXT or (len(kinds) == 1 and is_missing(cell))):
+            break
+        first -= 1
+    return rows[:first], *_body(path, text_lines, delimiter, rows[first][0])
 
 
 def _body(
@@ -151,7 +201,8 @@ def _rows(path: Path, text_lines: list[str], delimiter: str) -> Iterator[_Row]:
 def _is_comment(line: str, delimiter: str) -> bool:
     """Not a logger's heading for row numbers, a lone #, nor a spreadsheet's error such as #N/A."""
     return line.lstrip().startswith("#") and not (
-        (delimiter != " " and line.startswith(f"#{delimiter}")) or _SPREADSHEET_ERROR.match(line)
+        (delimiter != " " and line.startswith(f"#{delimiter}"))
+        or line.startswith(SPREADSHEET_ERRORS)
     )
 
 
@@ -182,6 +233,10 @@ def _layout(path: Path, text_lines: list[str], rows: int = _SAMPLE_ROWS) -> tupl
     if not best[0] and rows == _SAMPLE_ROWS:  # it may begin with a winter of ice
         return _layout(path, text_lines, _LONG_SAMPLE_ROWS)
     if not best[0]:
+        if sum(looks_like_number(line.strip(" \t,;")) for line in text_lines[:rows]) >= 2:
+            return max(";,\t", key=lambda each: (text_lines[-1].endswith(each), each == "\t")), [
+                NUMBER
+            ]
         raise _no_data(path, text_lines)
     return best[1], best[2]
 
@@ -215,7 +270,7 @@ def _headings(path: Path, above: list[_Row], first_line: int, anchor: int) -> tu
             raise InputError(f"{path}: line {line}: {headings[0]!r:.40} is not a time or a number")
         return first_line, []
     only_units = len(headings) > 1 and all(
-        parse_unit(cell) or cell in ("", "-") for cell in headings[1:]
+        parse_unit(cell) or _NO_UNIT.fullmatch(cell) for cell in headings[1:]
     )
     if only_units and len(above) > 1 and len(above[-2][1]) >= len(headings):
         line, names = above[-2]
@@ -225,6 +280,6 @@ def _headings(path: Path, above: list[_Row], first_line: int, anchor: int) -> tu
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:
     return [
-        f"{name} [{unit.strip('[]()')}]" if unit else name
+        f"{name} [{unit.strip('[]()')}]" if unit.strip("[]()") else name
         for name, unit in zip(names, units + [""] * len(names), strict=False)
     ]
