@@ -55,6 +55,12 @@ def _month(name: str) -> int | None:
     return _MONTHS.get(name[:4].lower()) or _MONTHS.get(name[:3].lower())
 
 
+def month_named(cell: str) -> int | None:
+    """Of a cell that holds a month's name, and nothing else."""
+    name = cell.rstrip(".")
+    return _month(name) if name.isalpha() and len(name) <= 10 else None
+
+
 def offset_s(zone: str) -> float | None:
     """From `EDT`, `+05:45` or `GMT-4`."""
     if match := _OFFSET.fullmatch(zone):
@@ -99,6 +105,8 @@ def parse_dates(cells: list[str], order: str | None, zone: tzinfo | None, fail: 
             ordinals[day] = _to_date(match, order).toordinal()
         except ValueError:
             raise refuse(days, day, "is not a date that exists") from None
+    if all(max(len(match["a"]), len(match["c"])) != 4 for match in matches.values()):
+        ordinals = _within_a_century(ordinals)
     for clock in filter(None, dict.fromkeys(clocks)):
         match = CLOCK.fullmatch(clock.lstrip("Tt "))
         if match is None or (time_s := since_midnight_s(match)) is None:
@@ -153,10 +161,22 @@ def _to_date(match: re.Match[str], order: str) -> date:
         month, day, year = first, second, third
     else:
         day, month, year = first, second, third
-    century = 0 if len(year) > 2 else 2000 if int(year) < 70 else 1900
+    century = 0 if len(year) > 2 else 2000 if 2000 + int(year) <= date.today().year + 1 else 1900
     if not 1 < century + int(year) < 9999:
         raise ValueError("no such year")
     return date(century + int(year), _month(month) or int(month), int(day))
+
+
+def _within_a_century(ordinals: dict[str, int]) -> dict[str, int]:
+    """Where two-digit years leap from this century to the last, they were all of the last."""
+    steps = np.diff(list(ordinals.values()))
+    if not (np.abs(steps) > 90 * 365).any():
+        return ordinals
+    days = {day: date.fromordinal(ordinal) for day, ordinal in ordinals.items()}
+    return {
+        day: (each.replace(year=each.year - 100) if each.year > 2000 else each).toordinal()
+        for day, each in days.items()
+    }
 
 
 def _order(

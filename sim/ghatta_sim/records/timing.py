@@ -6,17 +6,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import InputError
 from .dates import looks_like_date, offset_s, parse_dates, parse_zone
+from .headings import TIME_WORD
 from .series import Floats
 from .table import CLOCK, DATE, NUMBER, Table
 from .times import parse_clock_s
 from .units import unit_in_heading
 
-_TIME_WORD = re.compile(r"time|date|datum|zeit|fecha|epoch|unix|^ts?$", re.IGNORECASE)
+_DATE_WORD = re.compile(r"date|datum|fecha|^data$|tanggal|serial", re.IGNORECASE)
+_NEPALI = re.compile(r"\bB\.? ?S\b|_bs$|[bv]ikram|sambat|nepali|मिति|वि\.? ?सं", re.IGNORECASE)
+_NEPALI_YEAR = re.compile(r"(?<!\d)(?:206[2-9]|20[7-9]\d)(?!\d)")  # 2005 on, and far ahead for us
 _ZONE_HEADING = re.compile(r"tz(_cd)?|(time ?_?)?zone", re.IGNORECASE)
 _ZONE_IN_HEADING = re.compile(r"(?:UTC|GMT)(?: ?[+-][0-9:]+)?")
 _PACKED = re.compile(r"((?:18|19|20)\d\d)([01]\d)([0-3]\d)(?:(\d\d)(\d\d)?(\d\d)?)?", re.ASCII)
-_PARTS = ("year", "month", "day", "hour", "minute", "second")
+_PARTS = (
+    "year yr yyyy jahr año ano année annee tahun",
+    "month mo mon mnth monat mes mês mois bulan",
+    "day dy dd tag día dia jour tanggal",
+    "hour hr hh stunde hora heure jam",
+    "minute min minuto",
+    "second sec sekunde",
+)
+_DAY_OF_YEAR = ("doy", "julian day", "day of year", "jday")
+_SERIAL_FROM, _SERIAL_TO = 3000, 73000  # a spreadsheet's days, from 1908 to 2099
 _UNIX_FROM_S, _UNIX_TO_S = 3e8, 4e9
 
 
@@ -28,13 +41,22 @@ class Timing(NamedTuple):
     times_s: Floats
 
 
-def find_timing(table: Table, date_order: str | None, zone_name: str | None) -> Timing | None:
-    """None if nothing in the table is a time."""
+def find_timing(
+    table: Table, date_order: str | None, zone_name: str | None, flag: str = "-"
+) -> Timing | None:
+    """None if nothing in the table is a time. Messages name `flag` with `-step` after it."""
     zone = parse_zone(zone_name) if zone_name else None
     columns, cells = _date_cells(table)
     if not columns:
         return _elapsed(table)
-    stated = _ZONE_IN_HEADING.search(" ".join(table.headings[column] for column in columns))
+    headed = " ".join(table.headings[column] for column in columns)
+    if _NEPALI.search(headed) or _NEPALI_YEAR.search(cells[0].split(":")[0]):
+        raise table.fail(
+            0,
+            f"{cells[0]!r:.40} seems to be of Nepal's calendar, Bikram Sambat, which is not read; "
+            f"if the rows are evenly spaced, give {flag}-step, such as 1d",
+        )
+    stated = _ZONE_IN_HEADING.search(headed)
     if zone is None and stated and offset_s(stated[0]) is not None:
         zone = parse_zone(stated[0])
     if CLOCK in table.kinds and ":" not in cells[0]:
@@ -54,15 +76,18 @@ def _joined(first: list[str], second: list[str]) -> list[str]:
 def _date_cells(table: Table) -> tuple[set[int], list[str]]:
     """From one column, from one for each part, or from digits such as 202403011200."""
     if DATE in table.kinds:
-        column = table.kinds.index(DATE)
+        dated = [column for column, kind in enumerate(table.kinds) if kind == DATE]
+        column = next((n for n in dated if not _NEPALI.search(table.headings[n])), dated[0])
         return {column}, table.cells(column)
-    names = [heading.lower() for heading in table.headings]
-    columns = [names.index(part) for part in _PARTS if part in names]
-    if [names[column] for column in columns[:3]] == list(_PARTS[:3]):
+    if columns := _named_parts(table) or _headless_parts(table):
         rows = zip(*(table.cells(column) for column in columns), strict=True)
         return set(columns), [_spelled(*parts) for parts in rows]
+    names = [heading.lower() for heading in table.headings]
+    if "year" in names and (ordinal := next((n for n in _DAY_OF_YEAR if n in names), None)):
+        columns = [names.index("year"), names.index(ordinal)]
+        return set(columns), list(map(_of_day_number, *map(table.cells, columns)))
     for column, heading in enumerate(table.headings):
-        if _TIME_WORD.search(heading) and not unit_in_heading(heading):
+        if TIME_WORD.search(heading) and not unit_in_heading(heading):
             cells = table.cells(column)
             if (first := _PACKED.fullmatch(cells[0])) and looks_like_date(
                 _spelled(*first.groups())
@@ -73,6 +98,45 @@ def _date_cells(table: Table) -> tuple[set[int], list[str]]:
                     for match, cell in zip(matches, cells, strict=True)
                 ]
     return set(), []
+
+
+def _named_parts(table: Table) -> list[int]:
+    names, columns = [heading.lower() for heading in table.headings], []
+    for part in _PARTS:
+        found = [column for column, name in enumerate(names) if name in part.split()]
+        if not found:
+            break
+        columns.append(found[0])
+    return columns if len(columns) >= 3 else []
+
+
+def _headless_parts(table: Table) -> list[int]:
+    """Year, month and day side by side, and as much of a time as it takes to tell rows apart."""
+
+    def within(column: int, low: int, high: int) -> bool:
+        cells = set(table.cells(column))
+        return all(c.isdecimal() and len(c) <= 4 and low <= int(c) <= high for c in cells)
+
+    for first in range(0 if any(table.headings) else len(table.kinds) - 3):
+        if within(first, 1800, 2100) and within(first + 1, 1, 12) and within(first + 2, 1, 32):
+            end = first + 3
+            for highest in (24, 59, 59):
+                repeats = len({tuple(row[first:end]) for row in table.rows}) < len(table.rows)
+                zeros = end < len(table.kinds) - 1 and within(end, 0, 0)
+                if not (
+                    (repeats or zeros) and end < len(table.kinds) - 1 and within(end, 0, highest)
+                ):
+                    break
+                end += 1
+            return list(range(first, end))
+    return []
+
+
+def _of_day_number(year: str, day: str) -> str:
+    try:
+        return f"{datetime.strptime(f'{year} {day}', '%Y %j'):%Y-%m-%d}"
+    except ValueError:
+        return f"{year} {day}"
 
 
 def _spelled(year: str, month: str, day: str, *clock: str | None) -> str:
@@ -89,12 +153,42 @@ def _elapsed(table: Table) -> Timing | None:
         if unit and unit.quantity == "time":
             return _checked(table, column, table.numbers(column) * unit.to_si)
     for column in numeric:
-        if _TIME_WORD.search(table.headings[column]):
+        if _DATE_WORD.search(table.headings[column]):
+            days = table.numbers(column)
+            if ((days > _SERIAL_FROM) & (days < _SERIAL_TO)).all():
+                return _serial(table, column, days)
+        if TIME_WORD.search(table.headings[column]):
             values = table.numbers(column)
             for times_s in (values, values / 1000):
                 if _UNIX_FROM_S < times_s[0] < _UNIX_TO_S:
                     return _checked(table, column, times_s)
     return None
+
+
+def _serial(table: Table, column: int, days: Floats) -> Timing:
+    """A spreadsheet's dates, as it shows them without a format."""
+    columns, seconds = {column}, days * 86400
+    if CLOCK in table.kinds:
+        columns.add(clock := table.kinds.index(CLOCK))
+        clocks_s = np.array([parse_clock_s(cell) for cell in table.cells(clock)], float)
+        seconds = seconds + _checked(table, clock, clocks_s).times_s
+    # Five decimals of a day are not quite a second.
+    seconds = seconds.round(0 if np.abs(np.diff(seconds)).min(initial=9) > 2 else 3)
+    origin = datetime(1899, 12, 30) + timedelta(seconds=seconds[0])
+    return Timing(columns, origin, seconds - seconds[0])
+
+
+def stepped(table: Table, step_s: float, date_order: str | None, zone_name: str | None) -> Timing:
+    """One row every `step_s`, from the first row's date if that can be read."""
+    try:
+        own = find_timing(table, date_order, zone_name)
+    except InputError:
+        own = Timing(_date_cells(table)[0], None, np.zeros(0))
+    columns = {n for n, heading in enumerate(table.headings) if TIME_WORD.search(heading)}
+    times_s: Floats = np.arange(len(table.rows), dtype=np.float64) * step_s
+    if own is None or not len(own.times_s):
+        return Timing(columns | (own.columns if own else set()), None, times_s)
+    return own._replace(times_s=-times_s if own.times_s[-1] < own.times_s[0] else times_s)
 
 
 def _checked(table: Table, column: int, times_s: Floats) -> Timing:
