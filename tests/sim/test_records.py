@@ -73,7 +73,7 @@ def test_encodings(write, encoding):
         ("time [s],a [m/s],b [m/s]\n0,1,1\n1,1,1\n", "line 1: more than one.*--flow-column"),
         (HEAD + "0,fast\n1,1\n2,1\n", "line 2: 'fast' is not a number"),
         (HEAD + "zero,1\n1,1\n2,1\n", "line 2: 'zero' is not a time"),
-        (HEAD + "0,1\n#REF!,1\n2,1\n", "line 3: '#REF!' is not a number"),
+        (HEAD + "0,1\n#REF!,1\n2,1\n", "line 3: '#REF!' is not a time"),
         (HEAD + "0,1\n1,1e999\n", "line 3: '1e999' is not a number"),
         (HEAD + "0,1\n,1\n2,1\n", "line 3: '' is not a time"),
         (HEAD + "0,1,5\n1,1,5\n", "line 2: has 3 cells"),

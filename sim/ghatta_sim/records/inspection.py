@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from .grids import read_series_table
+from .headings import is_bystander
 from .rating import rating_input, read_rating
-from .reading import read_record
+from .reading import read_record, with_decimal
 from .record import Record
 from .series import Floats
-from .table import DATE, Table, read_table
+from .table import DATE, Table
 from .timing import find_timing
 from .tow_tank import is_tow_tank, read_tow_runs
 from .units import SI_UNITS, unit_in_heading
@@ -17,15 +19,15 @@ from .units import SI_UNITS, unit_in_heading
 
 def inspect_file(path: Path, **options: str | None) -> dict[str, Any]:
     """`options` are those of `read_record`."""
-    table = read_table(path)
+    table = with_decimal(read_series_table(path), options.get("decimal"))
     if is_tow_tank(table):
         runs = read_tow_runs(table)
         shown = _curve("power coefficient", "-", "tip-speed ratio", runs.ratio, runs.coefficient)
         shown["missing"] = runs.left_out
     elif (takes := rating_input(table)) and not (
-        DATE in table.kinds or find_timing(table, None, None)
+        options.get("step") or DATE in table.kinds or find_timing(table, None, None)
     ):
-        rating = read_rating(path, takes)
+        rating = read_rating(path, takes, options.get("decimal"))
         against = f"{takes} [{SI_UNITS[takes]}]"
         shown = _curve(rating.gives, SI_UNITS[rating.gives], against, rating.inputs, rating.outputs)
     else:
@@ -51,7 +53,9 @@ def _timed(table: Table, record: Record, options: dict[str, str | None]) -> dict
         for column, heading in enumerate(table.headings)
         if table.label(column) != record.column
         and (unit := unit_in_heading(heading))
-        and unit.quantity in SI_UNITS
+        and unit.quantity in (*SI_UNITS, "energy")
+        and not is_bystander(heading)
+        and table.has_numbers(column)
     ]
     if others and not options.get("column"):
         notes.append(f"--column may choose another: {', '.join(others):.400}")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .reading import with_decimal
 from .record import Record
 from .series import Floats
 from .table import NUMBER, Table, read_table
@@ -62,9 +63,9 @@ def rating_input(table: Table) -> str | None:
     return next((takes for takes, gives in _GIVES.items() if {takes, gives} <= found), None)
 
 
-def read_rating(path: Path, takes: str) -> Rating:
+def read_rating(path: Path, takes: str, decimal: str | None = None) -> Rating:
     """`takes` is discharge or stage. Columns are in SI units unless their headings name others."""
-    table = read_table(path)
+    table = with_decimal(read_table(path), decimal)
     wanted = (takes, _GIVES[takes])
     columns = []
     for quantity, column in zip(wanted, _find_columns(table, wanted), strict=True):

@@ -38,6 +38,9 @@ class Record:
     def fail(self, row: int, cause: str) -> InputError:
         return InputError(f"{self.path}: {self.word} {self.lines[row]}: {cause}")
 
+    def provenance(self) -> str:
+        return f"{self.path}: {self.column} is read as {self.quantity}, in {self.unit}"
+
     def series(self) -> Series:
         return Series(self.times_s, self.values)
 
@@ -148,6 +151,5 @@ class Record:
             )
         return (
             f"{self.path}: {self.word} {self.lines[row]}: a gap of {longest} was bridged by a "
-            "straight "
-            f"line ({gaps.sum()} in all, this the longest)",
+            f"straight line ({gaps.sum()} in all, this the longest)",
         )
