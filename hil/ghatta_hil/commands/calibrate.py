@@ -45,19 +45,23 @@ def calibrate(
     timezone: records.Timezone = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    step: records.Step = None,
+    decimal: records.Decimal = None,
 ) -> None:
     """Fit a wheel's losses, an appliance's cycle or a rotor's curve, and write the site file."""
     checked = load_site(site, overrides or ())
+    from ghatta_sim.records.reading import with_decimal
     from ghatta_sim.records.table import read_table
     from ghatta_sim.records.tow_tank import is_tow_tank
 
-    table, notes = read_table(file), list[str]()
+    table, notes = with_decimal(read_table(file), decimal), list[str]()
     keys: tuple[str, ...]
     if is_tow_tank(table):
         keys, found = ("plant", "rotor"), _rotor(site, checked, table, tow_speed)
     elif appliance or _is_trace(table):
         name = _make_name(checked, appliance, file, notes)
         options = {"column": column, "unit": unit, "date_order": date_order, "timezone": timezone}
+        options["step"] = step
         keys, found = (
             ("appliances", name),
             _appliance(checked, name, table, ambient, options, notes),
@@ -151,8 +155,7 @@ def _appliance(
     if not any(table.headings):  # as plug meters write; the fit refuses watts that are none
         usual = {"column": str(table.kinds.index(NUMBER) + 1), "unit": "W"}
         options |= {key: value for key, value in usual.items() if options[key] is None}
-        notes.append(f"{table.path}: column {options['column']} is read in {options['unit']}")
     options["date_order"] = options["date_order"] or ANY_ORDER
     trace = read_record(table, ("power",), "-", **options)
-    notes += trace.notes
+    notes += [trace.provenance(), *trace.notes]
     return calibrate_appliance(make, trace, ambient_c)

@@ -66,6 +66,10 @@ def campaign(
     true: flags.TrueFigures = None,
     as_built: flags.AsBuilt = None,
     score_from: flags.ScoreFrom = "0s",
+    flow_step: records.Step = None,
+    turbulence_step: records.Step = None,
+    load_step: records.Step = None,
+    decimal: records.Decimal = None,
 ) -> None:
     """Many runs over seeds, mismatch and seasons, under each policy."""
     inputs = records.run_inputs(locals() | {"extend_rating": True})

@@ -17,12 +17,22 @@ def inspect(
     date_order: records.DateOrder = None,
     timezone: records.Timezone = None,
     as_json: AsJson = False,
+    step: records.Step = None,
+    decimal: records.Decimal = None,
 ) -> None:
     """Show how a file is read."""
     from ghatta_sim.records.inspection import inspect_file
     from ghatta_sim.records.times import format_duration
 
-    found = inspect_file(file, column=column, unit=unit, date_order=date_order, timezone=timezone)
+    found = inspect_file(
+        file,
+        column=column,
+        unit=unit,
+        date_order=date_order,
+        timezone=timezone,
+        step=step,
+        decimal=decimal,
+    )
     if as_json:
         print_json(found)
         return

@@ -16,6 +16,11 @@ class _Order(StrEnum):
     YMD = "ymd"
 
 
+class _Mark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
 def _option(metavar: str | None, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel="Records")
 
@@ -30,6 +35,8 @@ Start = Annotated[str | None, _option("TIME", "A date, a time of day or an offse
 Scale = Annotated[float, _option("K", "Multiplies the record, or the site's own figure.")]
 Unit = Annotated[str | None, _option("U", "For a column whose heading has no unit.")]
 Column = Annotated[str | None, _option("C", "Heading or number, if several fit.")]
+Step = Annotated[str | None, _option("D", "Between rows that have no times, such as 1h.")]
+Decimal = Annotated[_Mark | None, _option("point|comma", "For numbers such as 1,234.")]
 DateOrder = Annotated[_Order | None, _option("dmy|mdy|ymd", "For dates such as 01/02/2024.")]
 Timezone = Annotated[str | None, _option("ZONE", "Of times without one, such as Europe/Berlin.")]
 ExtendRating = Annotated[
@@ -42,10 +49,12 @@ def run_inputs(given: dict[str, Any]) -> "RunInputs":
     from ..run.inputs import RecordChoice, RunInputs
 
     def choice(name: str) -> RecordChoice:
-        keys = (key for key in ("start", "scale", "unit", "column") if f"{name}_{key}" in given)
+        keys = (
+            key for key in ("start", "scale", "unit", "column", "step") if f"{name}_{key}" in given
+        )
         return RecordChoice(given[name], **{key: given[f"{name}_{key}"] for key in keys})
 
-    others = ("rating", "date_order", "timezone", "extend_rating", "black_start")
+    others = ("rating", "date_order", "timezone", "decimal", "extend_rating", "black_start")
     return RunInputs(
         choice("flow"),
         choice("load"),

@@ -60,6 +60,10 @@ def simulate(
     true: flags.TrueFigures = None,
     as_built: flags.AsBuilt = None,
     score_from: flags.ScoreFrom = "0s",
+    flow_step: records.Step = None,
+    turbulence_step: records.Step = None,
+    load_step: records.Step = None,
+    decimal: records.Decimal = None,
 ) -> None:
     """Run the controller against the twin, as fast as it goes."""
     inputs = records.run_inputs(locals())

@@ -26,6 +26,7 @@ class RecordChoice:
     scale: float = 1.0
     unit: str | None = None
     column: str | None = None
+    step: str | None = None
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,9 @@ class RunInputs:
     timezone: str | None = None
     extend_rating: bool = False
     black_start: bool = False
-    _read: dict[tuple[str, Path], Any] = field(
-        default_factory=dict, compare=False
-    )  # kept by copies
+    # Kept by copies.
+    _read: dict[tuple[str, Path], Any] = field(default_factory=dict, compare=False)
+    decimal: str | None = None
 
     def _record(self, name: str, quantities: tuple[str, ...]) -> Record | None:
         """All of it, scaled."""
@@ -50,16 +51,18 @@ class RunInputs:
         if not 0 <= choice.scale < 1e9:
             raise InputError(f"{flag}-scale is {choice.scale:g}; expected a number of 0 or more")
         if choice.path is None:
-            for option in ("unit", "column"):
+            for option in ("unit", "column", "step"):
                 if getattr(choice, option) is not None:
                     raise InputError(f"{flag}-{option} needs {flag} FILE")
             return None
         if (name, choice.path) not in self._read:
-            options = {"unit": choice.unit, "column": choice.column}
+            options = {"unit": choice.unit, "column": choice.column, "step": choice.step}
             options |= {"date_order": self.date_order, "timezone": self.timezone}
+            options["decimal"] = self.decimal
             self._read[name, choice.path] = read_record(choice.path, quantities, flag, **options)
         record: Record = self._read[name, choice.path]
-        return replace(record, values=record.values * choice.scale)
+        notes = (record.provenance(), *record.notes)
+        return replace(record, values=record.values * choice.scale, notes=notes)
 
     def conditions(self, site: SiteDescription, duration_s: int) -> tuple[Conditions, list[str]]:
         """The conditions, and notes on how the records were read."""
@@ -89,8 +92,11 @@ class RunInputs:
                 name: choice.path,
                 f"{name}-scale": None if choice.scale == 1 else choice.scale,
             }
-            given |= {f"{name}-{key}": getattr(choice, key) for key in ("start", "unit", "column")}
+            given |= {
+                f"{name}-{key}": getattr(choice, key) for key in ("start", "unit", "column", "step")
+            }
         given |= {"rating": self.rating, "date-order": self.date_order, "timezone": self.timezone}
+        given["decimal"] = self.decimal
         words = [
             word
             for flag, value in given.items()
@@ -125,7 +131,9 @@ class RunInputs:
                 raise InputError(
                     f"{record.path}: holds a {record.quantity} already; leave out --rating"
                 )
-            record = read_rating(self.rating, record.quantity).apply(record, self.extend_rating)
+            record = read_rating(self.rating, record.quantity, self.decimal).apply(
+                record, self.extend_rating
+            )
         if record.quantity == "stage":
             raise record.fail(
                 0, "holds a stage; give --rating with a table from stage to discharge"
