@@ -1,4 +1,4 @@
-"""A turbine's chart from a table in CSV or Excel."""
+"""A turbine's chart from a table in CSV or Excel, or in SIMSEN's layout."""
 
 import re
 import unicodedata
@@ -6,11 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..records.table import read_table
+from ..records.sources import text_of
+from ..records.table import table_in
 from .charts import MAX_CURVES, MAX_POINTS, Chart, chart_from_rows
 
 HEADINGS = ("opening [-]", "n11 [rpm]", "q11 [m3/s]", "m11 [N m]")
-_NAMES = (("opening", "a"), ("n11",), ("q11",), ("m11", "t11"))
+_OPENINGS_OF_SIMSEN = ("a0", "y")  # in any unit, such as degrees
+_SIMSEN_REMARK = re.compile(r"^[ \t]*(?:;(?![-\d;])|</?list>).*", re.IGNORECASE | re.MULTILINE)
+_NAMES = (("opening", "a", *_OPENINGS_OF_SIMSEN), ("n11",), ("q11",), ("m11", "t11"))
 _FACTORS: tuple[dict[str, float], ...] = (
     {"-": 1, "%": 0.01},
     {"rpm": 1, "1/min": 1, "min-1": 1},
@@ -21,7 +24,10 @@ _LARGEST = (1, 1e4, 100, 1e6)
 
 
 def read_chart(path: Path) -> Chart:
-    table = read_table(path)
+    text, layout = text_of(path)
+    if "<list>" in text.lower():
+        text = _SIMSEN_REMARK.sub("", text)
+    table = table_in(path, text, layout)
     if len(table.rows) > MAX_CURVES * MAX_POINTS:
         raise table.fail(MAX_CURVES * MAX_POINTS, f"the limit is {MAX_CURVES * MAX_POINTS} rows")
     plain = [
@@ -34,10 +40,13 @@ def read_chart(path: Path) -> Chart:
         found = [column for column, (name, *_) in enumerate(parts) if name in names]
         if len(found) != 1:
             raise table.fail_heading(f"expected one column each of {', '.join(HEADINGS)}")
-        unit = parts[found[0]][1]
-        if unit and unit not in factors:
+        name, unit = parts[found[0]][:2]
+        own_scale = name in _OPENINGS_OF_SIMSEN and unit not in factors
+        if unit and unit not in factors and not own_scale:
             raise table.fail_heading(f"{table.label(found[0])} must be in {' or '.join(factors)}")
         values = table.numbers(found[0]) * factors.get(unit, 1)
+        if own_scale and not np.isnan(values).any():
+            values /= max(values.max(), 1)
         wrong = ~(np.abs(values) <= largest)
         if wrong.any():
             hint = "; for per cent, head it `opening [%]`" * (heading == HEADINGS[0])

@@ -23,6 +23,7 @@ def chart_from_rows(source: object, rows: Floats) -> Chart:
     """Rows are (opening, n₁₁, Q₁₁, M₁₁), each opening's in the order of its path."""
     openings = np.unique(rows[:, 0])
     curves = [rows[rows[:, 0] == opening, 1:] for opening in openings]
+    curves = [curve[np.append(True, np.diff(curve, axis=0).any(axis=1))] for curve in curves]
     if openings[0] < 0 or not 0 < openings[-1] <= 1:
         raise InputError(
             f"{source}: has openings up to {openings[-1]:g}; expected shares from 0 to 1"
@@ -30,12 +31,14 @@ def chart_from_rows(source: object, rows: Floats) -> Chart:
     if len(curves) > MAX_CURVES:
         raise InputError(f"{source}: has {len(curves)} openings; the limit is {MAX_CURVES}")
     for opening, curve in zip(openings, curves, strict=True):
-        if not 2 <= len(curve) <= MAX_POINTS or not np.diff(curve, axis=0).any(axis=1).all():
+        if not 2 <= len(curve) <= MAX_POINTS:
             raise InputError(
                 f"{source}: the curve at opening {opening:g} has {len(curve)} points; "
-                f"expected 2 to {MAX_POINTS}, with none repeated"
+                f"expected 2 to {MAX_POINTS} that differ"
             )
     curves = [curve if curve[0, 0] <= curve[-1, 0] else curve[::-1] for curve in curves]
+    if openings[0] == 0:  # with no water to carry it round a fold, it could only jump there
+        curves[0] = np.column_stack([np.sort(curves[0][:, 0]), curves[0][:, 1:]])
     if len({len(curve) for curve in curves}) > 1:
         curves = _on_common_places(curves)
     if openings[0] > 0:  # closed, it passes no water and gives no torque
