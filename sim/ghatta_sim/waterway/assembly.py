@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..physics.constants import GRAVITY_M_S2, RAD_S_PER_RPM
 from ..records import Floats
 from . import state
-from .case import AnyElement, Outflow, Pipe, SurgeTank, Tunnel, Turbine, Valve
+from .case import AirValve, AnyElement, Outflow, Pipe, SurgeTank, Tunnel, Turbine, Valve
 from .charts import ASSUMED, Chart, assumed_chart
 from .conduits import bore_of
 from .friction import VISCOSITY_M2_S
@@ -45,6 +45,8 @@ def set_up_link(
         _conduit(link, element)
     elif isinstance(element, SurgeTank):
         _tank(link, element, tables)
+    elif isinstance(element, AirValve):
+        link.kind = state.AIR_VALVE
     elif isinstance(element, Outflow):
         link.kind, link.course_table = state.OUTFLOW, tables.add(element.flow_m3_s)
         if sine := element.sine:

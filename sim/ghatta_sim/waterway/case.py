@@ -264,7 +264,16 @@ class SurgeTank(Element):
         return self
 
 
-AnyElement = Reservoir | Outflow | Tunnel | Pipe | Valve | Turbine | SurgeTank
+class AirValve(Element):
+    """At the end of a pipe. It lets air in below the atmosphere's pressure, and out above it."""
+
+    kind: Literal["air-valve"]
+    inlet_diameter_m: Annotated[float, between(1e-3, 5, METRES)]
+    outlet_diameter_m: Annotated[float, between(0, 5, METRES)] | None = None
+    discharge_coefficient: Annotated[float, between(0.05, 1)] = 0.6
+
+
+AnyElement = Reservoir | Outflow | Tunnel | Pipe | Valve | Turbine | SurgeTank | AirValve
 
 
 def element_names(kinds_and_names: list[tuple[str, str | None]]) -> list[str]:
@@ -285,7 +294,8 @@ class Case(Section):
     element: Annotated[
         list[
             Annotated[
-                AnyElement, by_kind(Reservoir, Outflow, Tunnel, Pipe, Valve, Turbine, SurgeTank)
+                AnyElement,
+                by_kind(Reservoir, Outflow, Tunnel, Pipe, Valve, Turbine, SurgeTank, AirValve),
             ]
         ],
         Field(min_length=2, max_length=MAX_ELEMENTS),

@@ -9,6 +9,7 @@ import math
 from ..compiled import Record, Records, lean
 from ..records import Floats
 from .friction import friction_times_flow
+from .pockets import set_head
 from .state import NONE, TANK, TURBINE, VALVE
 from .tanks import foot_head_m
 from .turbines import turbine_terms
@@ -56,8 +57,9 @@ def _fill(run: Record, junctions: Records, links: Records, tables: Floats, syste
         junction = junctions[index]
         if junction.unknown != NONE:
             system[junction.unknown, junction.unknown] = junction.conductance_m2_s + _LEAK_M2_S
+            free_m = junction.free_m + junction.room_before_m
             system[junction.unknown, last] = (
-                junction.conductance_m2_s * junction.head_m - junction.inflow_m3_s
+                junction.conductance_m2_s * free_m - junction.inflow_m3_s
             )
     for index in range(len(links)):
         link = links[index]
@@ -71,6 +73,9 @@ def _fill(run: Record, junctions: Records, links: Records, tables: Floats, syste
             if link.opening <= 0 and across_m < _LEAST_SHUT_HEAD_M:
                 across_m, by_head = _LEAST_SHUT_HEAD_M, 0.0
             by_first, by_second, shaft, by_place, by_root = turbine_terms(link, tables, run.step_s)
+            link.shaft_misfit = shaft
+            if link.pinned:  # to its place, while a search moves that
+                shaft, by_place, by_root = 0.0, 1.0, 0.0
             system[row + 1, row], system[row + 1, row + 1], system[row + 1, last] = (
                 by_place,
                 by_root,
@@ -95,7 +100,7 @@ def _fill(run: Record, junctions: Records, links: Records, tables: Floats, syste
         for junction, sign in ((up, 1.0), (down, -1.0)):
             at = junction.unknown
             if at != NONE and not (link.kind == TANK and sign < 0):
-                system[row, at] -= sign * by_head
+                system[row, at] -= sign * by_head * junction.head_per_free
                 system[at, row] += sign * by_first
                 system[at, last] += sign * link.flow_m3_s
                 if link.kind == TURBINE:
@@ -131,11 +136,19 @@ def _eliminate(system: Floats, size: int) -> None:
 
 @lean
 def solve_junctions(
-    run: Record, junctions: Records, links: Records, tables: Floats, system: Floats
+    run: Record,
+    junctions: Records,
+    links: Records,
+    tables: Floats,
+    system: Floats,
+    most: int = _MOST_ITERATIONS,
 ) -> int:
     """Returns NONE, or the link that would not fit."""
     last, worst = run.unknowns, NONE
-    for iteration in range(_MOST_ITERATIONS if last else 0):
+    for index in range(len(junctions)):
+        if junctions[index].unknown != NONE and not junctions[index].gas_m2:
+            set_head(junctions[index], junctions[index].head_m)
+    for iteration in range(most if last else 0):
         worst = _fill(run, junctions, links, tables, system)
         if worst == NONE and iteration:  # after a whole step the flows balance too
             break
@@ -151,8 +164,9 @@ def solve_junctions(
                     0.5 * link.root_head / max(system[link.unknown + 1, last], 1e-300),
                 )
         for index in range(len(junctions)):
-            if junctions[index].unknown != NONE:
-                junctions[index].head_m -= share * system[junctions[index].unknown, last]
+            junction = junctions[index]
+            if junction.unknown != NONE:
+                set_head(junction, junction.free_m - share * system[junction.unknown, last])
         for index in range(len(links)):
             link = links[index]
             if link.kind == TURBINE:
@@ -161,6 +175,23 @@ def solve_junctions(
             elif link.unknown != NONE:
                 link.flow_m3_s -= share * system[link.unknown, last]
     return worst
+
+
+@lean
+def solve_if_all_shut(junctions: Records, links: Records) -> bool:
+    """Behind shut valves each junction is on its own, as for most of a water hammer."""
+    for index in range(len(links)):
+        link = links[index]
+        if link.unknown != NONE and not (link.kind == VALVE and link.opening <= 0):
+            return False
+    for index in range(len(junctions)):
+        junction = junctions[index]
+        if junction.unknown != NONE and junction.conductance_m2_s:
+            free_m = junction.inflow_m3_s / junction.conductance_m2_s
+            set_head(junction, free_m - junction.room_before_m)
+        elif junction.unknown != NONE and junction.inflow_m3_s:
+            return False
+    return True
 
 
 @lean

@@ -9,6 +9,8 @@ import numpy as np
 from ..compiled import Record, lean, vectorised
 from ..records import Floats
 from .friction import LAMINAR_BELOW, improve_root
+from .pockets import OPEN_WITHIN_M, note_largest, spread_gas
+from .state import CAVITY, LARGEST_CAVITY, LOWEST, OPENED_S, VAPOUR
 
 
 def room_for(nodes: int) -> int:
@@ -111,6 +113,30 @@ def advance_pipe(
     pipe.shift += 1
     down, up = _windows(pipe, waves)
     return up[0], down[nodes - 1]
+
+
+@lean
+def has_reached_vapour(extremes: Floats) -> bool:
+    reached = False
+    for node in range(extremes.shape[1]):
+        reached |= extremes[LOWEST, node] < extremes[VAPOUR, node]
+    return reached
+
+
+@lean
+def part_pipe(pipe: Record, waves: Floats, extremes: Floats, step_s: float, time_s: float) -> None:
+    """Lets the gas at its inner nodes grow and shrink. That at its ends is the junctions'."""
+    down, up = _windows(pipe, waves)
+    first, end, last = pipe.first_node + 1, pipe.first_node + pipe.nodes - 1, pipe.nodes - 1
+    rooms, vapour = extremes[CAVITY, first:end], extremes[VAPOUR, first:end]
+    rooms_m, any_open = spread_gas(down[1:last], up[1:last], vapour, rooms, pipe.gas_m2)
+    pipe.cavity_m3 = 2 * rooms_m * step_s / pipe.impedance_s_m2
+    pipe.largest_m3 = max(pipe.largest_m3, pipe.cavity_m3)
+    open_room = pipe.gas_m2 / OPEN_WITHIN_M
+    if any_open and note_largest(rooms, extremes[LARGEST_CAVITY, first:end], open_room):
+        for node in range(first, end):
+            if extremes[CAVITY, node] > open_room and not extremes[OPENED_S, node]:
+                extremes[OPENED_S, node] = time_s
 
 
 @lean

@@ -11,30 +11,63 @@ from ..physics.constants import RAD_S_PER_RPM
 from ..records import Floats
 from . import state, tanks
 from .assembly import Tables, set_up_link
-from .case import Case, Pipe, Reservoir, SurgeTank, Valve
+from .case import AirValve, Case, Pipe, Reservoir, SurgeTank, Valve
 from .charts import Chart
 from .conduits import bore_of, reaches_of, suggest_step_s
 from .friction import colebrook_root, friction_times_flow
-from .junctions import solve_junctions
 from .network import connect
 from .pipes import room_for, windows
-from .state import NONE, OUTFLOW, PIPE, TANK, TURBINE, look_up
-from .stepping import Arrays, judge, outflow_m3_s, step
+from .search import solve_with_turbines
+from .separation import add_gas, mark_vapour
+from .state import AIR_VALVE, NONE, OUTFLOW, PIPE, TANK, TURBINE, look_up
+from .stepping import Arrays, judge, outflow_m3_s, run_steps, step
 from .turbines import on_chart
 
 MAX_NODES = 2_000_000
 _LEAST_STEPS = 2000  # of a run whose step is suggested
+_SHORTER, _MOST_TRIAL_UPDATES = 4, 2e9
 _MOST_FRICTION = 0.5  # of the impedance, in one reach; at 1 the method blows up
 
 
 class Waterway:
     """`links` has a record for each element but the reservoirs, and `link_names` their names.
 
-    `charts` are those that the turbines name, where they are not assumed ones.
+    `charts` are those that the turbines name, where they are not assumed ones. It has gas, so that
+    its column can part, if it has an air valve, or once it has been told to `start_again`.
     """
 
     def __init__(self, case: Case, charts: Mapping[str, Chart] | None = None) -> None:
-        self.case = case
+        self.case, self._charts, self.has_gas = case, charts, False
+        self._set_up()
+        self._steady = [array.copy() for array in self._changing()]
+        if any(isinstance(each, AirValve) for each in case.element):
+            self.start_again()
+
+    def start_again(self) -> None:
+        """From the steady state, with gas."""
+        if not self._can_part:
+            raise InputError("elevation_m: a pipe is at vapour pressure even in the steady state")
+        for array, steady in zip(self._changing(), self._steady, strict=True):
+            array[...] = steady
+        self.has_gas, self.run.stops_at_vapour = True, False
+        add_gas(self)
+
+    def _changing(self) -> list[Floats]:
+        return [self.numbers, *self.arrays[5:]]
+
+    def has_reached_vapour(self) -> bool:
+        """Without gas, and so with heads that cannot be."""
+        if self.has_gas or not self._can_part:
+            return False
+        if self.run["status"] == state.AT_VAPOUR:
+            return True
+        pipes = [name for name, each in self.elements.items() if isinstance(each, Pipe)]
+        floors_m = [self.arrays[6][state.VAPOUR, self.nodes_of(self.link(n))] / 2 for n in pipes]
+        lowest_m = [self.extreme_heads_m(name)[1] for name in pipes]
+        return any((low < floor).any() for low, floor in zip(lowest_m, floors_m, strict=True))
+
+    def _set_up(self) -> None:
+        case, charts = self.case, self._charts
         network = connect(case)
         self.ends = dict(zip(case.names(), network.ends, strict=True))
         self.elements = dict(zip(case.names(), case.element, strict=True))
@@ -58,6 +91,7 @@ class Waterway:
         self._rate_valves()
         self._settle()
         self._begin()
+        self.run.stops_at_vapour = self._can_part = mark_vapour(self)
 
     def _lay_out(self, junctions: int) -> None:
         """In one block of memory, so that any of their numbers can be recorded by its place."""
@@ -103,7 +137,7 @@ class Waterway:
     def _number_unknowns(self, steady: bool) -> None:
         self.run.steady, count = steady, 0
         kinds = self.links.kind
-        lumped = (kinds != OUTFLOW) & (kinds != (TANK if steady else PIPE))
+        lumped = (kinds != OUTFLOW) & (kinds != AIR_VALVE) & (kinds != (TANK if steady else PIPE))
         touched = {*self.links.up[lumped], *self.links.down[lumped]}
         for index, junction in enumerate(self.junctions):
             free = (
@@ -137,8 +171,7 @@ class Waterway:
             if across_m <= 0:
                 raise InputError(
                     f"{name}: at {valve.rated_flow_m3_s:g} m³/s the losses are {-across_m:.4g} m "
-                    "more than "
-                    "the head; lower rated_flow_m3_s, or widen the pipes"
+                    "more than the head; lower rated_flow_m3_s, or widen the pipes"
                 )
             link.coefficient, link.pinned_m3_s = valve.rated_flow_m3_s / math.sqrt(across_m), 0.0
 
@@ -154,7 +187,7 @@ class Waterway:
         levels_m = junctions.head_m[junctions.held == 1]
         junctions.head_m[junctions.held == 0] = levels_m.max()
         for link in links:
-            link.flow_m3_s = 0.0 if link.kind == TANK else 1.0
+            link.flow_m3_s = 0.0 if link.kind in (TANK, AIR_VALVE) else 1.0
             if link.kind == OUTFLOW:
                 link.flow_m3_s = outflow_m3_s(link, tables, 0.0)
                 junctions[link.up].inflow_m3_s -= link.flow_m3_s
@@ -165,7 +198,7 @@ class Waterway:
             self.run,
             junctions,
             links,
-            solve_junctions(self.run, junctions, links, tables, self._system),
+            solve_with_turbines(self.run, junctions, links, tables, self._system),
         )
         self.raise_on_failure()
 
@@ -181,7 +214,7 @@ class Waterway:
     def _begin(self) -> None:
         junctions, links = self.junctions, self.links
         waves = np.zeros(2 * room_for(self.nodes))
-        extremes, roots = np.zeros((2, self.nodes)), np.zeros(self.nodes, np.float32)
+        extremes, roots = np.zeros((state.NODE_ROWS, self.nodes)), np.zeros(self.nodes, np.float32)
         for name, link in zip(self.link_names, links, strict=True):
             if link.kind == PIPE:
                 self._fill_pipe(name, link, waves, extremes, roots)
@@ -213,7 +246,7 @@ class Waterway:
         heads_m, own = np.linspace(ends[0].head_m, ends[1].head_m, pipe.nodes), self.nodes_of(pipe)
         down, up = windows(pipe, waves)
         down[:], up[:] = heads_m + pipe.impedance_s_m2 * flow, heads_m - pipe.impedance_s_m2 * flow
-        extremes[:, own] = 2 * heads_m
+        extremes[: state.VAPOUR, own] = 2 * heads_m
         roots[own] = colebrook_root(abs(flow) * pipe.reynolds_per_flow, pipe.relative_roughness)
         for junction in ends:
             junction.conductance_m2_s += 1 / pipe.impedance_s_m2
@@ -264,7 +297,7 @@ class Waterway:
         if link.kind != PIPE:
             ends = self.junctions[[link.up, link.down]]
             return np.array(ends.highest_m), np.array(ends.lowest_m)
-        highest_m, lowest_m = self.arrays[6][:, self.nodes_of(link)] / 2
+        highest_m, lowest_m = self.arrays[6][: state.VAPOUR, self.nodes_of(link)] / 2
         return np.maximum(highest_m, now_m), np.minimum(lowest_m, now_m)
 
     def raise_on_failure(self) -> None:
@@ -289,8 +322,26 @@ class Waterway:
                 "outflows"
             )
         else:
-            cause = (
-                "its flow has no solution; take a shorter time_step_s, and see that no outflow is "
-                "shut in"
+            shorter_s = self._step_that_helps_s()
+            cause = "its flow has no solution; " + (
+                f"take a shorter time_step_s, such as {shorter_s:g}"
+                if shorter_s
+                else "see that no outflow is shut in, and that the levels and losses can be"
             )
         raise InputError(f"{name}: {when}, {cause}")
+
+    def _step_that_helps_s(self) -> float | None:
+        """Found by trying it, if that is quick."""
+        shorter_s = float(f"{self.run.step_s / _SHORTER:.3g}")
+        steps = math.ceil(self.case.duration_s / shorter_s)
+        if steps * (_SHORTER * self.nodes + 1000) > _MOST_TRIAL_UPDATES:
+            return None
+        try:
+            trial = Waterway(self.case.model_copy(update={"time_step_s": shorter_s}), self._charts)
+        except InputError:
+            return None
+        if self.has_gas:
+            trial.start_again()
+        trial.run.stops_at_vapour = 0
+        run_steps(trial.arrays, steps, steps, trial.numbers, np.zeros(0, int), np.zeros((2, 0)))
+        return shorter_s if trial.run.status == state.FINE else None

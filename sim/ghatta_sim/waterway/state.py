@@ -4,14 +4,20 @@ from ..compiled import layout, lean
 from ..records import Floats
 
 NONE = -1  # for a table that is not there, and an unknown that is not one
-PIPE, TUNNEL, VALVE, TURBINE, TANK, OUTFLOW = range(6)
-FINE, NO_SOLUTION, OFF_CHART, NO_HEAD, RUNAWAY_NUMBERS = range(5)
+PIPE, TUNNEL, VALVE, TURBINE, TANK, OUTFLOW, AIR_VALVE = range(7)
+FINE, NO_SOLUTION, OFF_CHART, NO_HEAD, RUNAWAY_NUMBERS, AT_VAPOUR = range(6)
 MOST_CHAMBERS = 2
+# The rows of the array that has a column for each node. Heads are doubled there.
+HIGHEST, LOWEST, VAPOUR, CAVITY, LARGEST_CAVITY, OPENED_S = range(6)
+NODE_ROWS = OPENED_S + 1
 
-RUN = layout("step_s time_s", "step unknowns steady status culprit")
+RUN = layout("step_s time_s", "step unknowns steady status culprit stops_at_vapour")
 JUNCTION = layout(
     # Its pipes bring `inflow_m3_s` less `conductance_m2_s` times the head.
-    "head_m conductance_m2_s inflow_m3_s highest_m lowest_m",
+    "head_m conductance_m2_s inflow_m3_s highest_m lowest_m first_m "
+    # Its pocket of gas, if `gas_m2` is not zero; see `pockets.py`.
+    "vapour_m air_m gas_m2 least_gas_m2 new_gas_m2 free_m head_per_free room_m room_before_m "
+    "cavity_m3 largest_m3 opened_s inlet_m2 outlet_m2",
     "level_table unknown held",
 )
 _CHAMBER = layout(
@@ -21,14 +27,16 @@ LINK = layout(
     "flow_m3_s flow_before_m3_s flow_earlier_m3_s "
     # Pipes and tunnels; a pipe's figures are those of the whole of it.
     "inertia_s2_m2 resistance_s2_m5 reynolds_per_flow relative_roughness impedance_s_m2 "
+    "gas_m2 cavity_m3 largest_m3 "
     # Valves and turbines.
+    "first_place first_root first_flow_m3_s shaft_misfit "
     "opening command coefficient pinned_m3_s diameter_m inertia_kg_m2 trip_s place root_head "
     "speed_rad_s torque_nm load_nm speed_before_rad_s torque_before_nm top_speed_rad_s "
     # Tanks and outflows.
     "volume_m3 level_m full_m3 spilled_m3 highest_level_m lowest_level_m slope_squared throttle "
     "amplitude_m3_s period_s until_s",
     "kind up down unknown colebrook nodes first_node first_wave shift "
-    "course_table opening_table closing_table load_table chart curves places free_speed "
+    "course_table opening_table closing_table load_table chart curves places free_speed pinned "
     "area_table inflow_table outflow_table chamber_count",
     chambers=(_CHAMBER, MOST_CHAMBERS),
 )

@@ -4,9 +4,12 @@ import math
 
 from ..compiled import Record, Records, lean
 from ..records import Floats
-from .junctions import first_guess, solve_junctions
-from .pipes import advance_pipe, close_pipe
+from .junctions import first_guess, solve_if_all_shut
+from .pipes import advance_pipe, close_pipe, has_reached_vapour, part_pipe
+from .pockets import finish_pocket, set_head
+from .search import solve_with_turbines
 from .state import (
+    AT_VAPOUR,
     FINE,
     NO_HEAD,
     NO_SOLUTION,
@@ -27,6 +30,7 @@ from .tanks import finish_tank
 Arrays = tuple[Records, Records, Records, Floats, Floats, Floats, Floats, Floats]
 _WILDEST_M = 1e6
 _OFF_BY = 1e-6
+_LOOK_EVERY = 32  # steps
 
 
 @lean
@@ -109,16 +113,22 @@ def step(arrays: Arrays) -> None:
     for index in range(len(junctions)):
         junction = junctions[index]
         if junction.unknown == NONE and junction.level_table == NONE:
-            junction.head_m = junction.inflow_m3_s / junction.conductance_m2_s
-    judge(run, junctions, links, solve_junctions(run, junctions, links, tables, system))
+            head_m = junction.inflow_m3_s / junction.conductance_m2_s
+            set_head(junction, head_m - junction.room_before_m)
+    if not solve_if_all_shut(junctions, links):
+        judge(run, junctions, links, solve_with_turbines(run, junctions, links, tables, system))
 
     for index in range(len(junctions)):
         junction = junctions[index]
         junction.highest_m = max(junction.highest_m, junction.head_m)
         junction.lowest_m = min(junction.lowest_m, junction.head_m)
+        if junction.gas_m2:
+            finish_pocket(junction, step_s, time_s)
     for index in range(len(links)):
         link = links[index]
         if link.kind == PIPE:
+            if link.gas_m2:
+                part_pipe(link, waves, extremes, step_s, time_s)
             close_pipe(link, waves, junctions[link.up].head_m, junctions[link.down].head_m)
         elif link.kind == TANK:
             finish_tank(link, tables, step_s)
@@ -148,3 +158,5 @@ def run_steps(
         if run.step >= until:
             return
         step(arrays)
+        if run.stops_at_vapour and run.step % _LOOK_EVERY == 0 and has_reached_vapour(arrays[6]):
+            run.status = AT_VAPOUR

@@ -11,10 +11,13 @@ import numpy as np
 from ..errors import InputError
 from ..physics.constants import RAD_S_PER_RPM
 from ..records import Floats
-from .case import Outflow, Pipe, Reservoir, SurgeTank, Tunnel, Turbine, Valve
-from .charts import ASSUMED
+from .case import AirValve, Outflow, Pipe, SurgeTank, Tunnel, Turbine, Valve
 from .conduits import bore_of
+from .findings import cavities_of, findings_of
+from .profiles import Profile as Profile
+from .profiles import profiles_of
 from .solver import Waterway
+from .state import FINE
 from .stepping import run_steps
 
 MAX_UPDATES = 1e12
@@ -22,21 +25,6 @@ MAX_STEPS = 1e9
 MAX_RECORDED = 5_000_000  # numbers
 USUAL_ROWS = 10_000
 FRAME_POINTS = 200  # along each conduit
-_SEA_LEVEL_AIR_M, _AIR_SCALE_M, _VAPOUR_M = 10.33, 8400.0, 0.13
-_NOTED_SHIFT = 0.02
-
-
-@dataclass(frozen=True)
-class Profile:
-    """Along one pipe or tunnel. `distance_m` counts from the waterway's beginning."""
-
-    name: str
-    distance_m: Floats
-    elevation_m: Floats
-    elevation_known: bool
-    steady_m: Floats
-    highest_m: Floats
-    lowest_m: Floats
 
 
 @dataclass
@@ -57,10 +45,20 @@ def _columns(way: Waterway) -> dict[str, tuple[int, float]]:
         fields = {"flow [m3/s]": (link.flow_m3_s, 1.0)}
         for label, end in (("head above [m]", link.up[0]), ("head below [m]", link.down[0])):
             if isinstance(element, Valve | Turbine) or ("below" in label):
-                label = "head [m]" if isinstance(element, SurgeTank | Outflow) else label
+                label = "head [m]" if isinstance(element, SurgeTank | Outflow | AirValve) else label
                 fields[label] = (way.junctions[end : end + 1].head_m, 1.0)
         if isinstance(element, Valve | Turbine):
             fields["opening [-]"] = (link.opening, 1.0)
+        if isinstance(element, AirValve):
+            del fields["flow [m3/s]"]
+            fields["air [m3]"] = (way.junctions[link.up[0] : link.up[0] + 1].cavity_m3, 1.0)
+        if isinstance(element, Pipe) and way.has_gas:
+            fields["cavities within [m3]"] = (link.cavity_m3, 1.0)
+            for label, end in (
+                ("cavity above [m3]", link.up[0]),
+                ("cavity below [m3]", link.down[0]),
+            ):
+                fields[label] = (way.junctions[end : end + 1].cavity_m3, 1.0)
         if isinstance(element, Turbine):
             fields |= {
                 "speed [rpm]": (link.speed_rad_s, 1 / RAD_S_PER_RPM),
@@ -102,81 +100,51 @@ def _plan(way: Waterway, columns: int) -> tuple[int, int]:
 def run_study(
     way: Waterway, frames: int = 0, on_progress: Callable[[float], None] | None = None
 ) -> Study:
-    """`way` must not have been stepped yet."""
+    """`way` must not have been stepped yet. Only if it needs gas is it solved again with that."""
+    wasted_s = 0.0
+    while True:
+        study = _solve(way, frames, on_progress or (lambda share: None))
+        if not way.has_reached_vapour():
+            study.summary["solve_s"] += wasted_s
+            return study
+        wasted_s = study.summary["solve_s"]
+        way.start_again()
+
+
+def _solve(way: Waterway, frames: int, on_progress: Callable[[float], None]) -> Study:
+    """If it reaches vapour pressure without gas, it stops there, with nothing but its time."""
     columns = _columns(way)
     steps, every = _plan(way, len(columns))
     places, factors = (np.array(each) for each in zip(*columns.values(), strict=True))
     record = np.zeros((steps // every + 1, len(columns)))
     conduits = [name for name, each in way.elements.items() if isinstance(each, Pipe | Tunnel)]
-    steady_m = [way.heads_m(name) for name in conduits]
-    run_steps(
-        way.arrays, 0, every, way.numbers, places, record
-    )  # compiles, and takes the first row
+    steady_m = {name: way.heads_m(name) for name in conduits}
+    run_steps(way.arrays, 0, every, way.numbers, places, record)  # compiles, and takes a row
     # Pauses let Ctrl-C through, and the progress bar move.
     pauses = max(frames, math.ceil(steps * (way.nodes + 1000) / 2e8))
-    stops, taken, solve_s = (
-        np.unique(np.linspace(0, steps, pauses + 1).round().astype(int)),
-        [],
-        0.0,
-    )
+    stops = np.unique(np.linspace(0, steps, pauses + 1).round().astype(int))
+    taken, solve_s = [], 0.0
     for number, until in enumerate(stops):
         began_s = time.perf_counter()
         run_steps(way.arrays, int(until), every, way.numbers, places, record)
         solve_s += time.perf_counter() - began_s
+        if way.run["status"] != FINE and way.has_reached_vapour():
+            return Study({"solve_s": solve_s}, {}, [])
         way.raise_on_failure()
         if frames and number % (pauses // frames) == 0:
             taken.append((float(way.run.time_s), [thinned(way.heads_m(name)) for name in conduits]))
-        if on_progress:
-            on_progress(until / steps)
-    profiles = _profiles(way, conduits, steady_m)
-    summary = _figures(way) | {
-        "steps": steps,
-        "node_updates": steps * way.nodes,
-        "solve_s": solve_s,
-    }
-    summary |= _warnings(way, profiles)
-    return Study(summary, dict(zip(columns, (record * factors).T, strict=True)), profiles, taken)
+        on_progress(until / steps)
+    profiles = profiles_of(way, steady_m)
+    summary = _figures(way) | {"steps": steps, "node_updates": steps * way.nodes}
+    summary |= {"solve_s": solve_s, "cavities": list(filter(None, map(cavities_of, profiles)))}
+    summary |= findings_of(way, profiles)
+    record *= factors
+    return Study(summary, dict(zip(columns, record.T, strict=True)), profiles, taken)
 
 
 def thinned(values: Floats, most: int = FRAME_POINTS) -> Floats:
     places = np.linspace(0, len(values) - 1, min(len(values), most)).round().astype(int)
     return np.asarray(values[places])
-
-
-def _profiles(way: Waterway, conduits: list[str], steady_m: list[Floats]) -> list[Profile]:
-    """A conduit without elevations is taken to lie at the lowest level that is given."""
-    starts_m: dict[int, float] = {}
-    lengths_m = {}
-    for name, element in way.elements.items():
-        up, down = way.ends[name]
-        lengths_m[name] = bore_of(element).length_m if isinstance(element, Pipe | Tunnel) else 0.0
-        starts_m.setdefault(up, starts_m.get(down, lengths_m[name]) - lengths_m[name])
-        starts_m.setdefault(down, starts_m[up] + lengths_m[name])
-    floor_m = min(
-        level
-        for each in way.case.element
-        if isinstance(each, Reservoir | SurgeTank)
-        for level in (
-            [row[1] for row in each.level_m]
-            if isinstance(each, Reservoir)
-            else [each.area_m2[0][0]]
-        )
-    )
-    profiles = []
-    for name, heads_m in zip(conduits, steady_m, strict=True):
-        given_m, shares = (
-            getattr(way.elements[name], "elevation_m", None),
-            np.linspace(0, 1, len(heads_m)),
-        )
-        corners_m = given_m or [floor_m, floor_m]
-        elevation_m = np.interp(shares, np.linspace(0, 1, len(corners_m)), corners_m)
-        distance_m = starts_m[way.ends[name][0]] + lengths_m[name] * shares
-        profiles.append(
-            Profile(
-                name, distance_m, elevation_m, bool(given_m), heads_m, *way.extreme_heads_m(name)
-            )
-        )
-    return profiles
 
 
 def _figures(way: Waterway) -> dict[str, Any]:
@@ -193,6 +161,8 @@ def _figures(way: Waterway) -> dict[str, Any]:
             figures["wave_speed_m_s"] = bore_of(element).length_m / (
                 (link.nodes - 1) * way.run.step_s
             )
+        elif isinstance(element, AirValve):
+            figures["air_max_m3"] = way.junctions[link.up].largest_m3
         elif isinstance(element, Turbine):
             figures["speed_max_rpm"] = link.top_speed_rad_s / RAD_S_PER_RPM
         elif isinstance(element, SurgeTank):
@@ -220,47 +190,3 @@ def _figures(way: Waterway) -> dict[str, Any]:
         "suggested_time_step_s": way.suggested_step_s,
         "nodes": way.nodes,
     }
-
-
-def _warnings(way: Waterway, profiles: list[Profile]) -> dict[str, list[str]]:
-    """`warnings` say that the waterway is not safe, and `notes` what was assumed."""
-    warnings, notes = [], []
-    for profile in profiles:
-        element, name = way.elements[profile.name], profile.name
-        air_m = _SEA_LEVEL_AIR_M * np.exp(-profile.elevation_m / _AIR_SCALE_M)
-        spare_m = profile.lowest_m - profile.elevation_m + air_m - _VAPOUR_M
-        pressure_m = profile.highest_m - profile.elevation_m
-        if spare_m.min() < 0:
-            first_m, *_, last_m = profile.distance_m[spare_m < 0][[0, -1]] - profile.distance_m[0]
-            warnings.append(
-                f"{name}: the pressure falls to vapour pressure from {first_m:.0f} to {last_m:.0f} "
-                "m along it, by up to "
-                f"{-spare_m.min():.1f} m; the column would part, and what follows is not valid"
-            )
-        if isinstance(element, Pipe):
-            if element.rating_m and pressure_m.max() > element.rating_m:
-                warnings.append(
-                    f"{name}: the pressure reaches {pressure_m.max():.1f} m; its rating is "
-                    f"{element.rating_m:g} m"
-                )
-            shift = bore_of(element).travel_s / ((way.link(name).nodes - 1) * way.run.step_s) - 1
-            if abs(shift) > _NOTED_SHIFT:
-                notes.append(
-                    f"{name}: its wave speed is shifted by {shift:+.1%} to fit the time step"
-                )
-        if not profile.elevation_known:
-            notes.append(
-                f"{name}: without elevation_m, it is taken to lie at {profile.elevation_m[0]:g} m"
-            )
-    for name, element in way.elements.items():
-        if isinstance(element, SurgeTank):
-            tank = way.link(name)
-            if tank.lowest_level_m < element.area_m2[0][0]:
-                warnings.append(
-                    f"{name}: it runs empty and draws air, and what follows is not valid"
-                )
-            if tank.spilled_m3 > 0:
-                warnings.append(f"{name}: it overflows, by {tank.spilled_m3:.4g} m³")
-        elif isinstance(element, Turbine) and element.chart in ASSUMED:
-            notes.append(f"{name}: its chart is assumed, so this is an illustration")
-    return {"warnings": warnings, "notes": notes}
