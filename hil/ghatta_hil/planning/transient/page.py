@@ -13,13 +13,14 @@ from ghatta_sim.waterway.study import Study
 from ...report.drawing import BLUE, GREEN, GREY, ORANGE, RED, data_url, render, templates
 from ...run.verdict import Figure
 from .sweep import sweep_verdict, top_speed_rpm
-from .wave import envelope_plot
+from .wave import cavity_plot, envelope_plot
 
 _BINS = 1000
 _MOST_PLOTTED = 12  # elements
 _PLOTS = {
     "m": ("head above [m]", "head [m]", "level [m]", "chamber 1 level [m]", "chamber 2 level [m]"),
     "m³/s": ("flow [m3/s]",),
+    "litres": ("air [m3]", "cavity above [m3]", "cavities within [m3]", "cavity below [m3]"),
     "rpm": ("speed [rpm]",),
     "share": ("opening [-]",),
 }
@@ -41,7 +42,9 @@ def render_transient(name: str, case: Case, study: Study, animation: bytes | Non
         "Nodes": summary["nodes"],
     }
     kinds = dict(zip(case.names(), (each.kind for each in case.element), strict=True))
-    plotted = [each for each in summary["elements"] if kinds[each] != "pipe"] or summary["elements"]
+    parted = {each["element"] for each in summary["cavities"]}
+    plotted = [each for each in summary["elements"] if kinds[each] != "pipe" or each in parted]
+    plotted = plotted or summary["elements"]
     return (
         templates()
         .get_template("transient.html.jinja")
@@ -54,6 +57,7 @@ def render_transient(name: str, case: Case, study: Study, animation: bytes | Non
                 Figure(label, str(value), "", True) for label, value in tiles.items() if value
             ],
             envelope=envelope_plot(study) if study.profiles else None,
+            cavities=cavity_plot(study) if parted else None,
             animation=animation and data_url("image/gif", animation),
             plots={each: _plots_of(each, study.series) for each in list(plotted)[:_MOST_PLOTTED]},
             sweep=swept and {**swept, "verdict": sweep_verdict(swept), "plot": _sweep_plot(swept)},
@@ -66,6 +70,7 @@ def _plots_of(element: str, series: dict[str, Floats]) -> list[str]:
     for unit, labels in _PLOTS.items():
         lines = {
             label.partition(" [")[0]: series[f"{element} {label}"]
+            * (1000 if unit == "litres" else 1)
             for label in labels
             if f"{element} {label}" in series
         }
@@ -75,7 +80,7 @@ def _plots_of(element: str, series: dict[str, Floats]) -> list[str]:
                 lines.items(), (BLUE, ORANGE, GREEN, GREY), strict=False
             ):
                 rows = _extreme_rows(values)
-                axes.plot(times_s[rows], values[rows].round(6), color=color, label=label)
+                axes.plot(times_s[rows], values[rows].round(9), color=color, label=label)
 
         if lines:
             plots.append(

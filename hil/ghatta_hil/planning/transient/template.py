@@ -16,7 +16,7 @@ from .case_sheet import SHEET, sheet_rows
 _NOTES = {
     "duration_s": "Each `kind` below begins an element. A row without a key carries on a table.",
     "time_step_s": "Leave it out to have one suggested.",
-    "kind": "reservoir, outflow, tunnel, pipe, valve, turbine or surge-tank",
+    "kind": "reservoir, outflow, tunnel, pipe, valve, turbine, surge-tank or air-valve",
     "after": "The element that it follows, if not the one above.",
     "into": "The element that it leads to, if not the one below.",
     "level_m": "A level, or rows of time [s] and level.",

@@ -10,6 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from ghatta_sim.records import Floats
+from ghatta_sim.waterway.separation import vapour_heads_m
 from ghatta_sim.waterway.study import Study, thinned
 
 from ...report.drawing import BLUE, GREY, ORANGE, RED, STYLE, draw_figure, render
@@ -45,12 +46,27 @@ def envelope_plot(study: Study) -> str:
         distances_m = _along(study, "distance_m")
         _draw_extremes(study, axes)
         axes.plot(distances_m, _along(study, "steady_m"), "--", color=BLUE, label="at the start")
+        if study.summary["cavities"]:
+            vapour_m = vapour_heads_m(_along(study, "elevation_m"))
+            axes.plot(distances_m, vapour_m, ":", color=GREY, label="vapour pressure")
         if any(profile.elevation_known for profile in study.profiles):
             axes.plot(
                 distances_m, _along(study, "elevation_m"), color=GREY, lw=2.5, label="conduit"
             )
 
     return render(draw, _span(study), _ALONG, _HEAD, _HEIGHT_IN)
+
+
+def cavity_plot(study: Study) -> str:
+    def draw(axes: Axes) -> None:
+        opened_s = _along(study, "opened_s")
+        opened_s[opened_s == 0] = np.nan
+        axes.plot(
+            _along(study, "distance_m"), opened_s, ".", color=RED, label="a cavity first opens"
+        )
+        axes.set_ylim(0, 1.1 * study.series["time [s]"][-1])
+
+    return render(draw, _span(study), _ALONG, "seconds", _HEIGHT_IN / 2)
 
 
 def animate(study: Study) -> bytes:
