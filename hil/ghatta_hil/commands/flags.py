@@ -1,5 +1,6 @@
 """Flags that several commands share, and checks on their values."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -64,10 +65,33 @@ def require_between(flag: str, value: float, low: float, high: float, hint: str 
         raise InputError(f"{flag} is {value}; expected {low:.10g} to {high:.10g}{advice}")
 
 
+class ProgressLines:
+    """The first comes after five seconds, and then one every half minute."""
+
+    def __init__(self, description: str, clock: Callable[[], float] = time.monotonic) -> None:
+        self._description, self._clock = description, clock
+        self._share, self._began_s, self._due_s = 1.0, 0.0, 0.0
+
+    def show(self, share: float) -> None:
+        now_s = self._clock()
+        if share < self._share:  # it has begun, or begun again
+            self._began_s, self._due_s = now_s, now_s + 5
+        elif now_s >= self._due_s and share > 0:
+            left_s, self._due_s = (now_s - self._began_s) * (1 - share) / share, now_s + 30
+            typer.echo(f"{self._description}: {share:.0%}, about {left_s:.0f} s to go", err=True)
+        self._share = share
+
+
 @contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
-    """Gives a function of the share that is done. Only a terminal shows the bar."""
+def progress_bar(description: str, in_logs: bool = False) -> Iterator[Callable[[float], None]]:
+    """Gives a function of the share that is done. Only a terminal shows the bar.
+
+    Anywhere else, a long job that is `in_logs` writes a line now and then.
+    """
     console = Console(stderr=True)
+    if in_logs and not console.is_terminal:
+        yield ProgressLines(description).show
+        return
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task(description, total=None)
         yield lambda share: progress.update(task, total=1, completed=share)

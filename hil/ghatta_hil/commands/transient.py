@@ -61,7 +61,7 @@ def transient(
     from ..planning.transient.wave import FRAMES
 
     limits, swept = sweeps.Limits(max_head, max_speed), None
-    with progress_bar("Solving") as show:
+    with progress_bar("Solving", in_logs=True) as show:
         if sweep is not None:
             swept = sweeps.sweep(file, *sweeps.parse_sweep(sweep), limits, show)
             swept["shown"] = sweeps.tightest_value(swept)
@@ -96,8 +96,8 @@ def _show(summary: dict[str, Any], out: Path | None) -> None:
         print_figures({key: round(value, 6) + 0.0 for key, value in figures.items()}, "  ")
     typer.echo(
         f"{summary['steps']} steps of {summary['time_step_s']:g} s on {summary['nodes']} nodes "
-        "took "
-        f"{summary['solve_s']:.3g} s. The suggested step is {summary['suggested_time_step_s']:g} s."
+        f"took {summary['solve_s']:.3g} s. "
+        f"The suggested step is {summary['suggested_time_step_s']:g} s."
     )
     for note in summary["notes"]:
         typer.echo(f"Note: {note}")
