@@ -4,6 +4,7 @@ Needs `pip install -e '.[benchmarks]'`. Both sides are timed by the processor's 
 the call that solves a built case and records every step.
 """
 
+import math
 import statistics
 import sys
 import time
@@ -11,6 +12,7 @@ import tracemalloc
 from pathlib import Path
 from typing import Any
 
+from ghatta_hil.planning.transient.case_file import read_case
 from ghatta_sim.waterway.case import Case
 from ghatta_sim.waterway.solver import Waterway
 from ghatta_sim.waterway.study import run_study
@@ -60,6 +62,62 @@ def race() -> None:
         print(f"{name:<10}{rate:6.0f} M/s {ratio:5.2f} times, peak {peaks_m[name]:.2f} m")
 
 
+def peer_cavity(step_s: float, duration_s: float) -> tuple[float, float]:
+    """The packaged case `cavity`, with its vapour cavities. Returns peak head and seconds."""
+    feet = peer.FT
+    level_m, length_m, bore_m, flow_m3_s, rise_m = 22, 37.23, 0.0221, 0.000115079, 2.03
+    gpm, inches = flow_m3_s * feet**3 / peer.m.GPM_TO_CFS, bore_m * feet * 12
+    speed_ft_s = flow_m3_s / (math.pi * bore_m**2 / 4) * feet
+    loss_ft = 0.035 * length_m / bore_m * speed_ft_s**2 / (2 * peer.m.G_FT_S2)
+    hazen = (10.44 * length_m * feet * gpm**1.852 / (loss_ft * inches**4.871)) ** (1 / 1.852)
+    modulus = 319000 * inches / ((4860 / (1319 * feet)) ** 2 - 1)
+    # Its valve has a loss of (100 / setting)² − 1 velocity heads, which must take the whole head.
+    across_ft = (level_m - rise_m) * feet - loss_ft
+    setting = 100 / math.sqrt(2 * peer.m.G_FT_S2 * across_ft / speed_ft_s**2 + 1)
+    solver, top_ft = peer.m.MOCSolver(), rise_m * feet
+    for node in (
+        {"id": "R", "type": "PressureBoundary", "elevation": 0.0, "head": level_m * feet},
+        {
+            "id": "V",
+            "type": "Valve",
+            "elevation": top_ft,
+            "diameter": inches,
+            "current_setting": setting,
+            "head": level_m * feet - loss_ft,
+        },
+        {"id": "T", "type": "PressureBoundary", "elevation": top_ft, "head": top_ft},
+    ):
+        solver.add_node(peer.obj(peer.m.NodeInput, **node))
+    wall = {"wall_thickness": 1.0, "youngs_modulus": modulus, "poissons_ratio": 0.0}
+    for name, ends, metres in (("P", "RV", length_m), ("S", "VT", 1319 * step_s)):
+        figures = {"length": metres * feet, "diameter": inches, "roughness": hazen, "flow_gpm": gpm}
+        joints = {"id": name, "from_node": ends[0], "to_node": ends[1]}
+        solver.add_pipe(peer.obj(peer.m.PipeInput, **joints, **figures, **wall))
+    solver.set_valve_schedule("V", [(0.0, setting), (0.009, 0.0)])
+    began = time.process_time()
+    model = peer.m.CavitationModel.DVCM
+    found = solver.run(duration_s, step_s, -14.5, k_bru=0.0, cavitation_model=model)
+    return max(found["node_head"]["V"]) / feet, time.process_time() - began
+
+
+def race_with_cavities() -> None:
+    """Ours is timed with the pass that finds that it needs gas."""
+    for reaches in (100, 200, 1000):
+        step_s = 37.23 / 1319 / reaches
+        case = read_case("cavity", [f"time_step_s={step_s}", f"record_interval_s={step_s}"]).case()
+        ours, theirs = [], []
+        for _ in range(ROUNDS + 1):
+            theirs.append(peer_cavity(step_s, case.duration_s))
+            rate, summary = solve(Waterway(case))
+            ours.append((summary["outlet_head_max_m"], summary["node_updates"] / rate / 1e6))
+        own_s, their_s = (statistics.median(s for _, s in each[1:]) for each in (ours, theirs))
+        print(
+            f"cavity, {reaches} reaches: peak {ours[0][0]:.1f} m in {1000 * own_s:.1f} ms; "
+            f"rthym-moc {theirs[0][0]:.1f} m in {1000 * their_s:.1f} ms; "
+            f"{their_s / own_s:.2f} times"
+        )
+
+
 def growth() -> None:
     for length_m, duration_s in ((1e3, 20), (1e3, 200), (1e3, 2000), (1e4, 20), (1e5, 20)):
         timing = {"duration_s": duration_s, "record_interval_s": duration_s / 1000}
@@ -74,4 +132,5 @@ def growth() -> None:
 
 if __name__ == "__main__":
     race()
+    race_with_cavities()
     growth()
