@@ -147,6 +147,7 @@ def _is_field(key: str) -> bool:
     return key not in _NOT_FIELDS and bool(_FIELD.fullmatch(key))
 
 
+@lru_cache(1000)
 def _tag(name: str) -> str:
     plain = name.isascii() and name.isprintable()
     if not 0 < len(name) <= 64 or not (plain or _is_text(name)):
@@ -159,4 +160,9 @@ def _is_text(name: str) -> bool:
 
 
 def _string(text: str) -> str:
-    return f'"{text[:500].encode(errors="replace").decode().translate(_STRING)}"'
+    return _quoted(text[:500])
+
+
+@lru_cache(1000)
+def _quoted(text: str) -> str:
+    return f'"{text.encode(errors="replace").decode().translate(_STRING)}"'

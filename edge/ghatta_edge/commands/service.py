@@ -1,5 +1,6 @@
 """`ghatta run`, `export` and `bridge`."""
 
+import gc
 import json
 import logging
 import re
@@ -33,6 +34,7 @@ Data = Annotated[
 ]
 Mqtt = Annotated[str | None, typer.Option(metavar="URL", help="Such as mqtts://broker.example.")]
 _Verbose = Annotated[bool, typer.Option("--verbose", help="Log routine events too.")]
+_YOUNG_OBJECTS = 100_000  # more than a bridge's batches hold, which are freed without a collection
 _log = logging.getLogger(__name__)
 
 
@@ -178,6 +180,7 @@ def bridge(
         else:
             watch = stack.enter_context(closing(_watch(state, roster, session)))
         running = Bridge(login, writer, session, group, not mqtt_3, rejects, watch, not health_only)
+        gc.set_threshold(_YOUNG_OBJECTS)
         running.run(stop_on_signals())
     _log.info("stored %(stored)d messages, and rejected %(rejected)d", running.counts)
 

@@ -4,10 +4,13 @@ import logging
 import ssl
 import sys
 import time
+from functools import cache
 from typing import Any
 
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
 
 from ghatta_sim.errors import InputError
 
@@ -109,6 +112,17 @@ class Connection:
         if isinstance(error, BadHostName | ssl.SSLCertVerificationError):
             self.mistake = "host" if isinstance(error, BadHostName) else "certificate"
         self.note(f"cannot connect: {error or 'no answer'}")
+
+
+@cache
+def share_property_tables() -> None:
+    """paho builds the same tables anew for each MQTT 5 message, in a third of a bridge's time."""
+    tables = vars(Properties(PacketTypes.PUBLISH))  # type: ignore[no-untyped-call]
+
+    def take_tables(self: Properties, packetType: int) -> None:
+        vars(self).update(tables, packetType=packetType)
+
+    Properties.__init__ = take_tables  # type: ignore[method-assign]
 
 
 def _tls_context(login: Login) -> ssl.SSLContext:
