@@ -6,6 +6,7 @@ import queue
 import threading
 import time
 from collections import Counter, defaultdict
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,16 +16,17 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 
 from ..messaging import topics
-from ..messaging.mqtt import Connection
+from ..messaging.mqtt import Connection, share_property_tables
 from ..messaging.ranges import Ranges
 from ..site.services import Login
 from .influx import Rejected, Unavailable, Writer
 from .points import MAX_MESSAGE_BYTES, BadMessage, Origin, read_message
 from .watch import Watch
 
-MOST_UNSTORED = 2000  # messages that the broker may send ahead
+MOST_UNSTORED = 3000  # messages that the broker may send ahead
 _BATCH = 1000
 _GATHER_S = 0.02
+_RECEIPTS_WAIT_S, _MOST_OWED = 20, 100  # to one site
 _SESSION_S = 30 * 86400
 _LONGEST_BACK_OFF_S = 15
 _MOST_REJECTS_BYTES = 50_000_000
@@ -33,6 +35,7 @@ _log = logging.getLogger(__name__)
 
 
 class _Taken(NamedTuple):
+    connection: int
     message: MQTTMessage
     lines: list[str]
     origin: Origin | None
@@ -70,24 +73,40 @@ class Bridge:
         self._inbox: queue.Queue[tuple[int, MQTTMessage]] = queue.Queue(2 * MOST_UNSTORED)
         self._connections = 0
         self._trouble = ""
-        self._quiet_until_s = 0.0
-        self._caught_up = False
+        self._owed: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+        self._quiet_until_s = self._receipts_due_s = 0.0
+        self._caught_up = self._cut_short = False
 
     def run(self, stopped: threading.Event) -> None:
         self._stopped = stopped
         options: dict[str, Any] = {}
         if self._version_5:
+            share_property_tables()
             properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
             properties.SessionExpiryInterval, properties.ReceiveMaximum = _SESSION_S, MOST_UNSTORED
             options = {"clean_start": False, "properties": properties}
         self._connection.start(keepalive_s=30, **options)
         try:
-            while not stopped.is_set():
-                self._handle(self._gather())
-                if (death := self._connection.client.death) or self._connection.is_stuck():
-                    raise RuntimeError("MQTT: the network thread has stopped") from death
+            with ThreadPoolExecutor(1, "database") as database:
+                self._carry(database)
+            self._send_receipts()
         finally:
             self._connection.stop()
+
+    def _carry(self, database: ThreadPoolExecutor) -> None:
+        """One batch is read while the database takes the one before."""
+        storing: Future[None] | None = None
+        while not self._stopped.is_set():
+            taken = [self._read(*each) for each in self._gather()]
+            if storing:
+                storing.result()
+            if (death := self._connection.client.death) or self._connection.is_stuck():
+                raise RuntimeError("MQTT: the network thread has stopped") from death
+            connected, watch = self._client.is_connected(), self._watch
+            health = watch.due_lines(connected, self._caught_up) if watch else []
+            storing = database.submit(self._finish, taken, health, self._caught_up)
+        if storing:
+            storing.result()
 
     def _connected(self, client: Any, _: Any, __: Any, reason: Any, ___: Any) -> None:
         self._connections += 1
@@ -125,47 +144,56 @@ class Bridge:
         self._caught_up = len(batch) < _BATCH
         return batch
 
-    def _handle(self, batch: list[tuple[int, MQTTMessage]]) -> None:
-        taken = [self._read(message) for _, message in batch]
-        if not self._store([each for each in taken if each.lines]) or not self._write_health():
+    def _finish(self, taken: list[_Taken], health: list[str], caught_up: bool) -> None:
+        self._cut_short = self._cut_short or not (
+            self._store([each for each in taken if each.lines]) and self._write_health(health)
+        )
+        if self._cut_short:
             return
-        for connection, message in batch:
+        for each in taken:
             # On a new connection the same packet id may mean another message.
-            if connection == self._connections:
-                self._client.ack(message.mid, message.qos)
-        rows: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+            if each.connection == self._connections:
+                self._client.ack(each.message.mid, each.message.qos)
+        # In a group, a receipt that waited would be overtaken by another bridge's.
+        due = caught_up or bool(self._prefix) or time.monotonic() > self._receipts_due_s
         for origin in filter(None, (each.origin for each in taken)):
-            rows[origin.site, origin.store].append(origin.row)
-        for (site, store), ids in rows.items():
+            owed = self._owed[origin.site, origin.store]
+            owed.append(origin.row)
+            due = due or len(owed) >= _MOST_OWED
+        if due:
+            self._send_receipts()
+
+    def _send_receipts(self) -> None:
+        """While it is behind they wait, so that one covers many messages."""
+        for (site, store), ids in self._owed.items():
             self._answer(site, {"store": store, "ids": list(Ranges.of(ids))})
+        self._owed.clear()
+        self._receipts_due_s = time.monotonic() + _RECEIPTS_WAIT_S
 
     def _answer(self, site: str, receipt: dict[str, Any]) -> None:
         if self._stores:
             self._client.publish(topics.topic(site, topics.RECEIPT), _COMPACT.encode(receipt))
 
-    def _write_health(self) -> bool:
-        if self._watch is None:
-            return True
-        lines = self._watch.due_lines(self._client.is_connected(), self._caught_up)
+    def _write_health(self, lines: list[str]) -> bool:
         try:
             return all(self._write(lines[n : n + _BATCH]) for n in range(0, len(lines), _BATCH))
         except Rejected as error:
             _log.error("InfluxDB refuses the sites' health: %s", error)
             return True
 
-    def _read(self, message: MQTTMessage) -> _Taken:
+    def _read(self, connection: int, message: MQTTMessage) -> _Taken:
         try:
             read = read_message(message.topic, bytes(message.payload))
         except BadMessage as error:
             self._reject(message, str(error))
-            return _Taken(message, [], error.origin)
+            return _Taken(connection, message, [], error.origin)
         if read.time_ns is None and read.body["online"]:  # which is how a site asks for the time
             self._answer(read.site, {"store": "", "ids": [], "time": round(time.time(), 3)})
         correction_s = read.body.get("clock_s", 0)
         if self._watch:
             correction_s = self._watch.hear(read, self._caught_up)
         lines = read.dated(time.time_ns(), correction_s) if self._stores else []
-        return _Taken(message, lines, read.origin)
+        return _Taken(connection, message, lines, read.origin)
 
     def _store(self, taken: list[_Taken]) -> bool:
         """Halves a refused batch until the bad message is alone. False if stopped first."""
