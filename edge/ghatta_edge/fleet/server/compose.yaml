@@ -17,6 +17,7 @@ services:
     restart: unless-stopped
     environment:
       INFLUXDB_DB: ghatta
+      INFLUXDB_DATA_CACHE_SNAPSHOT_MEMORY_SIZE: 256m
       INFLUXDB_DATA_INDEX_VERSION: tsi1
       INFLUXDB_DATA_MAX_SERIES_PER_DATABASE: "0"
       INFLUXDB_HTTP_AUTH_ENABLED: "true"
