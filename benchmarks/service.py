@@ -1,6 +1,5 @@
-"""The edge service and the bridge, with a real Mosquitto and InfluxDB on loopback. Linux only."""
+"""The edge service, with a real Mosquitto, bridge and InfluxDB on loopback. Linux only."""
 
-import json
 import os
 import sys
 import tempfile
@@ -13,15 +12,13 @@ from ghatta_edge.link.client import Client
 from ghatta_edge.service.samples import DETAILS, make_sample
 from ghatta_edge.service.store import Store
 from ghatta_edge.site.file import load_site
-from ghatta_edge.storage.database import SAMPLE, iso_time
+from ghatta_edge.storage.database import SAMPLE
 from ghatta_hil.demo.village import Village
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-import servers
+import servers as servers
 
 WEEK = 7 * 86400
-BRIDGED = 100_000
-SITES = 20
 IDLE_S = 40
 BROKER = "allow_anonymous true\nlistener {port} 127.0.0.1\nmax_queued_messages 1000000"
 
@@ -65,6 +62,7 @@ class Bench:
         self.influx = self.keep(servers.Influx(self.folder))
         self.board = self.keep(servers.BoardOnPort(Village(load_site("sabah")), self.folder))
         flags = ["--mqtt", self.broker.url, "--influx", self.influx.url, "--database", "ghatta"]
+        flags += ["--state", str(self.folder / "sites.health")]
         self.bridge = self.keep(servers.Ghatta(self.folder / "bridge.log", "bridge", *flags))
         self.bridge.says("subscribed")
 
@@ -72,8 +70,9 @@ class Bench:
         self._stack.callback(thing.kill)
         return thing
 
-    def service(self, name: str, *overrides: str) -> Any:
-        flags = ["--port", self.board.pattern, "--data", self.folder, "--mqtt", self.broker.url]
+    def service(self, name: str, *overrides: str, url: str | None = None) -> Any:
+        flags = ["--port", self.board.pattern, "--data", self.folder]
+        flags += ["--mqtt", url or self.broker.url]
         for entry in (f"name={name}", "page.port=0", *overrides):
             flags += ["--set", entry]
         service = self.keep(servers.Ghatta(self.folder / f"{name}.log", "run", "sabah", *flags))
@@ -88,27 +87,6 @@ class Bench:
         share = (cpu_s(service) - before_s) / IDLE_S
         print(f"service, {name}: {megabytes(service):.0f} MB at most, {share:.1%} of a core")
         service.stop()
-
-    def bridge_rate(self) -> None:
-        """The messages wait at the broker, so that only the bridge is timed."""
-        self.bridge.stop()
-        sender = self.keep(servers.Listener(self.broker.port, "none"))
-        first_ms = round(1000 * time.time()) - 1000 * BRIDGED
-        for number in range(BRIDGED):
-            seq = number // SITES
-            body = {"seq": seq, "time": iso_time(first_ms + 1000 * seq)} | self.samples[seq % 600]
-            sent = sender.client.publish(
-                f"ghatta/fleet{number % SITES}/telemetry", json.dumps(body), 1
-            )
-            if number % 1000 == 999:
-                sent.wait_for_publish()
-        self.bridge.start()
-        self.bridge.says("subscribed", 2)
-        began_s = time.monotonic()
-        while stored_in(self.influx, "fleet") < BRIDGED:
-            time.sleep(0.5)
-        rate = BRIDGED / (time.monotonic() - began_s)
-        print(f"bridge: {rate:.0f} messages a second, {megabytes(self.bridge):.0f} MB at most")
 
     def drain(self) -> None:
         path, first_ms = self.folder / "week.sqlite", round(1000 * time.time()) - 1000 * WEEK
@@ -134,7 +112,6 @@ def main() -> None:
         bench = Bench(stack)
         bench.idle("plain")
         bench.idle("opcua", "opcua={enabled=true, port=0}")
-        bench.bridge_rate()
         bench.drain()
 
 
