@@ -24,7 +24,7 @@ def connect(site: Site, port: str | None) -> Iterator[Client]:
         from ..pi.runner import PiRunner
     except ImportError as error:
         raise InputError(
-            f"board.kind is 'pi', which needs {error.name}: pip install '.[pi]'"
+            f"board.kind is 'pi', which needs {error.name}: pip install ./deploy/site"
         ) from None
     try:
         hardware = PiHardware()
