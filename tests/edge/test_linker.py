@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ghatta_edge.boards.bytecode import REST_EXPANDERS, RUN, firmware_sources, linked_firmware
+from ghatta_edge.linker.boot_only import find_boot_only
 from ghatta_edge.linker.constants import fold_constants
 from ghatta_edge.linker.errors import Unlinkable
 from ghatta_edge.linker.link import link
@@ -59,8 +60,44 @@ def main() -> tuple:
 }
 
 
-def load(sources, entry, monkeypatch):
-    linked = link(sources, [entry], "linked")
+BOOTING = """\
+def early(): return 1
+def handed(): return 2
+def within(): return 3
+class Base:
+    def __init__(self): self.jobs = [handed, lambda: within()]
+    def set_up(self): return early()
+    def work(self): return sum([job() for job in self.jobs])
+class Once(Base):
+    pass
+class Often:
+    def __init__(self): self.size = 4
+class App:
+    def __init__(self):
+        self.part, self.other = Once(), Often()
+        self.part.set_up()
+    def loop(self): return self.part.work() + Often().size + isinstance(self.part, Once)
+def main():
+    app = App()
+    return lambda: app.loop()
+"""
+
+
+def test_only_code_that_nothing_can_reach_after_the_boot_is_dropped(monkeypatch):
+    sources = {"fw/app.py": BOOTING}
+    spent = find_boot_only(gather(sources), ["fw.app:main"], "fw.app:App")
+    names = {"early", "Base.__init__", "Base.set_up", "App.__init__"}
+    assert spent == {f"fw.app:{name}" for name in names}
+    main, _ = load(sources, "fw.app:main", monkeypatch, "fw.app:App")
+    loop = main()
+    main.__globals__["_forget"]()
+    assert loop() == 10
+    with pytest.raises(TypeError, match="NoneType"):
+        main()
+
+
+def load(sources, entry, monkeypatch, boot=None):
+    linked = link(sources, [entry], "linked", boot=boot)
     texts = {f"linked.{unit.name}": unit.source for unit in linked.units}
 
     def load_unit(name, *rest):

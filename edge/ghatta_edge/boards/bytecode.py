@@ -15,6 +15,7 @@ from ..linker.link import Linked, link
 
 RUN = "ghatta_fw.pico.app:run"
 REST_EXPANDERS = "ghatta_fw.pico.i2c:rest_expanders"
+_BOOT = "ghatta_fw.pico.app:App"
 _MARKER = "ghatta_fw.pico.collector:mark_next"
 LINKED_PACKAGE = "ghatta_linked"
 
@@ -29,7 +30,7 @@ def firmware_sources() -> dict[str, str]:
 
 @cache
 def linked_firmware() -> Linked:
-    return link(firmware_sources(), [RUN, REST_EXPANDERS], LINKED_PACKAGE, _MARKER)
+    return link(firmware_sources(), [RUN, REST_EXPANDERS], LINKED_PACKAGE, _MARKER, _BOOT)
 
 
 def compile_firmware(folder: Path) -> None:

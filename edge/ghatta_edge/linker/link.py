@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from .boot_only import find_boot_only
 from .constants import fold_constants
 from .inlining import inline_builtins
 from .names import gather
@@ -30,16 +31,21 @@ class Linked:
 
 
 def link(
-    sources: Mapping[str, str], entries: list[str], package: str, marker: str | None = None
+    sources: Mapping[str, str],
+    entries: list[str],
+    package: str,
+    marker: str | None = None,
+    boot: str | None = None,
 ) -> Linked:
     """`entries` are functions such as `ghatta_fw.pico.app:run`, with the main one first.
 
-    Each unit ends by calling `marker`, whose module is kept apart; see `pico/collector.py`.
+    Each unit ends by calling `marker`, whose module is kept apart; see `pico/collector.py`. Once
+    the class `boot` has been made, each unit's `_forget` drops the code that is spent.
     """
     program = gather(sources)
     fold_constants(program)
     drop_unreached(program, entries)
-    flatten_objects(program)
+    flatten_objects(program, find_boot_only(program, entries, boot) if boot else ())
     inline_builtins(program)
     names = {entry: entry.partition(":")[2] for entry in entries}
     return Linked(package, into_units(program, names, package, marker))

@@ -1,12 +1,12 @@
 """Turns each object into a list, whose items are found without a search.
 
 Item 0 is its class, item 1 makes it unequal to every other object, and the rest are its fields.
-A class is a tuple of its methods, then its fields' defaults, then its objects' length.
+A class is a list of its methods, then its fields' defaults, then its objects' length.
 So `self.speed` becomes `self[7]`, and `self.tick()` becomes `self[0][3](self)`.
 """
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from copy import deepcopy
 
 from .errors import Unlinkable
@@ -71,12 +71,15 @@ def _return_self(constructor: ast.FunctionDef) -> None:
                 node.value = _name("self")
 
 
-def flatten_objects(program: Program) -> None:
+def flatten_objects(program: Program, boot_only: Collection[str] = ()) -> None:
     members = Members(program)
     symbols = gather({"objects.py": _RUNTIME}).symbols
     defaults: dict[str, dict[int, ast.expr]] = {}
+    spent_methods: dict[str, set[str]] = {}
     for symbol, node in program.symbols.items():
         shape = members.shapes.get(symbol)
+        if symbol in boot_only:
+            program.spent[symbol] = []
         if symbol in members.rows:
             places = [ast.Constant(members.field_number(None, n)) for n in members.rows[symbol]]
             symbols[symbol] = ast.Assign([ast.Name(symbol, ast.Store())], _tuple(places), lineno=0)
@@ -87,6 +90,11 @@ def flatten_objects(program: Program) -> None:
                 if isinstance(member, ast.Assign)
                 for target in member.targets
             }
+            own = {method.name for method in node.body if isinstance(method, ast.FunctionDef)}
+            spent = (spent_methods[shape.base.symbol] - own) if shape.base else set()
+            spent_methods[symbol] = spent = spent | {n for n in own if f"{symbol}.{n}" in boot_only}
+            if spent:
+                program.spent[symbol] = sorted(members.method_number(shape, n) for n in spent)
             symbols[symbol] = _class(node, shape, members, defaults[symbol])
         else:
             symbols[symbol] = _Accesses(members, symbol, None, node).visit(node)
@@ -119,7 +127,7 @@ def _class(
     builder = ast.parse("def _(): pass").body[0]
     assert isinstance(builder, ast.FunctionDef)
     builder.decorator_list = [_name(_RESULT)]
-    builder.body = [*body, ast.Return(_tuple(items))]
+    builder.body = [*body, ast.Return(ast.List(items, ast.Load()))]
     return builder
 
 

@@ -35,8 +35,8 @@ def drop_unreached(program: Program, entries: Iterable[str]) -> None:
         if isinstance(node, ast.ClassDef):
             own = {(symbol, n.name): n for n in node.body if isinstance(n, ast.FunctionDef)}
             parts = [*node.bases, *(member for member in node.body if member not in own.values())]
-            methods |= {key: _mentions(method) for key, method in own.items()}
-        uses[symbol] = set().union(*map(_mentions, parts))
+            methods |= {key: mentions(method) for key, method in own.items()}
+        uses[symbol] = set().union(*map(mentions, parts))
     kept = reached([*entries, ".__init__"], uses)
     while live := [(owner, name) for owner, name in methods if {owner, f".{name}"} <= kept]:
         kept |= reached(set().union(*map(methods.pop, live)), uses)
@@ -46,7 +46,7 @@ def drop_unreached(program: Program, entries: Iterable[str]) -> None:
             node.body = [n for n in node.body if (symbol, getattr(n, "name", "")) not in methods]
 
 
-def _mentions(part: ast.AST) -> set[str]:
+def mentions(part: ast.AST) -> set[str]:
     """Names, and attributes with a dot before them."""
     found = set()
     for node in ast.walk(part):

@@ -124,7 +124,19 @@ def _write(
     imports["builtins"] = sorted(used & _BUILT_INS - set(program.outside))
     lines = [ast.unparse(node) for name, node in program.outside.items() if name in used]
     lines += [f"from {home} import {', '.join(names)}" for home, names in imports.items() if names]
+    lines += _forgetting(program, unit, short)
     unit.source = "\n".join([*lines, ast.unparse(ast.fix_missing_locations(tree)), ""])
+
+
+def _forgetting(program: Program, unit: Unit, short: dict[str, str]) -> list[str]:
+    """A function lives for as long as any unit has its name."""
+    names = [name for symbol, name in short.items() if program.spent.get(symbol) == []]
+    slots = [f"{short[each]}[{n}]" for each in unit.symbols for n in program.spent.get(each, ())]
+    if not (names or slots):
+        return []
+    names.append("_forget")
+    body = [f"global {', '.join(names)}", " = ".join([*slots, *names, "None"])]
+    return ["def _forget():", *(f"    {line}" for line in body)]
 
 
 class _Renamer(ast.NodeTransformer):
