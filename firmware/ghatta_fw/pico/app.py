@@ -19,6 +19,7 @@ from ..station.boot import Boot
 from ..station.station import Board, Station
 from .chores import Chores
 from .clock import now_us
+from .heap import fill_gaps
 from .usb import BenchLink, UsbLink
 
 _NOTE = "restart.note"  # why the last run ended, after the number of crashes in a row
@@ -124,7 +125,7 @@ class App:
         while not self.service.restart:
             self._watchdog.feed()
             pacer.begin(now_us())
-            chores.prepare_heap()
+            fill_gaps()
             station.tick(False)
             pacer.end(now_us())
             self._blink(light.ALARM if journal.calls_for_attention() else light.RUNNING)

@@ -68,14 +68,6 @@ class Chores:
         while usb.speak() and pacer.wait_us(now_us()) > _BLOCK_US:
             pass
 
-    def prepare_heap(self) -> None:
-        """Call as a tick begins. Its first object would make the same long search for room.
-
-        Not in `do`, whose own large frame would hide the gap that it takes in every tick.
-        """
-        if self._just_collected:
-            self._heap.plug_gaps()
-
     def sleep(self) -> None:
         """For whole milliseconds, since any less would keep the core busy."""
         while (wait_us := self._station.pacer.wait_us(now_us())) > 0:

@@ -36,5 +36,13 @@ def mark_parts(item: object, seen: dict[int, bool]) -> None:
             mark_next(item)
 
 
+def forget_boot() -> None:
+    """Drops the code that only a boot runs. The linker gives each module a function for that."""
+    link = _chain
+    while link := link[0]:
+        if isinstance(link[1], dict) and "_forget" in link[1]:
+            link[1]["_forget"]()
+
+
 def collect() -> None:
     gc.collect()
