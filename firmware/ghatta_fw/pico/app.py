@@ -29,7 +29,7 @@ _BOOT_WATCHDOG_MS, _WATCHDOG_MS = 8000, 1000
 _MOST_CRASHES = 3
 _FORGIVEN_TICKS = 600 * TICKS_PER_S
 _BENCH_COLLECT_TICKS = 16
-_BOOT_GARBAGE_BYTES = 24_576  # collecting often at boot keeps what lasts close together
+_BOOT_GARBAGE_BYTES = 49_152  # collecting often at boot keeps what lasts close together
 
 
 def run(flashed: Settings) -> None:

@@ -5,7 +5,7 @@ from ..board import TICKS_PER_S
 _LONG_BYTES, _SHORT_BYTES = 7500, 4500  # of garbage from a tick
 _LAST_BYTES = 2500  # which live floats take from the room that seems to be left
 _LEAST_SPARE_BYTES = 12_000
-_TIGHT_HEAP_BYTES = 56_000  # half of what a heap has beyond this is spare too
+_TIGHT_HEAP_BYTES = 56_000  # most of what a heap has beyond this is spare too
 _FARTHEST_TICKS = 5
 _ALWAYS_SHORT = 0xF  # a bit for each of the last four seconds
 
@@ -15,7 +15,7 @@ class Rhythm:
 
     def __init__(self, free_bytes: int) -> None:
         self.needed_bytes = 0  # to get through the next short tick
-        self._spare_bytes = _LEAST_SPARE_BYTES + max(free_bytes - _TIGHT_HEAP_BYTES, 0) // 2
+        self._spare_bytes = _LEAST_SPARE_BYTES + max(free_bytes - _TIGHT_HEAP_BYTES, 0) * 3 // 4
         self._short = bytearray([_ALWAYS_SHORT >> 1] * TICKS_PER_S)  # after a boot, once will do
         self._place = 0
 
