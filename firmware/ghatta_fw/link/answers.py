@@ -11,6 +11,7 @@ from .frames import MAX_PAYLOAD
 
 _RPM_PER_RAD_S = 9.549297
 _NAN = float("nan")
+_MOST_ENTRIES = 6  # in one answer, which must fit between two ticks
 
 
 def status(station: Station, boot_id: int, damaged_frames: int) -> bytes:
@@ -70,14 +71,14 @@ def events(journal: Journal, cursor: int) -> bytes:
     """As many as fit, from the oldest that is still held."""
     first = journal.oldest_held(cursor & COUNT_MASK)
     waiting = (journal.count - first) & COUNT_MASK
-    entries = [journal.entry(first + offset) for offset in range(min(waiting, 12))]
+    entries = [journal.entry(first + offset) for offset in range(min(waiting, _MOST_ENTRIES))]
     return _pack(first, journal.count, entries)
 
 
 def alarms(journal: Journal, first: int) -> bytes:
     entries = [
         (0, "acknowledge" if each in journal.acknowledged else "alarm", each[0], each[1])
-        for each in journal.alarms[first : first + 12]
+        for each in journal.alarms[first : first + _MOST_ENTRIES]
     ]
     return _pack(first, len(journal.alarms), entries)
 

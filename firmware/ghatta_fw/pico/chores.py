@@ -16,8 +16,10 @@ _ANSWER_BYTES = 9000  # of garbage
 _OVERLAP_US = 4300  # by which a collection may run into the next tick
 _WEIGHING_TICKS = 60 * TICKS_PER_S
 _WEIGHING_US, _ANSWER_US, _BLOCK_US = 9000, 9000, 1500  # what each needs before the next tick
+_ANSWER_AMONG_GAPS_US = 11_500  # each of its strings then needs a long search
 _MARKED_TOGETHER = 16  # appliances, which are too many to go through
-_PATIENCE_TICKS = 20  # the host is heard this often, even if there is never time
+_CHOOSY_TICKS = 12  # for so long it waits for a tick that suits an answer well
+_PATIENCE_TICKS = 40  # the host is heard this often, even if there is never time
 
 
 class Chores:
@@ -58,9 +60,10 @@ class Chores:
             self._talk(room_bytes > self._rhythm.needed_bytes + _ANSWER_BYTES)
 
     def _talk(self, has_room: bool) -> None:
-        pacer, usb = self._station.pacer, self._usb
+        pacer, usb, choosy = self._station.pacer, self._usb, self._unheard <= _CHOOSY_TICKS
+        needs_us = _ANSWER_AMONG_GAPS_US if choosy and self._heap.gaps_left else _ANSWER_US
         while self._unheard > _PATIENCE_TICKS or (
-            has_room and pacer.wait_us(now_us()) > _ANSWER_US
+            (has_room or not choosy) and pacer.wait_us(now_us()) > needs_us
         ):
             self._unheard = 0
             if not usb.listen() or usb.has_answer():
