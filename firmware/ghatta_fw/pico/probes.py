@@ -41,7 +41,7 @@ class WireProbes(Probes):
     def _read_for_ever(self) -> "Iterator[None]":
         pin, pad, search = self._pin, bytearray(9), self._search_for_ever()
         while True:
-            self._answered()
+            alive = self._answered()  # which takes a millisecond, so a dead wire is asked once
             yield
             _onewire.writebyte(pin, _SKIP_ROM)
             _onewire.writebyte(pin, _CONVERT)
@@ -57,7 +57,7 @@ class WireProbes(Probes):
                 raw = None
                 if rom:
                     yield
-                if rom and self._answered():
+                if rom and alive and self._answered():
                     for byte in _MATCH_ROM + rom + _READ:
                         yield
                         _onewire.writebyte(pin, byte)
