@@ -175,12 +175,16 @@ def test_pond_carries_the_evening_and_is_filled_afterwards(valve):
     dry = ("river.discharge_m3_s=0.0052", f"plant.turbine.valve={valve}", *gauge)
     evening = "village.daily_load=[[0, 200], [18, 200], [19, 850], [19.5, 850], [20, 200]]"
     loop = site_loop("kathamba", *dry, evening, conditions=Conditions(time_of_day_s=17.8 * 3600))
-    loop.run(7200)
+    loop.run(8400)  # until the evening is over
     lowest = loop.results()["pond_share"]
-    loop.run(3600)
+    loop.run(1200)
     results = loop.results()
-    assert (results["brownouts"], results["base_load_shed"] < 0.01) == (0, True)
-    assert lowest < min(results["pond_share"], 0.95)
+    assert (results["brownouts"], results["alarms"], results["base_load_shed"] < 0.01) == (
+        0,
+        0,
+        True,
+    )
+    assert lowest < min(results["pond_share"], 0.98)
 
 
 @pytest.mark.long

@@ -96,7 +96,9 @@ class PenstockObserver(WheelObserver):
         self.filter.flow = self.stream if self.stream >= 0.0 else _FULL
         super()._seed(speed, torque_nm, False)
         if not self._seeding_steps:
-            drawn_share = _LEAST_TORQUE * torque_nm / self._least_nm if shaft_usable else 0.0
+            # From a pond the turbine may well draw more than the stream brings.
+            telling = shaft_usable and not self.turbine.figures.get("pond_m3")
+            drawn_share = _LEAST_TORQUE * torque_nm / self._least_nm if telling else 0.0
             self.stream = self._doubt.begin(self.filter.flow, drawn_share)
             self.filter.restart(self.stream, speed)
 
