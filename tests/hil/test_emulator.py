@@ -65,19 +65,18 @@ def test_power_can_fail_in_any_write_of_new_settings(target):
     with closing(target.wire(site, old)) as board:
         rig = HostedRig(site, board)
         rig.power_up()
-        for write in range(2, 40, 6):
+        write, stride = 2, 6
+        while (True, True) not in survivors and len(survivors) < 14:
             other = new if rig.client.hello()["settings"] == image.checksum(old) else old
             rig.client.send_settings(other)
             rig.once(power_cut_at_write=write)
             hello = rig.client.restart()
-            assert (hello["settings"] in map(image.checksum, (old, new)), hello["problem"]) == (
-                True,
-                "",
-            )
+            assert hello["settings"] in map(image.checksum, (old, new))
+            assert hello["problem"] == ""
             was_cut = rig.client.events(0)[0][0].reason == reasons.POWER_ON
             survivors.append((was_cut, hello["settings"] == image.checksum(other)))
-            if not was_cut:
-                break
+            stride = stride if was_cut else -2  # past the last write, so back to those that commit
+            write += stride
     assert {(True, False), (True, True)} <= set(survivors)
 
 
