@@ -59,7 +59,7 @@ def test_delay_is_found_and_no_other_start_falls_on_a_booked_one(delay_s):
 @pytest.mark.long
 def test_delayed_fridge_that_is_blamed_for_anothers_failed_start_is_not_locked_out(data):
     summary = result(
-        "simulate", "sabah", "--as-built", "appliances", "--duration", "4h", "--seed", 202,
+        "simulate", "sabah", "--as-built", "appliances", "--duration", "4h", "--seed", 210,
         "--flow", data / "river/usgs_csv_tanana_daily.csv", "--flow-start", "2011-06-11",
         "--rating", data / "river/tanana_DV_curve.csv",
         "--turbulence", data / "river/turbulence_32hz.csv",
