@@ -155,3 +155,22 @@ def test_no_start_is_ever_planned_on_soellbach():
     assert (sample.speed_rpm, sample.frequency_hz, sample.voltage_v) == pytest.approx(
         (21.8, 46, 264), rel=0.05
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "fault", "gain"),
+    [
+        ("steff", "lying-tachometer", 1.1),
+        ("undershot", "lying-frequency", 0.9),
+        ("steff", "lying-voltage", 0.5),
+        ("steff", "lying-voltage", 0.75),
+        ("himalaya", "lying-voltage", 1.25),
+    ],
+)
+def test_sensor_that_is_wrong_from_boot_is_not_learnt_as_the_plant(name, fault, gain):
+    loop = site_loop(name)
+    loop.twin.inject(fault, gain=gain)
+    loop.run(120)
+    results = loop.results()
+    assert (results["brownouts"], results["base_load_shed"] < 0.5) == (0, True)
+    assert results["standing_alarms"]

@@ -12,6 +12,7 @@ from .voltage_check import VoltageCheck
 
 _LEAST_VOLTAGE = 0.85
 _RATIO_DOUBT = 0.06  # until the drive's ratio has been fitted
+_ODD_TICKS = 25  # beyond even that
 _BROKEN_SLIP = 0.4
 _MOTORING_SLIP = -0.004  # over half a second; with water on the wheel that cannot be
 _STEP_TICKS = 8  # by then a step in the tachometer's reading has come through
@@ -28,7 +29,7 @@ class Machine(Generator):
         self._most_slip: float = settings["generator"]["most_slip"] + _RATIO_DOUBT
         self._motoring_slip = _MOTORING_SLIP - _RATIO_DOUBT
         self._mean_slip = self._first_ratio = 0.0
-        self._ahead_ticks = 0
+        self._ahead_ticks, self._odd_ticks = 0, _ODD_TICKS
         self._voltage_usable = True
         # Set by 5 s of a voltage that has been well above the model's from the first.
         # It is cleared, with advice, once the plant has run well for half an hour.
@@ -59,6 +60,12 @@ class Machine(Generator):
 
         self._mean_slip += 0.08 * (slip - self._mean_slip)
         at_odds = abs(slip) > self._most_slip or self._mean_slip < self._motoring_slip
+        if at_odds and self._odd_ticks:
+            self._odd_ticks -= 1
+            if (
+                not self._odd_ticks
+            ):  # no pulley is that far off, and at the edge no alarm would last
+                self.trust_ratio()
         # The voltage goes with about the square of the speed.
         witness = sqrt(max(self._voltmeter.volts, NO_VOLTAGE))
         jury.hear(speed / self._usual_ratio, frequency, witness, at_odds)
@@ -84,7 +91,7 @@ class Machine(Generator):
 
     def trust_ratio(self) -> None:
         self._most_slip, self._motoring_slip = self._figures["most_slip"], _MOTORING_SLIP
-        self._mean_slip = 0.0
+        self._mean_slip, self._odd_ticks = 0.0, 0
 
     def voltage_strength(self) -> float:
         return self._voltage_check.scale

@@ -31,6 +31,8 @@ _TOO_STRONG = 0.22
 _FAILED_VOLTAGE, _FAILED_FREQUENCY = 0.8, 0.86
 _SLOWED = 0.97  # above this frequency, shedding cannot help a regulated voltage
 _FIT_STEPS = 30  # of a running generator, before its slip is held against the mover's model
+_MOST_UNFIT_STEPS = 10  # in which the fit cannot go on, before the voltage is judged without it
+_FRESH_FIT_STEPS = 200
 _FITS_WITHIN, _UNSETTLED, _MOST_FIT_TRIES = 0.25, 0.1, 8
 _TIMING_DOUBT_S, _MODEL_DOUBT = 0.008, 0.15
 _METER_WEIGHT, _INERTIA_WEIGHT = 0.25, 0.1  # the least; copper warms, but inertia stays
@@ -97,7 +99,7 @@ class WheelObserver(Observer):
         self._first_kg_m2 = wheel.inertia_kg_m2
         self._driving_w = self._squared_speed = self._dumped_w = 0.0
         self._spare_sum = self._spare_w = 0.0
-        self._turn = self._fit_tries = 0
+        self._turn = self._fit_tries = self._unfit_steps = self._fresh_steps = 0
         self._copper_per_w: float = figures["copper_per_w"]
         self.idle_w: float = figures["idle_w"]
         self._synchronous_rad_s: float = settings["synchronous_rad_s"]
@@ -218,11 +220,19 @@ class WheelObserver(Observer):
         self.slow_to_see = not usable
         # Without the voltage the slip still shows an inrush, but its scale is a guess.
         rough = not machine.voltage_measured
+        if self._fresh_steps:
+            self._fresh_steps -= 1
+            if rough:
+                self._fit_again()
+        may_fit = usable and self._fit_steps > 0 and self._unfit_steps == _MOST_UNFIT_STEPS
         usable = usable and not (rough and self._gauge_used())
+        if self._fit_steps and not usable and machine.excited:
+            self._unfit_steps = min(self._unfit_steps + 1, _MOST_UNFIT_STEPS)
         self._note_load(self._load_sum / ticks)
         # The slip is no guide here, since its scale rests on the voltage.
         power_w = self._driving_nm * self._pull_per_nm
-        if not (self._seeding_steps or self._fit_steps):
+        awaits_fit = self._fit_steps and self._unfit_steps < _MOST_UNFIT_STEPS
+        if not (self._seeding_steps or awaits_fit):
             load_w = min(max(self.load_w, 0.0), 2.0 * power_w)
             machine.judge_voltage(power_w, load_w, load_w > self.mean_load_w + 0.1 * power_w)
         self._spare_w += 0.25 * (self._spare_sum / ticks - self._spare_w)
@@ -237,7 +247,7 @@ class WheelObserver(Observer):
         modelled_nm = wheel.torque_nm(self.filter.water, speed)
         self._driving_nm = modelled_nm * (1.0 + self.filter.gain_error)
         if self.by_slip:
-            self._use_torque(usable, torque_nm, speed, modelled_nm)
+            self._use_torque(usable or may_fit, torque_nm, speed, modelled_nm)
         else:
             self._use_balance()
         if not self._seeding_steps:
@@ -326,6 +336,14 @@ class WheelObserver(Observer):
         elif not self._flow_is_guessed:  # until the dump load has shown which of the two is off
             self._scale_meter(1.0 + share)
         self.machine.trust_ratio()
+        if self.machine.voltage_measured and not survey.soundings:
+            self._fresh_steps = _FRESH_FIT_STEPS
+
+    def _fit_again(self) -> None:
+        """The voltage has proved false so soon that the fit must have rested on it."""
+        self._fresh_steps = self._fit_tries = 0
+        self._fit_steps, self._unfit_steps = _FIT_STEPS, _MOST_UNFIT_STEPS
+        self._set_gain(0.0)
 
     def _take_up_survey(self) -> None:
         survey = self.survey

@@ -10,6 +10,7 @@ _USUAL_SCALE, _HIGH_SCALE, _PLAUSIBLE_SCALE = 1.04, 1.07, 1.15
 _SMALL_DROP = 0.02  # of the voltage, across the stator
 _STEADY = 0.03
 _HARMLESS = 0.84
+_WEAKEST = 0.8  # at nominal frequency; the load controller lifts a false reading by racing
 _CONFIRM_STEPS, _CLEAR_STEPS = 3, 50
 _ABOVE_NO_LOAD = 1.15
 _LEARN_STEPS = 100
@@ -68,7 +69,7 @@ class VoltageCheck:
         learning = self._learnt_steps < _LEARN_STEPS
         tolerance = _FIRST_TOLERANCE if learning else _CLOSE_AGAIN if self.lying else _TOLERANCE
         off = abs(measured / (modelled if learning else expected) - 1.0) > tolerance
-        if learning and _HARMLESS < measured < modelled:
+        if learning and max(_HARMLESS, _WEAKEST * frequency * frequency) < measured < modelled:
             off = False  # weak capacitors do that, and a true sag must not be missed
         self._strikes = self._strikes + 1 if off != self.lying and (steady or self.lying) else 0
         if self._strikes >= (_CLEAR_STEPS if self.lying else _CONFIRM_STEPS):
