@@ -6,7 +6,7 @@ from typing import Any
 from grafana_foundation_sdk.builders import dashboard
 from grafana_foundation_sdk.cog.encoder import JSONEncoder
 from grafana_foundation_sdk.models import dashboard as models
-from grafana_foundation_sdk.models.common import GraphDrawStyle
+from grafana_foundation_sdk.models.common import GraphDrawStyle, TableColoredBackgroundCellOptions
 
 from alerts import alerts
 from ghatta_edge.messaging.signs import WARM_K
@@ -182,9 +182,7 @@ def _sites() -> Any:
     made = latest("Sites, the worst first", query, "troubles", hidden=True)
     made.mappings(mapping(_good_or_bad("no", "YES"))).no_value("unknown")
     made.color_scheme(fixed_colour("transparent"))
-    coloured = models.DynamicConfigValue("custom.cellOptions", {"type": "color-background"})
-    for title in _TROUBLES.values():
-        made.override_by_name(title, [coloured])
+    made.cell_options(TableColoredBackgroundCellOptions())
     to_site = "/d/ghatta-site?var-site=${__data.fields.site:percentencode}"
     return made.data_links([dashboard.DashboardLink("Open").url(to_site)]).description(_UNSEEN)
 
