@@ -17,8 +17,8 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def _own_state_folder(monkeypatch, tmp_path_factory):
-    """A controller on a Pi stores what it learns, which must not reach the user's home."""
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state"))
+    """What a Pi or a bridge remembers must reach neither the user's home nor another test."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
 
 
 @pytest.fixture(scope="session")

@@ -139,7 +139,7 @@ def test_every_panel_and_alert_gets_data_from_a_real_run(keep, mosquitto, influx
         empty = [column for column in columns if set(column) == {None}]
         assert series, query
         sparse = '"appliance", "reason"' in query or 'FROM "learnt"' in query
-        assert not empty or sparse, query
+        assert not empty or sparse, (query, series)
 
 
 def test_dashboards_pass_the_schema_and_are_what_the_generator_writes(data):
