@@ -41,7 +41,7 @@ def test_runs_spread_over_seasons_years_and_hours_and_avoid_gaps(sabah, seasons)
     assert len({draw.inputs.load.start[:2] for draw in draws}) == 24
     assert sum(draw.flow < 1.5 for draw in draws) == pytest.approx(30, abs=3)
     assert not any(start.startswith("2021-11") for start in starts)
-    assert "were moved" in notes[0]
+    assert "were moved" in notes[-1]
     fewer = draw_runs(sabah, inputs, 600, range(5), [0.1, 0.2])[0]
     assert [draw.inputs.flow.start for draw in fewer] == starts[:5]
 

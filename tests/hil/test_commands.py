@@ -65,7 +65,7 @@ def test_stage_record_and_scaled_load_reach_the_twin(tmp_path):
     )  # fmt: skip
     last = rows(tmp_path / "trace.csv")[-1]
     assert (float(last["flow_m_s"]), float(last["base_demand_w"])) == (2.0, 800)
-    assert "line 4: a gap" in summary["notes"][0]
+    assert "line 4: a gap" in "".join(summary["notes"])
 
 
 @pytest.mark.parametrize(
