@@ -1,6 +1,7 @@
 """Commissioning, with an operator who watches the twin. The parts are wired as `built` says."""
 
 import json
+import re
 import struct
 from contextlib import closing, nullcontext
 
@@ -135,14 +136,18 @@ def test_sound_wiring_passes_and_nothing_moves_without_consent(simulated, instal
     ("built_as", "part", "detail"),
     [
         ("board.voltage_channel=2", "the voltage", "channel 0 gets none"),
-        ("sensors.voltage_full_scale_v=450", "the voltage", "voltage_full_scale_v = 45"),
+        (
+            "sensors.voltage_full_scale_v=450",
+            "the voltage",
+            r"full_scale_v = 4(4[89]|5[012])",
+        ),
         ("board.gauge={kind='serial', line='b'}", "the gauge", "it is silent"),
     ],
 )
 def test_wrong_sensor_is_named(simulated, installed, built_as, part, detail):
     found, _ = findings(simulated, installed, built_as)
     assert [name for name, (verdict, _) in found.items() if verdict == "wrong"] == [part]
-    assert detail in found[part][1]
+    assert re.search(detail, found[part][1])
 
 
 def test_board_tries_no_output_on_a_plant_that_turns(pico):

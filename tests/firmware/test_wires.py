@@ -37,11 +37,12 @@ def test_failed_transfer_or_locked_bus_opens_no_compressor(pico, overrides):
 @pytest.mark.parametrize("fault", [{"chip_hangs": [0x20]}, {"bus_stuck": True}], ids=str)
 def test_reset_line_opens_the_relays_of_a_chip_that_cannot_be_reached(pico, fault):
     rig = running(pico, RESET_LINE)
+    closed = [index for index, level in enumerate(rig.appliances) if level]
     rig.extra |= fault
     rig.tick()
     rig.extra.pop("chip_hangs", None)
-    rig.run(1)
-    assert (any(rig.appliances), all(rig.feeders)) == (False, True)
+    rig.run(1)  # the reset cures a hang, so another appliance may start by now
+    assert (any(rig.appliances[index] for index in closed), all(rig.feeders)) == (False, True)
     assert rig.alarms() == [reasons.RELAYS_SILENT]
     rig.extra.clear()
     rig.run(16)

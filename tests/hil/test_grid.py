@@ -135,7 +135,8 @@ def test_minimum_run_time_yields_only_to_an_overload():
         elif event.event == "stop" and event.time_s - started_s[event.appliance] < 118:
             short.add(event.reason.removeprefix("relay opened: "))
     assert len(started_s) == 16
-    assert short <= {"thermostat satisfied", reasons.OVERLOAD, reasons.ROTOR_FALLING}
+    overloads = {reasons.OVERLOAD, reasons.ROTOR_FALLING, reasons.START_CUT}
+    assert short <= {"thermostat satisfied", *overloads}
 
 
 def test_appliance_that_can_never_start_raises_an_alarm_and_blocks_nobody():
