@@ -13,8 +13,9 @@ from ghatta_hil.planning.transient.case_file import read_case
 from ghatta_hil.planning.transient.sweep import Limits, run_case, sweep
 from ghatta_sim.errors import InputError
 from ghatta_sim.waterway.chart_file import read_chart
+from ghatta_sim.waterway.separation import vapour_heads_m
 from ghatta_sim.waterway.solver import Waterway
-from ghatta_sim.waterway.study import run_study
+from ghatta_sim.waterway.study import run_study, thinned
 from helpers import ghatta, rows
 
 CASES = Path(__file__).with_name("cases") / "waterway"
@@ -166,3 +167,12 @@ def test_long_solve_tells_a_log_how_long_it_will_take(capsys):
     for share in (0, 0.02, 0.1, 0.2):
         lines.show(share)
     assert capsys.readouterr().err == "Solving: 10%, about 90 s to go\n"
+
+
+@pytest.mark.parametrize("name", ["cavity", "air-valve"])
+def test_no_head_along_a_pipe_falls_below_vapour_pressure(name):
+    found = run_study(Waterway(read_case(name).case()), frames=50)
+    for number, profile in enumerate(found.profiles):
+        floor_m = vapour_heads_m(profile.elevation_m)
+        assert (profile.lowest_m > floor_m).all()
+        assert all((heads_m[number] > thinned(floor_m)).all() for _, heads_m in found.frames)

@@ -9,8 +9,8 @@ import numpy as np
 from ..compiled import Record, lean, vectorised
 from ..records import Floats
 from .friction import LAMINAR_BELOW, improve_root
-from .pockets import OPEN_WITHIN_M, note_largest, spread_gas
-from .state import CAVITY, LARGEST_CAVITY, LOWEST, OPENED_S, VAPOUR
+from .pockets import OPEN_WITHIN_M, spread_gas
+from .state import CAVITY, HIGHEST, LARGEST_CAVITY, LOWEST, OPENED_S, VAPOUR
 
 
 def room_for(nodes: int) -> int:
@@ -86,6 +86,11 @@ def _rub_by_roots(
 
 
 @lean
+def _friction_factor(pipe: Record) -> float:
+    return float(pipe.resistance_s2_m5 / (pipe.nodes - 1) / (2 * pipe.impedance_s_m2) ** 2)
+
+
+@lean
 def advance_pipe(
     pipe: Record, waves: Floats, extremes: Floats, roots: Floats
 ) -> tuple[float, float]:
@@ -93,7 +98,7 @@ def advance_pipe(
     nodes, first = pipe.nodes, pipe.first_node
     down, up = _windows(pipe, waves)
     highest, lowest = extremes[0, first : first + nodes], extremes[1, first : first + nodes]
-    factor = pipe.resistance_s2_m5 / (nodes - 1) / (2 * pipe.impedance_s_m2) ** 2
+    factor, passed = _friction_factor(pipe), False
     if pipe.colebrook:
         own, per_difference = (
             roots[first : first + nodes],
@@ -101,9 +106,13 @@ def advance_pipe(
         )
         _follow_colebrook(down, up, own, per_difference, pipe.relative_roughness)
         passed = _rub_by_roots(down, up, highest, lowest, own, factor, per_difference)
+    elif pipe.rubbed_within:
+        for node in range(0, nodes, nodes - 1):
+            loss = factor * (down[node] - up[node]) * abs(down[node] - up[node])
+            down[node], up[node] = down[node] - loss, up[node] + loss
     else:
         passed = _rub(down, up, highest, lowest, factor)
-    if passed:  # friction has left the heads as they were
+    if passed and not pipe.gas_m2:  # friction has left the heads as they were
         _note_extremes(down, up, highest, lowest)
     if pipe.shift == nodes:  # back to the other end of their room
         pipe.shift = 0
@@ -129,11 +138,16 @@ def part_pipe(pipe: Record, waves: Floats, extremes: Floats, step_s: float, time
     down, up = _windows(pipe, waves)
     first, end, last = pipe.first_node + 1, pipe.first_node + pipe.nodes - 1, pipe.nodes - 1
     rooms, vapour = extremes[CAVITY, first:end], extremes[VAPOUR, first:end]
-    rooms_m, any_open = spread_gas(down[1:last], up[1:last], vapour, rooms, pipe.gas_m2)
+    highest, largest = extremes[HIGHEST, first:end], extremes[LARGEST_CAVITY, first:end]
+    pipe.rubbed_within = not pipe.colebrook
+    friction = _friction_factor(pipe) * pipe.rubbed_within
+    rooms_m, opened = spread_gas(
+        down[1:last], up[1:last], vapour, rooms, highest, largest, pipe.gas_m2, friction
+    )
     pipe.cavity_m3 = 2 * rooms_m * step_s / pipe.impedance_s_m2
     pipe.largest_m3 = max(pipe.largest_m3, pipe.cavity_m3)
     open_room = pipe.gas_m2 / OPEN_WITHIN_M
-    if any_open and note_largest(rooms, extremes[LARGEST_CAVITY, first:end], open_room):
+    if opened:
         for node in range(first, end):
             if extremes[CAVITY, node] > open_room and not extremes[OPENED_S, node]:
                 extremes[OPENED_S, node] = time_s

@@ -24,30 +24,35 @@ _HALVINGS, _NUDGE_M = 60, 1e-7
 
 @vectorised
 def spread_gas(
-    down: Floats, up: Floats, vapour: Floats, rooms: Floats, gas_m2: float
+    down: Floats,
+    up: Floats,
+    vapour: Floats,
+    rooms: Floats,
+    highest: Floats,
+    largest: Floats,
+    gas_m2: float,
+    friction: float,
 ) -> tuple[float, bool]:
-    """Along a pipe, whose heads are doubled. Returns the rooms' sum, and if any is a cavity."""
-    total, any_open, open_room = 0.0, False, gas_m2 / OPEN_WITHIN_M
+    """Along a pipe, whose heads are doubled. Returns the rooms' sum, and if a cavity is new.
+
+    The waves that leave a pocket no longer tell its head, so the extremes are noted here. The next
+    step's friction is taken too, which costs nothing beside the root.
+    """
+    total, opened, open_room = 0.0, False, gas_m2 / OPEN_WITHIN_M
     for node in range(len(rooms)):
+        # Loaded before any store, or the compiler would mask theirs, which is slow.
+        high, most = highest[node], largest[node]
         before, going, coming = rooms[node], down[node], up[node]
         free = 0.5 * (going + coming - vapour[node]) - before
         room = 0.5 * (math.sqrt(free * free + 4 * gas_m2) - free)
-        rise = 2 * (room - before)
-        down[node], up[node], rooms[node] = going + rise, coming + rise, room
+        rise, loss = 2 * (room - before), friction * (going - coming) * abs(going - coming)
+        down[node], up[node], rooms[node] = going + rise - loss, coming + rise + loss, room
+        twice_head = going + coming + rise
+        highest[node] = high if high > twice_head else twice_head
+        largest[node] = most if most > room else room
         total += room
-        any_open |= room > open_room
-    return total, any_open
-
-
-@vectorised
-def note_largest(rooms: Floats, largest: Floats, open_room: float) -> bool:
-    """Returns whether a cavity has opened where none did before."""
-    opened = False
-    for node in range(len(rooms)):
-        room, most = rooms[node], largest[node]
         opened |= (room > open_room) & (most <= open_room)
-        largest[node] = room if room > most else most
-    return opened
+    return total, opened
 
 
 @lean

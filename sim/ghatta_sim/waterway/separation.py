@@ -11,7 +11,7 @@ from ..records import Floats
 from .case import AirValve, Case, Pipe, Reservoir, SurgeTank, Tunnel
 from .conduits import bore_of
 from .pockets import VAPOUR_M, VOID_FRACTION, set_head
-from .state import CAVITY, NONE, VAPOUR
+from .state import CAVITY, LARGEST_CAVITY, NONE, VAPOUR
 
 if TYPE_CHECKING:
     from .solver import Waterway
@@ -63,8 +63,9 @@ def add_gas(way: "Waterway") -> None:
         if isinstance(element, Pipe):
             pipe, own = way.link(name), way.nodes_of(way.link(name))
             speed_m_s = bore_of(element).length_m / ((pipe.nodes - 1) * way.run.step_s)
+            above_m = way.heads_m(name) - nodes[VAPOUR, own] / 2
             pipe.gas_m2 = VOID_FRACTION * _SEA_LEVEL_AIR_M * speed_m_s**2 / (2 * GRAVITY_M_S2)
-            nodes[CAVITY, own] = pipe.gas_m2 / (way.heads_m(name) - nodes[VAPOUR, own] / 2)
+            nodes[CAVITY, own] = nodes[LARGEST_CAVITY, own] = pipe.gas_m2 / above_m
             for junction in (junctions[pipe.up], junctions[pipe.down]):
                 share = 1 / (pipe.impedance_s_m2 * junction.conductance_m2_s)
                 junction.gas_m2 += share * pipe.gas_m2 * (junction.level_table == NONE)

@@ -289,15 +289,26 @@ class Waterway:
         if link.kind != PIPE:
             return np.array(self.junctions.head_m[[link.up, link.down]])
         down, up = windows(link, self.arrays[5])
-        return (down + up) / 2
+        heads_m = (down + up) / 2
+        if link.gas_m2:
+            heads_m[1:-1] = self._heads_at_m(link, state.CAVITY)
+        return heads_m
+
+    def _heads_at_m(self, pipe: Record, row: int) -> Floats:
+        """Within a pipe with gas, at which its pockets have the rooms of that row."""
+        vapour, rooms_m = self.arrays[6][[state.VAPOUR, row], self.nodes_of(pipe)][:, 1:-1]
+        return np.asarray(vapour / 2 + pipe.gas_m2 / rooms_m)
 
     def extreme_heads_m(self, name: str) -> tuple[Floats, Floats]:
         """The highest and the lowest so far, at the same places."""
         link, now_m = self.link(name), self.heads_m(name)
+        ends = self.junctions[[link.up, link.down]]
         if link.kind != PIPE:
-            ends = self.junctions[[link.up, link.down]]
             return np.array(ends.highest_m), np.array(ends.lowest_m)
         highest_m, lowest_m = self.arrays[6][: state.VAPOUR, self.nodes_of(link)] / 2
+        if link.gas_m2:
+            lowest_m[1:-1] = self._heads_at_m(link, state.LARGEST_CAVITY)
+        highest_m[[0, -1]], lowest_m[[0, -1]] = ends.highest_m, ends.lowest_m
         return np.maximum(highest_m, now_m), np.minimum(lowest_m, now_m)
 
     def raise_on_failure(self) -> None:

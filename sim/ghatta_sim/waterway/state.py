@@ -35,7 +35,7 @@ LINK = layout(
     # Tanks and outflows.
     "volume_m3 level_m full_m3 spilled_m3 highest_level_m lowest_level_m slope_squared throttle "
     "amplitude_m3_s period_s until_s",
-    "kind up down unknown colebrook nodes first_node first_wave shift "
+    "kind up down unknown colebrook nodes first_node first_wave shift rubbed_within "
     "course_table opening_table closing_table load_table chart curves places free_speed pinned "
     "area_table inflow_table outflow_table chamber_count",
     chambers=(_CHAMBER, MOST_CHAMBERS),
