@@ -50,6 +50,7 @@ def draw_figure(
     figure = Figure(figsize=(_WIDTH_IN, total_in))
     axes = figure.add_axes((0.065, below_in / total_in, 0.92, height_in / total_in))
     axes.set(xlim=span, xlabel=x_label, ylabel=y_label)
+    axes.ticklabel_format(axis="y", scilimits=(-3, 6))  # longer numbers would push the label out
     draw(axes)
     if legend:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=6, frameon=False)
