@@ -47,6 +47,17 @@ def test_design_tools_take_a_turbine(tool):
     assert result("design", tool, "puwa")
 
 
+@pytest.mark.parametrize("flywheel", [0, 0.3])
+def test_boot_at_night_catches_a_nimble_rotor_before_the_voltage_stands_high(flywheel):
+    generator = ("plant.generator.kind=induction", "plant.generator.rated_power_w=45000")
+    site = load_site(PLATES, [*generator, f"plant.drive.flywheel_kg_m2={flywheel}"])
+    loop, voltages = ClosedLoop(site, Conditions(time_of_day_s=3 * 3600)), []
+    loop.after_tick = lambda *_: voltages.append(float(loop.twin.plant["mean_voltage"]))
+    loop.run(4)
+    assert sum(voltage > 1.15 for voltage in voltages) <= 5
+    assert min(voltages) > 0.9
+
+
 def test_synchronous_generator_is_given_no_capacitors():
     done = ghatta("design", "capacitor", "puwa")
     assert (done.returncode, "needs no capacitors" in done.stderr) == (2, True)

@@ -18,6 +18,8 @@ _VOLTAGE_WEIGHT = 0.3
 _RACING_FROM, _RACING_SPAN = 0.015, 0.08
 _LIGHT_S = 0.15  # a light rotor holds less than this much of the dump's power
 _REGULATED_LIGHT_S = 0.5  # no rising voltage helps to hold that one
+# At a boot the whole surplus is undumped, so more rotors outrun the loop.
+_FIRST_LIGHT_S, _FIRST_TICKS = 0.5, TICKS_PER_S // 2
 _RACING, _MOST_GAINED = 1.04, 0.1  # shares of the frequency; the second, in one tick
 _STEP_HEADROOM = 0.1  # of the PWM load, which is left for control when a step comes on
 _STEP_DELAY_TICKS = 5 * TICKS_PER_S
@@ -49,6 +51,7 @@ class LoadController(Governor):
         self._integral_w = self._error = self._stepped_w = self._applied_w = 0.0
         self._frequency = 1.0
         self._steps_on = self._room_ticks = 0
+        self._first_ticks = _FIRST_TICKS
         self.tune()
 
     def tune(self) -> None:
@@ -94,6 +97,10 @@ class LoadController(Governor):
             error = 0.0  # the loop would blur the wave
         if self._light:
             self._catch_race(machine.frequency)
+        elif self._first_ticks:
+            self._first_ticks -= 1
+            if self._kinetic_j < _FIRST_LIGHT_S * self._all_w:
+                self._catch_race(machine.frequency)
         if not inrush_w:
             integral_w = self._integral_w + self._integral_w_per_tick * error
             self._integral_w = min(max(integral_w, 0.0), self._all_w)
