@@ -49,6 +49,17 @@ def test_simsens_layout_is_read_with_openings_in_any_unit(tmp_path):
     assert read_chart(tmp_path / "degrees.dat").openings.tolist() == [0, 0.25, 1]
 
 
+def test_charts_decimal_mark_is_shown_by_its_other_columns_or_given_by_the_flag(tmp_path):
+    case, chart = tmp_path / "case.toml", tmp_path / "chart_unequal.csv"
+    case.write_text((CASES / "chart_unequal.toml").read_text())
+    chart.write_text((CASES / chart.name).read_text().replace(",1700", ',"1,700"'))
+    assert read_chart(chart).points.tolist() == read_chart(CASES / chart.name).points.tolist()
+    chart.write_text('opening [%],n11,q11 [l/s],m11\n100,0,900,"1,700"\n100,260,800,-900\n')
+    assert "--decimal point" in ghatta("transient", case).stderr
+    assert ghatta("transient", case, "--decimal", "point").returncode == 0
+    assert read_chart(chart, "point").points.max() == 1700
+
+
 @settings(max_examples=200)
 @given(st.integers(0, 2**32))
 def test_any_load_rejection_finishes_and_conserves_water(seed):

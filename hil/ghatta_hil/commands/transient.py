@@ -8,6 +8,7 @@ import typer
 from ghatta_edge.commands.options import AsJson, Overrides, print_json
 from ghatta_sim.errors import InputError
 
+from . import record_flags
 from .flags import CHECK_FAILED, progress_bar, require_between
 
 _FULLEST_CASE = "two-units"
@@ -37,6 +38,7 @@ def transient(
     max_speed: Annotated[float | None, typer.Option(help="A turbine's safe speed, in rpm.")] = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    decimal: record_flags.Decimal = None,
 ) -> None:
     """Water hammer and surge in a waterway. A sweep that finds nothing safe exits with 1."""
     from ..planning.transient import sweep as sweeps
@@ -45,6 +47,7 @@ def transient(
     if case is None and template is None:
         raise InputError(f"CASE is missing; give a file, or one of: {', '.join(case_names())}")
     file = read_case(case or _FULLEST_CASE, overrides or ())
+    file.decimal = decimal
     if template:
         from ..planning.transient.template import write_template
 

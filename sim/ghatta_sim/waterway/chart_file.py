@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..records.reading import with_decimal
 from ..records.sources import text_of
 from ..records.table import table_in
 from .charts import MAX_CURVES, MAX_POINTS, Chart, chart_from_rows
@@ -23,11 +24,11 @@ _FACTORS: tuple[dict[str, float], ...] = (
 _LARGEST = (1, 1e4, 100, 1e6)
 
 
-def read_chart(path: Path) -> Chart:
+def read_chart(path: Path, decimal: str | None = None) -> Chart:
     text, layout = text_of(path)
     if "<list>" in text.lower():
         text = _SIMSEN_REMARK.sub("", text)
-    table = table_in(path, text, layout)
+    table = with_decimal(table_in(path, text, layout), decimal)
     if len(table.rows) > MAX_CURVES * MAX_POINTS:
         raise table.fail(MAX_CURVES * MAX_POINTS, f"the limit is {MAX_CURVES * MAX_POINTS} rows")
     plain = [

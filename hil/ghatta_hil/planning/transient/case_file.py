@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -47,6 +47,7 @@ class CaseFile:
     place_of: Callable[[str], str] = lambda key: ""
     overridden: list[str] = field(default_factory=list)
     _charts: dict[str, Chart] = field(default_factory=dict)
+    decimal: str | None = None  # of its charts
 
     def changed(self, flag: str, key: str, value: Any) -> "CaseFile":
         table = copy.deepcopy(self.table)
@@ -56,7 +57,7 @@ class CaseFile:
         except ValueError as error:
             raise InputError(f"{flag}: {key} {error}") from None
         overridden = [*self.overridden, keys.spelled(steps)]
-        return CaseFile(self.source, table, self.sheets, self.place_of, overridden, self._charts)
+        return replace(self, table=table, overridden=overridden)
 
     def _names(self) -> list[str]:
         try:
@@ -76,7 +77,7 @@ class CaseFile:
             if name not in (*ASSUMED, *self._charts):
                 beside = Path(self.source).parent / name
                 self._charts[name] = read_chart(
-                    Path(f"{self.source}#{name}") if name in self.sheets else beside
+                    Path(f"{self.source}#{name}") if name in self.sheets else beside, self.decimal
                 )
         return self._charts
 
