@@ -126,6 +126,7 @@ def test_sweep_finds_the_smallest_chamber():
         ("element[9].x=1", "has no entry 9"),
         ("pipe.length_m.span=1", "has no 'span'"),
         ("format_version=2", "upgrade Ghatta"),
+        ("valve.opening='1'", "a number without quotes"),
     ],
 )
 def test_bad_override_is_explained(override, message):

@@ -23,6 +23,8 @@ MAX_TABLE_ROWS = 100_000
 
 
 def _as_table(value: Any) -> Any:
+    if isinstance(value, str):
+        raise ValueError("expected a number without quotes, or a list in [brackets]")
     return [[0, value]] if isinstance(value, int | float) and not isinstance(value, bool) else value
 
 
