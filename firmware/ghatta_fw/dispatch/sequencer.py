@@ -178,7 +178,9 @@ class Sequencer:
 
     def _frees_enough(self, appliance: Appliance, importance: int, needs_w: float) -> bool:
         gust_w = spare_w(self._outlook.gust, self.planned_ticks(appliance))
-        return gust_w + self._reserve.spare_per_load * self._freed_w(importance) >= needs_w
+        reserve = self._reserve
+        helped_w = gust_w + reserve.spare_per_load * self._freed_w(importance)
+        return min(helped_w, reserve.most_w) >= needs_w
 
     def _freed_w(self, importance: int) -> float:
         freed_w = self._loads.compressors_w()

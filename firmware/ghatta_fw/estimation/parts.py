@@ -47,6 +47,7 @@ class Reserve:
         self.horizon_s: float = settings["horizon_s"]
         self.spare_per_load: float = 1.0  # what a watt less load adds to it, roughly
         self.worth_trying: float = 0.9  # a start may succeed on this share of what it takes
+        self.most_w = 1e9  # with no load at all it is no greater
         self.spare_w = 0.0
 
     def energy_j(self) -> float:

@@ -73,6 +73,10 @@ class Generator:
         """Call before `holds`. Returns whether the voltage leaves room for any start."""
         raise NotImplementedError
 
+    def most_start_w(self) -> float:
+        """Beyond it no start holds, however much power is spare. Call after `plan_from`."""
+        return float(self._figures["rated_w"])
+
     def holds(self, squared: float, power_w: float, inrush_w: float) -> bool:
         """Whether it keeps its voltage, at that square of the frequency, with such a start."""
         raise NotImplementedError

@@ -28,8 +28,11 @@ class WheelReserve(Reserve):
         self._power_exponent: float = settings["wheel"]["power_exponent"]
 
     def spare_for(self, duration_s: float) -> float:
-        spare_w, step_w = 0.0, self._figures["rated_w"]
-        for _ in range(_HALVINGS if self._plan(duration_s) else 0):
+        if not self._plan(duration_s):
+            return 0.0
+        spare_w = 0.0
+        self.most_w = step_w = self._observer.machine.most_start_w()
+        for _ in range(_HALVINGS):
             step_w *= 0.5
             if self._bears(spare_w + step_w, spare_w + step_w):
                 spare_w += step_w

@@ -93,6 +93,9 @@ class Synchronous(Generator):
         self._voltage = min(voltage, 1.05)
         return voltage >= _LEAST_VOLTAGE
 
+    def most_start_w(self) -> float:
+        return float((self._voltage / _LEAST_VOLTAGE - 1.0) / self._figures["sag_per_w"])
+
     def holds(self, squared: float, power_w: float, inrush_w: float) -> bool:
         """The first dip is over by the time that the speed has fallen."""
         dipped = 1.0 / (1.0 + self._figures["sag_per_w"] * inrush_w)
