@@ -23,6 +23,7 @@ class Feeder:
         self.priority: int = own["priority"]
         self.sheddable: bool = own["sheddable"]
         self.closed = True
+        self.until_start = False  # it was shed only for a compressor's inrush
         self.index = index
         self._relays = outputs.feeders
         self._journal = journal
@@ -30,8 +31,10 @@ class Feeder:
         self._hold_s = _FIRST_HOLD_S
         self._low_flow = 0.0
 
-    def visit(self, mean_flow: float) -> None:
-        """Call once a second."""
+    def visit(self, mean_flow: float, started: bool) -> None:
+        """Call once a second. `started` says that a compressor has just come up to speed."""
+        if started and self.until_start:
+            self._hold_s = _FIRST_HOLD_S
         self._age_s = min(self._age_s + 1, _LONGEST_HOLD_S)
         if self.closed or mean_flow < self._low_flow:
             self._low_flow = mean_flow
@@ -67,7 +70,7 @@ class Feeder:
         self._switch(True, "restore", reason)
 
     def _switch(self, closed: bool, event: str, reason: str) -> None:
-        self.closed = closed
+        self.closed, self.until_start = closed, False
         self._relays[self.index] = closed
         self._age_s = 0
         self._journal.add(event, FIRST_FEEDER + self.index, reason)

@@ -158,7 +158,8 @@ class Sequencer:
             # That a cabinet which has never answered is warm is only a guess.
             known = claimant.profile.starts or claimant.waited_s > _KEPT_AT_MOST_S
             if claimant.urgent and known and self._claim_s >= _DISPLACE_AFTER_S:
-                self._shedder.make_room(claimant.priority, reasons.FOR_CABINET)
+                briefly = self._lacks_only_reserve(claimant)
+                self._shedder.make_room(claimant.priority, reasons.FOR_CABINET, briefly)
             elif self._claim_s >= _PAUSE_OTHERS_AFTER_S and self._lacks_only_reserve(claimant):
                 self._shedder.make_room(DEFERRABLE - 1, reasons.FOR_A_START)
         self._explain_waits()

@@ -80,7 +80,7 @@ class Shedder:
         # A cold cabinet loses nothing by a pause. One that is only being tried gives nothing.
         return 0.0 if load.importance() == DEFERRABLE and load.phase >= RUN else critical_w
 
-    def make_room(self, priority: int, reason: str) -> bool:
+    def make_room(self, priority: int, reason: str, until_start: bool = False) -> bool:
         """Open the weakest load if it is less important, honouring its minimum run time."""
         load = self._loads.weakest()
         if load is None or load.importance() <= priority or not load.has_run_enough():
@@ -88,6 +88,8 @@ class Shedder:
         if isinstance(load, Appliance) and load.may_start() and not self._starter.may_end(load):
             return False
         self._open(load, reason)
+        if isinstance(load, Feeder):
+            load.until_start = until_start
         return True
 
     def _open(self, load: "Appliance | Feeder | Motor", reason: str) -> None:
@@ -174,9 +176,9 @@ class Shedder:
         self._since_step_s = 0
 
     def _learn(self, connected_w: float) -> None:
-        share = 0.0
+        share, started = 0.0, self._starter.since_inrush_s == _SETTLED_S
         for feeder in self._loads.feeders:
-            feeder.visit(self._observer.filter.mean_flow)
+            feeder.visit(self._observer.filter.mean_flow, started)
             if feeder.closed:
                 share += feeder.share
         self._share = share
