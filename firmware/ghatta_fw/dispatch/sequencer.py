@@ -93,7 +93,7 @@ class Sequencer:
 
     def _least_start_w(self, appliance: Appliance) -> int:
         profile = appliance.profile
-        if profile.starts or profile.start_w > _BEYOND_ANY_GUESS * profile.running_w:
+        if profile.starts or profile.start_w > _BEYOND_ANY_GUESS * appliance.make.running_w:
             return profile.start_w
         return min(_LIGHTEST * profile.running_w, profile.start_w)
 
