@@ -8,7 +8,7 @@ from ..journal import PLANT, Journal
 
 FIRST_SOUNDINGS = 4  # which follow each other closely
 _PARTS = 10_000  # of 1, in a stored figure
-_FIGURES = 7
+_FIGURES = 8
 _YOUNG_S, _YOUNG_WEIGHT, _SEASONED_S = 90, 0.3, 1800
 _LEAST_INERTIA_WEIGHT = 0.05
 _USUAL_WITHIN = 0.42  # a mover that is further from its model than this is at fault
@@ -50,6 +50,7 @@ class Survey:
     def __init__(self, journal: Journal, daily: bool) -> None:
         self.meter = self.inertia = self.ratio = 1.0
         self.bias = 1.0  # of a sounding's slip
+        self.first_meter = 1.0  # after the first soundings
         self.usual_gain = 0.0  # by which the mover is stronger than its model
         self.soundings = 0
         self.recalled = False
@@ -96,18 +97,21 @@ class Survey:
 
     def row(self) -> list[int]:
         figures = [self.meter, self.inertia, self.ratio, 1.0 + self.usual_gain]
-        figures += [self._power.best, self._voltage.best, self.bias]
+        figures += [self._power.best, self._voltage.best, self.bias, self.first_meter]
         row = [min(max(round(_PARTS * figure), 0), 0xFFFF) for figure in figures]
         return row + [self.soundings, self._steps, self._watched_s] + [0] * (12 - _FIGURES)
 
     def recall(self, row: "tuple[int, ...]") -> None:
         figures = [number / _PARTS for number in row[:_FIGURES]]
-        if min(figures[0], figures[1], figures[6]) < 0.05 or abs(figures[2] - 1.0) > 0.4:
+        if (
+            min(figures[0], figures[1], figures[6], figures[7]) < 0.05
+            or abs(figures[2] - 1.0) > 0.4
+        ):
             raise ValueError("no plant is like that")
         self.meter, self.inertia, self.ratio = figures[0], figures[1], figures[2]
         self.usual_gain = self._mean_gain = _usual(figures[3] - 1.0)
         self._power.best, self._voltage.best = figures[4], figures[5]
-        self.bias, self._watched_s = figures[6], row[_FIGURES + 2]
+        self.bias, self.first_meter, self._watched_s = figures[6], figures[7], row[_FIGURES + 2]
         self.soundings, self._steps, self.recalled = row[_FIGURES], row[_FIGURES + 1], True
 
 

@@ -34,8 +34,10 @@ _FIT_STEPS = 30  # of a running generator, before its slip is held against the m
 _MOST_UNFIT_STEPS = 10  # in which the fit cannot go on, before the voltage is judged without it
 _FRESH_FIT_STEPS = 200
 _FITS_WITHIN, _UNSETTLED, _MOST_FIT_TRIES = 0.25, 0.1, 8
-_TIMING_DOUBT_S, _MODEL_DOUBT = 0.008, 0.15
+_TIMING_DOUBT_S, _MODEL_DOUBT = 0.002, 0.15
 _METER_WEIGHT, _INERTIA_WEIGHT = 0.25, 0.1  # the least; copper warms, but inertia stays
+# Copper that cools takes no more off the slip. Below it a sounding errs, and errs the more for it.
+_COLDEST_METER = 0.85
 _HEAVY_S = 0.8
 _CLEAR_STEP = 0.2  # of the torque at full flow; such a change of speed shows the inertia
 _FOLLOWS_METER = 0.02
@@ -423,8 +425,10 @@ class WheelObserver(Observer):
             likeliest = meter**trust * by_model ** (1.0 - trust)
             survey.bias *= survey.weigh_sounding(meter / likeliest / survey.bias, 0.0)
             self._scale_meter(survey.weigh_sounding(likeliest, 0.0))
+            survey.first_meter = survey.meter
         else:
-            self._scale_meter(survey.weigh_sounding(meter / survey.bias, _METER_WEIGHT))
+            factor = survey.weigh_sounding(meter / survey.bias, _METER_WEIGHT)
+            self._scale_meter(max(factor, _COLDEST_METER * survey.first_meter / survey.meter))
         power_w = self._driving_nm * self._pull_per_nm
         change_w = power_w * (before / (self.slip_per_w + self._creep_per_w) - 1.0)
         if self._has_belt and early:  # the power is known better than the pulleys
