@@ -18,6 +18,7 @@ from ghatta_hil.run.truth import Truth
 from ghatta_sim.twin import Conditions
 from helpers import PLATES, assert_no_harm, ghatta, only, result, rows, site_loop
 
+SMALL = PLATES.with_name("small.toml")
 NO_MEALS = ("village.cookers=0", "village.kettles=0")
 
 
@@ -56,6 +57,42 @@ def test_boot_at_night_catches_a_nimble_rotor_before_the_voltage_stands_high(fly
     loop.run(4)
     assert sum(voltage > 1.15 for voltage in voltages) <= 5
     assert min(voltages) > 0.9
+
+
+def test_synchronous_generator_starts_more_than_its_rating_with_no_wait():
+    start = ("appliances.fridge.start_power_w=2500", "appliances.fridge.start_time_s=0.25")
+    loop = site_loop(SMALL, *start, mismatch=0)
+    assert len(only(loop.run(330), "start")) == 1
+    assert_no_harm(loop)
+
+
+def test_feeder_that_made_room_for_a_start_returns_right_after_it():
+    generator = ("plant.generator.kind=induction", "plant.generator.rated_power_w=3500")
+    loop = site_loop(SMALL, *generator, "appliances.fridge.start_power_w=1900", mismatch=0)
+    events = loop.run(7200)
+    shed_s = only(events, "shed")[0].time_s
+    started_s = next(e.time_s for e in only(events, "start") if e.time_s > shed_s)
+    assert started_s < only(events, "restore")[0].time_s < started_s + 20
+    assert_no_harm(loop)
+
+
+def test_guessed_start_is_still_tried_when_the_fridge_proves_to_run_lightly():
+    generator = ("plant.generator.kind=induction", "plant.generator.rated_power_w=2600")
+    loop = site_loop(SMALL, *generator, "plant.drive.flywheel_kg_m2=0.05", mismatch=0)
+    loop.controller.loads.appliances[0].profile.running_w = 50
+    events = loop.run(1300)
+    assert loop.controller.reserve.spare_w < 0.7 * 2100
+    assert only(events, "close")
+
+
+def test_soundings_that_err_cannot_run_the_torque_meter_down():
+    loop = site_loop("undershot", mismatch=0)
+    loop.run(120)
+    observer = loop.controller.observer
+    first = observer.survey.meter
+    for _ in range(30):
+        observer.take_sounding(0.7, observer.kinetic_j)
+    assert observer.survey.meter == pytest.approx(0.85 * first)
 
 
 def test_synchronous_generator_is_given_no_capacitors():
