@@ -34,7 +34,7 @@ _FIT_STEPS = 30  # of a running generator, before its slip is held against the m
 _MOST_UNFIT_STEPS = 10  # in which the fit cannot go on, before the voltage is judged without it
 _FRESH_FIT_STEPS = 200
 _FITS_WITHIN, _UNSETTLED, _MOST_FIT_TRIES = 0.25, 0.1, 8
-_TIMING_DOUBT_S, _MODEL_DOUBT = 0.002, 0.15
+_TIMING_DOUBT_S, _MODEL_DOUBT = 0.004, 0.15
 _METER_WEIGHT, _INERTIA_WEIGHT = 0.25, 0.1  # the least; copper warms, but inertia stays
 # Copper that cools takes no more off the slip. Below it a sounding errs, and errs the more for it.
 _COLDEST_METER = 0.85
