@@ -95,7 +95,7 @@ def main() -> None:
     loop_s, twin_s = (statistics.median(times) for times in zip(*rounds, strict=True))
     print(f"closed loop alone:   {SECONDS / loop_s:5.0f} times real time (median of {ROUNDS})")
     print(f"the twin's share:    {twin_s / loop_s:5.0%}")
-    for site in ("himalaya", "undershot", "steff", "penstock"):
+    for site in ("himalaya", "undershot", "steff", "penstock", "puwa", "kathamba"):
         loop_s = statistics.median(closed_loop_s(site) for _ in range(ROUNDS))
         print(f"{site + ':':<20} {SECONDS / loop_s:5.0f} times real time")
     campaigns()
