@@ -21,6 +21,7 @@ import servers as servers
 WEEK = 7 * 86400
 IDLE_S = 40
 BROKER = "allow_anonymous true\nlistener {port} 127.0.0.1\nmax_queued_messages 1000000"
+BROKER += "\nmax_inflight_messages 500"  # as in the server's folder
 
 
 def real_samples() -> list[dict[str, Any]]:
