@@ -62,9 +62,8 @@ class Machine(Generator):
         at_odds = abs(slip) > self._most_slip or self._mean_slip < self._motoring_slip
         if at_odds and self._odd_ticks:
             self._odd_ticks -= 1
-            if (
-                not self._odd_ticks
-            ):  # no pulley is that far off, and at the edge no alarm would last
+            # No pulley is that far off, and at the edge no alarm would last.
+            if not self._odd_ticks:
                 self.trust_ratio()
         # The voltage goes with about the square of the speed.
         witness = sqrt(max(self._voltmeter.volts, NO_VOLTAGE))
