@@ -36,7 +36,7 @@ class HostedRig(Rig):
         self.site, self.twin, self.wiring = site, plant.twin, plant.wiring
         self.appliances, self.feeders = plant.appliances, plant.feeders
         self.front_end, self.extra = plant.front_end, self.harness.lasting
-        self.client = Client(lambda: self, retry_s=0.5, patience_s=5)
+        self.client = Client(lambda: self, retry_s=0.5, patience_s=5, first_sequence=0, clock=self)
         self.before_tick = lambda: self.ticks % 50 or plant.state()  # for the meter
 
     def once(self, **entries):

@@ -87,7 +87,7 @@ def installed():
         )
         watcher = Watcher(rig, built, **options)
         rig.power_up()
-        return site, Client(lambda: rig), watcher
+        return site, Client(lambda: rig, first_sequence=0, clock=rig), watcher
 
     return install
 
@@ -148,6 +148,12 @@ def test_wrong_sensor_is_named(simulated, installed, built_as, part, detail):
     found, _ = findings(simulated, installed, built_as)
     assert [name for name, (verdict, _) in found.items() if verdict == "wrong"] == [part]
     assert re.search(detail, found[part][1])
+
+
+def test_two_visits_to_the_simulated_board_are_the_same_to_the_tick(simulated, installed):
+    visits = [findings(simulated, installed, "sensors.voltage_full_scale_v=450") for _ in range(2)]
+    first, second = ((found, seen.rig.ticks, seen.plant.twin.results()) for found, seen in visits)
+    assert repr(first) == repr(second)
 
 
 def test_board_tries_no_output_on_a_plant_that_turns(pico):

@@ -6,7 +6,7 @@ import struct
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 from ghatta_fw.board import WRAP
 from ghatta_fw.journal import COUNT_MASK
@@ -21,8 +21,13 @@ _REOPEN_AFTER_TRIES = 8
 _CHUNK_BYTES = 192
 
 
+class Clock(Protocol):
+    def monotonic(self) -> float: ...
+    def sleep(self, seconds: float, /) -> None: ...
+
+
 class Client:
-    """A request is tried every `retry_s` for about `patience_s`."""
+    """A request is tried every `retry_s` for about `patience_s`, as `clock` counts them."""
 
     def __init__(
         self,
@@ -30,9 +35,11 @@ class Client:
         retry_s: float = 0.5,
         patience_s: float = 10.0,
         first_sequence: int | None = None,
+        clock: Clock = time,
     ) -> None:
         self.retries = self.reopenings = 0
         self._connect = connect
+        self._clock = clock
         self._retry_s = retry_s
         self._tries = max(round(patience_s / retry_s), 1)
         self._transport: Transport | None = None
@@ -66,7 +73,7 @@ class Client:
             except OSError as error:
                 cause = explain(error)
                 self._drop()
-                time.sleep(self._retry_s)
+                self._clock.sleep(self._retry_s)
             self.retries += 1
         raise LinkError(f"The board does not answer: {cause}")
 
@@ -88,7 +95,7 @@ class Client:
 
     def _exchange(self, frame: bytes, kind: int, within_s: float) -> bytes | None:
         transport = self._transport = self._transport or self._connect()
-        deadline = time.monotonic() + within_s
+        deadline = self._clock.monotonic() + within_s
         transport.write(frame)
         while data := transport.read(within_s):
             for version, answer_kind, sequence, payload in self._decoder.feed(data):
@@ -103,7 +110,7 @@ class Client:
                     raise Refused(f"The board refuses: {payload.decode(errors='replace')}")
                 if answer_kind == kind | messages.ANSWER:
                     return payload
-            if time.monotonic() > deadline:
+            if self._clock.monotonic() > deadline:
                 break
         return None
 
@@ -184,5 +191,5 @@ class Client:
             again = self.hello()
             if again["boot_id"] != hello["boot_id"]:
                 return again
-            time.sleep(self._retry_s)
+            self._clock.sleep(self._retry_s)
         raise LinkError("The board was asked to restart, and did not")

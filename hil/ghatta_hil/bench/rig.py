@@ -24,7 +24,7 @@ class PinBoard(Protocol):
 
 
 class Rig:
-    """It is also the host's transport: time passes while the host waits for an answer."""
+    """It is also the host's transport and clock: time passes only while the host waits."""
 
     def __init__(self, board: PinBoard, harness: Harness) -> None:
         self.board, self.harness = board, harness
@@ -51,11 +51,17 @@ class Rig:
         for _ in range(round(seconds * TICKS_PER_S)):
             self.tick()
 
+    def monotonic(self) -> float:
+        return self.ticks / TICKS_PER_S
+
+    def sleep(self, seconds: float) -> None:
+        self.run(seconds)
+
     def write(self, data: bytes) -> None:
         self.board.write_usb(data)
 
     def read(self, timeout_s: float) -> bytes:
-        """Whole lines, since the host would time the rest of one by its own clock."""
+        """Whole lines, so that a noisy cable draws its damage once for each."""
         data = self.board.read_usb()
         for _ in range(round(timeout_s * TICKS_PER_S)):
             if data.endswith(b"\n"):

@@ -90,7 +90,7 @@ def _play_on_pins(
     with closing(target.wire(case.site, case.settings)) as board:
         rig = Rig(board, Harness(plant, case.site))
         cable = Cable(lambda: rig, case.scenario.seed)
-        client = Client(cable.open, _PIN_RETRY_S, _PATIENCE_S, first_sequence=0)
+        client = Client(cable.open, _PIN_RETRY_S, _PATIENCE_S, first_sequence=0, clock=rig)
         try:
             PinPlay(case, plant, cable, client, outcome, tick_log).play(rig, on_second)
         except LinkError as error:

@@ -3,8 +3,8 @@
 import json
 import os
 import select
+import socket
 import time
-import tty
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -32,8 +32,9 @@ class SimulatedPico:
             "restart_file": str(scratch / "restart.json"),
         }
         with ExitStack() as held:
-            board_end, self._usb = os.openpty()
-            tty.setraw(self._usb)
+            # Not a pty: the kernel passes a pty's bytes on in its own time, so they would
+            # arrive in one frame or the next, by the machine's load.
+            board_end, self._usb = (end.detach() for end in socket.socketpair())
             # Open both ways, so that a reset of the board does not end them.
             self._to, self._from = (os.open(pipe, os.O_RDWR) for pipe in pipes)
             for end in (board_end, self._usb, self._to, self._from):
