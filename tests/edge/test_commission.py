@@ -3,7 +3,9 @@
 import json
 import re
 import struct
+from collections import deque
 from contextlib import closing, nullcontext
+from statistics import fmean
 
 import pytest
 from typer.testing import CliRunner
@@ -15,6 +17,7 @@ from ghatta_edge.commissioning.guide import commission
 from ghatta_edge.link.client import Client
 from ghatta_edge.link.errors import Refused
 from ghatta_edge.site.file import load_site
+from ghatta_fw.board import TICKS_PER_S
 from ghatta_fw.link import messages
 from ghatta_hil.bench.harness import Harness
 from ghatta_hil.bench.plant import WiredPlant
@@ -41,10 +44,12 @@ class Watcher:
     def __init__(self, rig, built, refuses=()):
         self.rig, self.plant, self.refuses = rig, rig.harness.plant, refuses
         self.site, self.moved, self.ever_moved = built, set(), set()
+        self.meter_v = deque(maxlen=3 * TICKS_PER_S)
         self.plant.twin.flow_share = 0
         rig.after_tick = self.watch
 
     def watch(self):
+        self.meter_v.append(self.plant.state()["voltage_v"])
         permille, steps, braking, _ = self.plant.command
         on = {"the dump load": permille, "the brake": braking}
         on |= {f"the {name}": steps >> n & 1 for n, name in enumerate(self.site.plant.dump.steps)}
@@ -70,7 +75,7 @@ class Watcher:
         return "yes" if f"Did {moved} switch" in question else moved
 
     def reads(self, question):
-        return self.plant.state()["voltage_v"] if "voltage" in question else None
+        return fmean(self.meter_v) if "mean voltage in the last 3 s" in question else None
 
     def hears(self, finding):
         pass

@@ -74,7 +74,10 @@ def try_tachometer(visit: Visit) -> None:
 
 def try_generator(visit: Visit) -> None:
     parts = ("the zero crossings", "the voltage")
-    question = "Open the village's breaker, and let the generator come up. Is it up?"
+    question = (
+        "Open the village's breaker, let the generator come up, and watch a hand meter on it. "
+        "Is it up?"
+    )
     if not (sound := visit.all_sound()) or not visit.operator.agrees(question):
         for part in parts:
             visit.skip(part, "it was not run up" if sound else "mend the above before running up")
@@ -103,7 +106,8 @@ def _voltage_fault(visit: Visit, signals: Signals) -> str:
     site = visit.site
     if not _is_live(visit, signals):
         return f"the ADC's channel {site.board.voltage_channel} gets none"
-    true_v = visit.operator.reads("The generator's voltage by a hand meter, in V")
+    # A wrong scale can make the bus hunt, so both figures must be means of the same seconds.
+    true_v = visit.operator.reads(f"The meter's mean voltage in the last {_LISTEN_S:.0f} s, in V")
     if not true_v or abs(signals.volts / true_v - 1) <= _VOLTAGE_TOLERANCE:
         return ""
     scale_v = site.sensors.voltage_full_scale_v * true_v / signals.volts
