@@ -1,0 +1,1 @@
+"""The safety core: the reflex and the gate. It uses measured signals only, and no estimate."""
