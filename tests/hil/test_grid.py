@@ -6,7 +6,7 @@ import pytest
 
 from ghatta_fw import reasons
 from ghatta_sim.twin import Conditions
-from helpers import OPEN_ROTOR, assert_no_harm, only, river, sabah_loop
+from helpers import OPEN_ROTOR, assert_no_harm, only, river, sabah_loop, site_loop
 
 SHED_ORDER = ["workshop", "lower-houses", "upper-houses", "clinic"]
 
@@ -165,3 +165,16 @@ def test_probe_lets_a_cabinet_of_warm_food_run_without_a_break():
     gains_k = [without - probed for without, probed in zip(*temperatures_c, strict=True)]
     assert max(gains_k) > 1
     assert gains_k[-1] > 0.5
+
+
+def test_reboot_leaves_the_outputs_at_rest_for_two_seconds():
+    loop = site_loop("himalaya", policy="none")
+    loop.run(5)
+    assert loop.take_sample().dump_w > 0
+    ticks = []
+    loop.after_tick = lambda inputs, controller: ticks.append(inputs.time_us)
+    loop.reboot()
+    loop.run(2)
+    assert (ticks, loop.take_sample().dump_w, loop.twin.appliances.relay.any()) == ([], 0, False)
+    loop.run(1)
+    assert (len(ticks), loop.twin.appliances.relay.all()) == (50, True)

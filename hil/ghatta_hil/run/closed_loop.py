@@ -9,13 +9,15 @@ import numpy as np
 from ghatta_edge.link.learnt import Learnt, unpack_learnt, unpack_plant
 from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site import Site
-from ghatta_fw.board import TICKS_PER_S, WRAP, Inputs
+from ghatta_fw.board import TICKS_PER_S, WRAP, Inputs, Outputs
 from ghatta_fw.controller import Controller
 from ghatta_fw.station.memory import pack_all, pack_plant, pack_rows, recall_rows
 from ghatta_sim.twin import DEFAULT_MISMATCH, Conditions, Twin
 
 from .chronicle import Chronicle, Event
 from .truth import Truth
+
+BOOT_TICKS = 2 * TICKS_PER_S  # for which a rebooting board leaves the plant to itself
 
 
 class Sample(NamedTuple):
@@ -67,12 +69,16 @@ class ClosedLoop:
         self._inputs = Inputs(len(self.appliance_names))
         self._estimates = [0.0] * TICKS_PER_S
         self._squared_error = self._flow_sum = 0.0
-        self._alarms = 0
+        self._alarms = self._booting_ticks = 0
         self._boot(b"")
 
     def reboot(self) -> None:
-        """Give the board a fresh controller, which recalls what the last one had learnt."""
+        """Give the board a fresh controller, which recalls what the last one had learnt.
+
+        As on the chip, the outputs rest for `BOOT_TICKS` before its first tick.
+        """
         self._boot(pack_all(self.controller))
+        self._booting_ticks = BOOT_TICKS
 
     def learnt(self) -> list[Learnt]:
         return unpack_learnt(self.site, pack_rows(self.controller))
@@ -112,7 +118,7 @@ class ClosedLoop:
         tick, after_tick, estimates = controller.tick, self.after_tick, self._estimates
         panel, panel_signals = self.twin.panel if self.site.has_panel else None, self.twin.panel[1:]
         read, take = journal.count, inputs.take_signals
-        for within in range(TICKS_PER_S):
+        for within in range(self._rest_while_booting(), TICKS_PER_S):
             dump, steps = outputs.dump_permille, outputs.dump_steps
             take(step(dump, steps, outputs.brake, outputs.vanes_permille))
             if panel:
@@ -136,6 +142,18 @@ class ClosedLoop:
             self._alarms += decision.event == "alarm"
         events = decisions + self._chronicle.plant_events(self.twin)
         return sorted(events, key=lambda event: event.time_s)
+
+    def _rest_while_booting(self) -> int:
+        """Runs the ticks of this second that the boot takes, and returns how many they were."""
+        ticks = min(self._booting_ticks, TICKS_PER_S)
+        if ticks:
+            self._booting_ticks -= ticks
+            rest = Outputs(len(self.appliance_names), len(self.site.village.feeders))
+            step = self.twin.stepper(rest.appliances, rest.feeders)
+            self.twin.panel[0] = rest.panel
+            for _ in range(ticks):
+                step(rest.dump_permille, rest.dump_steps, rest.brake, rest.vanes_permille)
+        return ticks
 
     def take_sample(self) -> Sample:
         """The state now, with the lowest voltage since the last sample."""
