@@ -47,7 +47,7 @@ class RiverObserver(Observer):
         self.survey = Survey(journal, False)
         self._mean_volts = self._mean_speed = 0.0
         self._thought_again = False
-        self._droop_trusted = True
+        self.droop_trusted = True
         self._voltage_possible = True
         self._ticks = self._impossible_steps = 0
         self._speed_sum = self._volts_sum = self._dump_sum = 0.0
@@ -63,8 +63,8 @@ class RiverObserver(Observer):
         open_v = self.generator.emf_v_s * speed
         unfit = voltmeter.noisy or shaft.jury.voltage_watch.stuck
         if speed > self._turning_rad_s and (unfit or not 0.4 * open_v < volts < 1.25 * open_v):
-            self._voltage_possible = self._droop_trusted = False
-        if self._droop_trusted:
+            self._voltage_possible = self.droop_trusted = False
+        if self.droop_trusted:
             self.starved = volts < self._starved_v
             self._torque_nm = self.generator.torque_nm(speed, volts)
         else:
@@ -83,7 +83,7 @@ class RiverObserver(Observer):
         return self._torque_nm * self.speed_rad_s
 
     def may_be_sounded(self) -> bool:
-        return self.valid and self._droop_trusted and not self.degraded
+        return self.valid and self.droop_trusted and not self.degraded
 
     def take_sounding(self, meter: float, inertia_kg_m2: float, slope: float) -> None:
         """`meter` is the droop over the expected one. `slope` is the power won by slowing."""
@@ -188,7 +188,7 @@ class RiverObserver(Observer):
             self._voltage_disagrees.reset()
             self._begin_without_gauge()
             return
-        self._droop_trusted = usable
+        self.droop_trusted = usable
         self.slow_to_see = not usable
         if not usable:
             torque_nm = driving_nm - spinning_up_nm

@@ -20,6 +20,7 @@ class Shaft:
         self.speed_rad_s = 0.0
         self.acceleration_rad_s2 = 0.0
         self.measured = False  # false when the speed is only a guess from the voltage
+        self.by_tachometer = False
         self._tachometer = EdgeTimer(sensors["rad_per_pulse"], sensors["jitter_us"], _AGILITY)
         self._crossings = EdgeTimer(sensors["rad_per_crossing"], sensors["jitter_us"], _AGILITY)
         self.jury = Jury(self._tachometer, self._crossings, sensors)
@@ -64,7 +65,8 @@ class Shaft:
             self.speed_rad_s = by_voltage
             self.acceleration_rad_s2 = 0.0
             return
-        source = tachometer if crossings_bad or (distrusted and not tachometer_bad) else crossings
+        self.by_tachometer = crossings_bad or (distrusted and not tachometer_bad)
+        source = tachometer if self.by_tachometer else crossings
         self.measured = True
         self.speed_rad_s = source.speed_rad_s
         self.acceleration_rad_s2 = source.acceleration_rad_s2

@@ -79,6 +79,7 @@ class Machine(Generator):
         if ahead and not running_free:
             self.speed = frequency * self._usual_ratio
         self.top_speed = self.speed
+        self.by_tachometer, self.runs_free = frequency_bad, running_free
 
         faulty = self._frequency_fault.check(frequency_bad)
         faulty = self._tachometer_fault.check(tachometer_bad) or faulty

@@ -56,6 +56,8 @@ class Synchronous(Generator):
         by_tachometer = frequency_bad or (self._pulse_s < _QUICK_PULSE_S and not tachometer_bad)
         self.speed = self.frequency = speed if by_tachometer else frequency
         self.top_speed = speed if ahead else self.speed
+        self.by_tachometer = frequency_bad or (by_tachometer and self._rounds == _FITTING_ROUNDS)
+        self.runs_free = ahead
         faulty = self._frequency_fault.check(frequency_bad)
         faulty = self._tachometer_fault.check(tachometer_bad and not ahead) or faulty
         self.faulty = self._slipping.check(ahead) or faulty
