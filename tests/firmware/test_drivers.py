@@ -1,6 +1,7 @@
 """Properties of the drivers that every board shares."""
 
 import math
+import random
 
 import pytest
 from hypothesis import given
@@ -9,9 +10,11 @@ from hypothesis import strategies as st
 from ghatta_fw.board import TICK_US, WRAP, Inputs
 from ghatta_fw.drivers import modbus
 from ghatta_fw.drivers.gauges import SerialGauge
+from ghatta_fw.drivers.meters import Sdm120
 from ghatta_fw.drivers.rms import SAMPLE_HZ, RmsVoltage
+from ghatta_fw.journal import Journal
 from ghatta_fw.station.station import Pacer
-from ghatta_hil.bench.serial_devices import with_crc
+from ghatta_hil.bench.serial_devices import SerialDevices, with_crc
 
 
 class Wire:
@@ -57,6 +60,41 @@ def test_damaged_modbus_answer_is_no_answer(value, bit):
     frame = bytearray(with_crc(b"\x01\x04\x04" + value))
     frame[bit // 8] ^= 1 << bit % 8
     assert converse(bytes(frame), 9) == [None]
+
+
+class SlowMeterWire(Wire):
+    """Answers in order, one in five of them late. One that is `deaf` ignores requests meanwhile."""
+
+    def __init__(self, late_ticks, deaf):
+        self._devices = SerialDevices(
+            {"gauge": None, "meter": {"kind": "sdm120", "line": 0, "address": 1}}
+        )
+        self._devices.bus = (230.0, 2200.0, 50.0)
+        self._late_ticks, self._deaf = late_ticks, deaf
+        self._dice, self._owed = random.Random(1), []
+
+    def write(self, data):
+        if not (self._deaf and self._owed):
+            self._owed += [b""] * (self._late_ticks if self._dice.random() < 0.2 else 2) + [data]
+
+    def read(self):
+        self._devices.hear(0, self._owed.pop(0) if self._owed else b"")
+        return b"".join(data for _, data in self._devices.speak(0, 0))
+
+
+@pytest.mark.parametrize("deaf", [True, False])
+@pytest.mark.parametrize("late_ticks", [18, 22, 35, 60, 200])
+def test_late_answer_of_a_meter_is_not_taken_for_another_figure(late_ticks, deaf):
+    master = modbus.Master(SlowMeterWire(late_ticks, deaf), 9600)
+    meter, shown = Sdm120({"address": 1}, Journal()), set()
+    master.clients.append(meter)
+    for _ in range(3000):
+        master.listen()
+        meter.step()
+        master.ask()
+        if meter.fresh:
+            shown.add((meter.volts, meter.watts, meter.hertz))
+    assert shown == {(230, 2200, 50)}
 
 
 @given(st.binary(max_size=30), st.integers(30, 6000))

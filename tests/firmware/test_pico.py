@@ -112,7 +112,6 @@ def test_sdm120_and_a_gauge_share_a_slow_line(pico):
     assert status["gauge_flow"] == pytest.approx(1.7, rel=0.15)
     assert {request[2:4].hex() for request in rig.harness.last_requests if request[0] == 1} == {
         "0000",
-        "000c",
         "0046",
     }
 

@@ -46,31 +46,31 @@ class Pzem004t(Meter):
 
 
 class Sdm120(Meter):
-    """Read a value at a time; only a whole round counts."""
+    """Read in two parts: volts to watts, then hertz. Only a whole round counts.
 
-    _REGISTERS = (0x00, 0x0C, 0x46)
+    An answer does not name its registers. But the parts differ in length, so a late answer to one
+    cannot pass for the other's.
+    """
 
     def __init__(self, figures: Settings, journal: Journal) -> None:
         super().__init__(figures, journal)
-        self._round: list[float] = []
+        self._first_part: bytes | None = None
 
     def next_request(self, urgent: bool) -> "bytes | None":
         if urgent or self._rest_ticks:
             return None
-        self._rest_ticks = TICKS_PER_S // 4
-        register = self._REGISTERS[len(self._round)]
-        return modbus.request(self._address, modbus.READ_INPUTS, register, 2)
+        self._rest_ticks = TICKS_PER_S // 3
+        first, count = (0x46, 2) if self._first_part else (0x00, 14)
+        return modbus.request(self._address, modbus.READ_INPUTS, first, count)
 
     def take_answer(self, data: "bytes | None") -> None:
-        value = struct.unpack(">f", data)[0] if data else None
-        if value is None or not abs(value) < 1e6:
-            self._round.clear()
-            return
-        self._round.append(value)
-        if len(self._round) == len(self._REGISTERS):
-            self.volts, self.watts, self.hertz = self._round
-            self._round.clear()
-            self._age_ticks = 0
+        first_part = self._first_part
+        self._first_part = None if first_part else data
+        if first_part and data:
+            figures = struct.unpack(">8f", first_part + data)
+            if abs(figures[0]) + abs(figures[6]) + abs(figures[7]) < 1e6:  # and none is NaN
+                self.volts, self.watts, self.hertz = figures[0], figures[6], figures[7]
+                self._age_ticks = 0
 
 
 METERS = {"pzem-004t": Pzem004t, "sdm120": Sdm120}

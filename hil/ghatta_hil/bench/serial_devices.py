@@ -60,7 +60,7 @@ class SerialDevices:
         if (line, address) == (self._gauge.get("line"), self._gauge.get("address")):
             data = self._gauge_registers(function, first)
         elif self._meter and (line, address) == (self._meter["line"], self._meter["address"]):
-            data = self._meter_registers(first) if function == 4 else None
+            data = self._meter_registers(first, count) if function == 4 else None
         if data is not None and len(data) == 2 * count:
             self._waiting[line] += with_crc(bytes((address, function, len(data))) + data)
 
@@ -99,13 +99,14 @@ class SerialDevices:
             return None
         return data[2:] + data[:2] if gauge["low_word_first"] else data
 
-    def _meter_registers(self, first: int) -> bytes | None:
+    def _meter_registers(self, first: int, count: int) -> bytes | None:
         volts, watts, hertz = self.bus
         if volts < _METER_WAKES_V:
             return None
         if self._meter["kind"] == "sdm120":
-            value = {0x00: volts, 0x06: watts / volts, 0x0C: watts, 0x46: hertz}.get(first)
-            return None if value is None else struct.pack(">f", value)
+            values = {0x00: volts, 0x06: watts / volts, 0x0C: watts, 0x46: hertz}
+            asked = range(first, first + count, 2)  # those that it lacks read as zero
+            return b"".join(struct.pack(">f", values.get(each, 0.0)) for each in asked)
         milliamps, deciwatts = (
             divmod(round(v), 65536)[::-1] for v in (1000 * watts / volts, 10 * watts)
         )
