@@ -6,6 +6,7 @@ import pytest
 
 from ghatta_fw import reasons
 from ghatta_hil.run.truth import Truth
+from ghatta_sim.physics.cabinet import enthalpy_j_kg, open_door
 from helpers import assert_no_harm, only, result, river, site_loop
 
 HOUR = 3600
@@ -227,6 +228,34 @@ def test_vaccines_out_of_their_band_have_their_own_alarm(probes, fault, reason):
     while loop.time_s < 5 * HOUR and ("vaccines", reason) not in alarms(events):
         events += loop.run(300)
     assert ("vaccines", reason) in alarms(events)
+
+
+def vaccine_fridge():
+    loop = site_loop("sabah", "appliances={}", VACCINES, "sensors.probes=true")
+    return loop, loop.twin.appliances[0].cabinet
+
+
+@pytest.mark.parametrize(
+    ("food_c", "fault", "reason"),
+    [
+        (12, "lost-refrigerant", reasons.VACCINES_WARM),
+        (9, "open-relay", reasons.VACCINES_WARM),
+        (0.5, "open-relay", reasons.VACCINES_COLD),
+    ],
+)
+def test_restart_does_not_take_vaccines_to_be_at_their_set_point(food_c, fault, reason):
+    loop, cabinet = vaccine_fridge()
+    loop.twin.inject(fault)
+    cabinet.air_c, cabinet.food_j_kg = food_c, enthalpy_j_kg(food_c)
+    loop.run(60)
+    loop.reboot()
+    assert ("vaccines", reason) in alarms(loop.run(420))
+
+
+def test_door_that_is_opened_at_a_restart_raises_no_alarm():
+    loop, cabinet = vaccine_fridge()
+    open_door(cabinet)
+    assert alarms(loop.run(600)) == []
 
 
 @pytest.mark.parametrize(("start_w", "works"), [(380, True), (2000, False)])

@@ -12,6 +12,8 @@ _SURPRISE_K = 0.4  # added to the food each time that a run outlasts what was ow
 _MOST_SURPRISE_K = 1.5
 # Half bands that a cycle cools by. The model's leak is generous, and only a stop proves it made up.
 _SWING, _DOUBTED_SWING = 2.6, 2.0
+# After a boot the set point counts for a minute of readings, so that an open door is not believed.
+_FIRST_GUESS_S, _GUESSING_S = 60, 1200
 _SETTLING = 0.003  # a second, towards the set point, while its thermostat has its way
 
 
@@ -27,6 +29,7 @@ class Cabinet:
         self.cooling = False  # whether the compressor is thought to run
         self.falling = False  # the probe has just proved that it does
         self._mark_k = self._lowest_k = 0.0
+        self._guessed_s = _FIRST_GUESS_S
 
     def urgency_k(self) -> float:
         return self.food_k + _AIR_WEIGHT * self.air_k
@@ -39,6 +42,7 @@ class Cabinet:
         self.falling = False
         if probe_c is not None:
             self.air_k = air = probe_c - make.set_point_c
+            self._guess_food()
             if not self.probed:
                 self._mark_k = self._lowest_k = air
             self.probed = True
@@ -62,6 +66,14 @@ class Cabinet:
         if behind:
             air = max(air, min(self.food_k, self.air_k))
         self.air_k = max(air, -half_band_k)
+
+    def _guess_food(self) -> None:
+        """A boot forgets the food. Outside the thermostat's band, the mean of the air tells it."""
+        if self._guessed_s < _GUESSING_S:
+            self._guessed_s += 1
+            band_k = self._make.half_band_k + _CALL_TOLERANCE_K
+            if abs(self.air_k) > band_k or abs(self.food_k) > band_k:
+                self.food_k += (self.air_k - self.food_k) / self._guessed_s
 
     def looks_warm(self) -> bool:
         return bool(self.air_k > self._make.half_band_k - _CALL_TOLERANCE_K)
