@@ -1,6 +1,6 @@
 """The Pico's drivers against chips that hang and signals that are not clean."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import pytest
 from hypothesis import given
@@ -96,6 +96,26 @@ def test_crossings_come_out_evenly_spaced_and_never_late(first_us, half_us, duty
         evened.append((counter.count, counter.evened_us()))
     for (count, at_us), (next_count, next_us) in pairwise(evened[4:]):
         assert (next_count - count, (next_us - at_us) & WRAP) == (1, half_us)
+
+
+@pytest.mark.parametrize("share", [0.16, 0.21, 0.39, 0.41, 0.5, 0.7, 0.9])
+@pytest.mark.parametrize("one_in", [5, 33])
+def test_false_edge_anywhere_in_a_gap_is_not_counted(share, one_in):
+    counter = EdgeCounter({"crossing_bounce_us": 1500}, "crossing")
+    for number in range(1, 200):
+        counter.note(10_000 * number)
+        assert (counter.count, counter.evened_us()) == (number, 10_000 * number)
+        if number % one_in == 0:
+            counter.note(round(10_000 * (number + share)))
+
+
+@given(st.lists(st.integers(1, 60_000), max_size=8), st.integers(1600, 30_000))
+def test_counter_never_locks_onto_some_of_the_edges(upset_us, gap_us):
+    counter, counts = EdgeCounter({"crossing_bounce_us": 1500}, "crossing"), []
+    for at_us in accumulate([*upset_us, *[gap_us] * 30]):
+        counter.note(at_us)
+        counts.append(counter.count)
+    assert counts[-1] - counts[-11] == 10
 
 
 def test_shorted_probe_cable_does_not_hold_the_boot_up(pico):

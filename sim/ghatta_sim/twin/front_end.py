@@ -17,11 +17,13 @@ POINTS = 64  # steps of the waveform in a tick
 SIGNAL_FAULTS = {
     "uneven-duty": ("duty", 0.6),
     "double-edges": ("ringing", 10),
+    "late-second-edges": ("echoing", 33),
     "harmonics": ("distortion", 0.12),
     "ripple": ("ripple", 0.14),
 }
-_SOUND = {"duty": 0.51, "ringing": 0, "distortion": 0.03, "ripple": 0.02}
+_SOUND = {"duty": 0.51, "ringing": 0, "echoing": 0, "distortion": 0.03, "ripple": 0.02}
 _RING_US, _RING_SHARE = 500, 0.1  # a ring comes this late, but within this share of the gap
+_ECHO_SHARE = 0.21  # of the gap
 _PULSE_US = 400
 _BIAS = 2010  # a little off mid-scale
 _THIRD, _FIFTH = 0.8, 0.6  # shares of the distortion
@@ -41,10 +43,14 @@ class Waveforms(NamedTuple):
 
 
 class FrontEnd:
-    """`duty` is the crossing signal's, and one edge in `ringing` rings. The rest are shares."""
+    """`duty` is the crossing signal's, and one edge in `ringing` rings.
+
+    One in `echoing` is followed by a false one a fifth of the gap later. The rest are shares.
+    """
 
     duty: float
     ringing: int
+    echoing: int
     distortion: float
     ripple: float
 
@@ -86,8 +92,7 @@ class FrontEnd:
                 at_us += round(2 * abs(duty - 0.5) * gap_us)
             level = 0 if pulses else number % 2
             edges.append((at_us, level))
-            if self.ringing and number % self.ringing == 0:
-                ring_us = round(min(_RING_US, _RING_SHARE * gap_us))
+            if ring_us := self._ring_us(number, gap_us):
                 edges += [(at_us + ring_us * 9 // 10, 1 - level), (at_us + ring_us, level)]
                 at_us += ring_us
             if pulses:
@@ -95,6 +100,14 @@ class FrontEnd:
         edges.sort()
         self._late[place] = [(at_us - TICK_US, level) for at_us, level in edges if at_us >= TICK_US]
         return [edge for edge in edges if edge[0] < TICK_US]
+
+    def _ring_us(self, number: int, gap_us: float) -> int:
+        """How long after this edge a false one comes, or zero."""
+        if self.echoing and number % self.echoing == 0:
+            return round(_ECHO_SHARE * gap_us)
+        if self.ringing and number % self.ringing == 0:
+            return round(min(_RING_US, _RING_SHARE * gap_us))
+        return 0
 
     def _voltage(self, signals: Sequence[int]) -> list[int]:
         samples, total = ((signals[n] - self._last[n]) & WRAP for n in (5, 6))
