@@ -181,7 +181,8 @@ class Reflex:
 
     def _share_out(self, wanted: int, extra_permille: int) -> None:
         """Stepped loads take it in their order, and the PWM load the rest."""
-        steps, on, pwm, report = self._steps, self._steps_on, self._pwm, self._report
+        steps, on = self._steps, self._steps_on  # MicroPython would allocate for four at once
+        pwm, report = self._pwm, self._report
         while on and wanted < self._stepped:
             on -= 1
             self._stepped -= steps[on]
