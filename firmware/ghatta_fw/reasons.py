@@ -4,6 +4,7 @@
 COVERED = "the reserve covers a start"
 BEST_TO_BE_HAD = "no reserve will cover it, and this is the best that can be had"
 BLIND = "no start can be planned, so it gets its power"
+TRIAL = "it has been off for long, so it is tried"
 TIMER_DUE = "the timer allows a start"
 STARTED = "the inrush has come and gone"
 HEATER_ON = "its defrost heater is on, and runs to its end"
@@ -55,6 +56,7 @@ HAS_NO_INRUSH = "it has no inrush to be seen: an inverter"
 HAS_HEATER = "it has a defrost heater"
 REPLACED = "it is not the appliance that it was; learning it anew"
 MEMORY_LOST = "what was learnt cannot be read; learning it anew"
+ESTIMATE_DROPPED = "the estimate contradicts the plain facts; learning the plant anew"
 MEMORY_UNWRITTEN = "what was learnt cannot be stored"
 
 # Shedding and restoring
@@ -64,15 +66,22 @@ FOR_CABINET = "making room for a warming cabinet"
 FOR_FEEDER = "making room for a feeder"
 TAKES_TURN = "another feeder of its priority has its turn"
 ROOM_AGAIN = "the river can carry it again"
+TRIAL_FAILED = "it was tried, and the plant cannot carry it"
 
 # Protection
 BLACKOUT = "the generator cannot hold the bus"
 BLACK_START = "the generator is up; loads return one by one"
 OVERSPEED = "overspeed; brake on or gate shut"
-RIVER_EASED = "the dump load can hold this river again"
 RETRY = "trying again after the wait"
 
-# Alarms
+# Alarms that name a state
+VILLAGE_DARK = "village dark: the generator is down, or every feeder is off"
+OVERLOADED = "overloaded: the water cannot carry the village, so it runs slow or feeders are off"
+OUTSIDE_LIMITS = "outside the limits: the voltage or the frequency is far from nominal"
+RESTARTING = "restarting: the board restarts again and again; check its power supply"
+PLANNER_FAILED = "the planner failed"
+
+# Alarms that accuse a part
 TACHOMETER_FAULT = "tachometer: silent, stuck, noisy, or at odds with the frequency"
 FREQUENCY_FAULT = "generator frequency: silent, stuck, noisy, or at odds with the tachometer"
 VOLTAGE_FAULT = "generator voltage: silent, stuck, noisy, or impossible at this speed"

@@ -26,6 +26,19 @@ def loop_orders(gain_w: float, kinetic_j: float, dump_w: float) -> list[int]:
     ]
 
 
+def river_loop_orders(settings: Settings) -> list[int]:
+    """The same for a river turbine, critically damped."""
+    overspeed = settings["overspeed"]
+    speed, dump_w = overspeed["governed_rad_s"], overspeed["dump_load_w"]
+    spin_s = settings["rotor"]["inertia_kg_m2"] * speed * speed / dump_w
+    gain = min(_RIVER_BANDWIDTH_RAD_S * spin_s, _RIVER_MOST_GAIN)
+    return [
+        as_order(64 * gain),
+        as_order(4096 * 0.25 * TICK_S * gain / spin_s),
+        as_order(4 * spin_s / TICK_S),
+    ]
+
+
 def first_gain_w(settings: Settings, kinetic_j: float, proven: bool, meter: float) -> float:
     """`meter` is the generator's slip over the stated one. An unproven inertia may be far less."""
     loop = settings["dump"]
@@ -75,18 +88,16 @@ def _direct(settings: Settings) -> list[int]:
 
 def _river(settings: Settings) -> list[int]:
     sensors, overspeed = settings["sensors"], settings["overspeed"]
-    speed, dump_w = overspeed["governed_rad_s"], overspeed["dump_load_w"]
-    spin_s = settings["rotor"]["inertia_kg_m2"] * speed * speed / dump_w
-    gain = min(_RIVER_BANDWIDTH_RAD_S * spin_s, _RIVER_MOST_GAIN)
-    return [
-        CONVERTER,
-        _period_us(sensors["rad_per_pulse"] / speed),
-        _period_us(sensors["rad_per_crossing"] / speed),
-        as_order(ONE * TICK_S * _RIVER_AGILITY),
-        round(ONE * overspeed["trip_rad_s"] / speed),
-        1,
-        as_order(64 * gain),
-        as_order(4096 * 0.25 * TICK_S * gain / spin_s),  # critically damped
-        as_order(4 * spin_s / TICK_S),
-        ONE,
-    ]
+    speed = overspeed["governed_rad_s"]
+    return (
+        [
+            CONVERTER,
+            _period_us(sensors["rad_per_pulse"] / speed),
+            _period_us(sensors["rad_per_crossing"] / speed),
+            as_order(ONE * TICK_S * _RIVER_AGILITY),
+            round(ONE * overspeed["trip_rad_s"] / speed),
+            1,
+        ]
+        + river_loop_orders(settings)
+        + [ONE]
+    )

@@ -6,12 +6,13 @@ Speed and voltage are shares of nominal, and power a share of all the dump loads
 from array import array
 
 ONE = 1 << 14
+PERCENT = ONE // 100
 
 # Orders, from the planner. They have 16 bits, so that none can overflow the reflex's arithmetic.
 SERIAL = 0  # the planner changes it in every tick; when it stands still, all orders expire
 SOURCE = 1  # the speed sensor to prefer
 TACHOMETER_SCALE = 2
-VOLTAGE_SCALE = 3  # 0 if the reading is not to be used
+VOLTAGE_FALSE = 3  # 1 if the reading is not to be used
 AIM = 4  # for the speed
 GAIN = 5  # power for each unit of the speed's error, in 64ths
 RESET = 6  # the share of that power which each beat adds to the integral, in 4096ths
@@ -21,8 +22,7 @@ EXPECTED = 9  # power to leave to an inrush as soon as the voltage sags
 EXTRA = 10  # permille on top of the PWM load's duty, for a test wave
 COAST = 11  # 1 while a test wave needs the loop to ignore small errors
 RUNS_FREE = 12  # 1 if the drive has let go, so that only the tachometer shows a runaway
-KEEP_BRAKED = 13  # 1 to put a release off
-ORDERS = 14
+ORDERS = 13
 EITHER, TACHOMETER, CROSSINGS = 0, 1, 2  # values of SOURCE
 
 # The report, from the reflex.
@@ -35,7 +35,8 @@ BRAKE = 5
 RUNAWAY = 6  # 1 while there is cause to trip
 USUAL = 7  # the slow part of the PWM load's power
 FORCED = 8  # the number of the step that a full PWM load has just called on, or 0
-REPORTS = 9
+ALIVE = 9  # 1 while zero crossings show that there is a voltage
+REPORTS = 10
 
 
 def new_orders() -> "array[int]":

@@ -4,7 +4,7 @@ On a Pico it runs in a hard interrupt, so it allocates nothing: all integers sta
 """
 
 from . import mailbox as box
-from .mailbox import ONE
+from .mailbox import ONE, PERCENT
 from .speed import WRAP, SpeedMeter
 
 TYPE_CHECKING = False
@@ -13,26 +13,25 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
 INDUCTION, SYNCHRONOUS, CONVERTER = 0, 1, 2
-_PERCENT = ONE // 100
 _SECOND = 50  # beats
 _LEASE = 10  # beats for which orders hold
 
-_NO_VOLTAGE, _EXCITED = _PERCENT, ONE // 2
+_NO_VOLTAGE, _EXCITED = PERCENT, ONE // 2
 _STALE = 2  # beats without a sample, after which the voltage reads zero
 _EXCITING = 2 * _SECOND  # crossings that last this long prove it, whatever the voltage reads
-_APART, _GLARING = 8 * _PERCENT, 25 * _PERCENT
+_APART, _GLARING = 8 * PERCENT, 25 * PERCENT
 
-_MOST_TRIM, _MOST_ERROR = 2 * _PERCENT, 25 * _PERCENT
-_SAG, _SURGE = 92 * _PERCENT, 110 * _PERCENT  # beyond these the voltage overrules the speed
-_MOST_LIFT = 5 * _PERCENT  # of the speed, for the sake of the voltage
-_SUDDEN_SAG = 2 * _PERCENT
-_COASTS_WITHIN = 3 * _PERCENT
-_RACING, _MOST_GAINED = 4 * _PERCENT, 10 * _PERCENT
-_YIELDS_UP_TO, _YIELD_SPAN = 9 * _PERCENT, 8 * _PERCENT
+_MOST_TRIM, _MOST_ERROR = 2 * PERCENT, 25 * PERCENT
+_SAG, _SURGE = 92 * PERCENT, 110 * PERCENT  # beyond these the voltage overrules the speed
+_MOST_LIFT = 5 * PERCENT  # of the speed, for the sake of the voltage
+_SUDDEN_SAG = 2 * PERCENT
+_COASTS_WITHIN = 3 * PERCENT
+_RACING, _MOST_GAINED = 4 * PERCENT, 10 * PERCENT
+_YIELDS_UP_TO, _YIELD_SPAN = 9 * PERCENT, 8 * PERCENT
 _FINE = 12  # more bits in the integral
 _STEP_DELAY = 5 * _SECOND
 
-_OVERVOLTAGE = 130 * _PERCENT
+_OVERVOLTAGE = 130 * PERCENT
 _CONFIRM, _CONFIRM_VOLTAGE, _CONFIRM_RETRY = 3, 3 * _SECOND, 10 * _SECOND
 _FIRST_HOLD, _LONGEST_HOLD, _FORGIVEN = 60 * _SECOND, 400 * _SECOND, 600 * _SECOND
 
@@ -48,7 +47,7 @@ class Reflex:
         self._steps = figures[11:]
         self._orders, self._report = orders, report
         self._own = own = box.new_orders()  # which hold when the planner's have expired
-        own[box.TACHOMETER_SCALE] = own[box.VOLTAGE_SCALE] = own[box.AIM] = ONE
+        own[box.TACHOMETER_SCALE] = own[box.AIM] = ONE
         own[box.GAIN], own[box.RESET], own[box.INERTIA] = gain, reset, inertia
         self._serial, self._lease = orders[box.SERIAL], 0
         self._tachometer = SpeedMeter(pulse_us, agility)
@@ -81,7 +80,7 @@ class Reflex:
         self._tachometer.update(tachometer_count, tachometer_edge_us, time_us)
         self._crossings.update(crossing_count, crossing_edge_us, time_us)
         by_tachometer = self._tachometer.speed * (orders[box.TACHOMETER_SCALE] >> 2) >> 12
-        voltage = self._read_voltage(voltage_count, voltage_sum, orders[box.VOLTAGE_SCALE])
+        voltage = self._read_voltage(voltage_count, voltage_sum, orders[box.VOLTAGE_FALSE])
         speed = self._choose_speed(by_tachometer, voltage, orders[box.SOURCE])
         if voltage < 0:
             voltage = self._voltage_at(speed) if self._crossings.fresh else 0
@@ -89,9 +88,8 @@ class Reflex:
             self._crossing_beats = 0
         elif self._crossing_beats < _EXCITING:
             self._crossing_beats += self._crossings.fresh
-        excited = voltage > _EXCITED or (
-            self._crossing_beats == _EXCITING and self._crossings.fresh
-        )
+        report[box.ALIVE] = alive = self._crossing_beats == _EXCITING and self._crossings.fresh
+        excited = alive or voltage > _EXCITED
         if excited or self._kind == CONVERTER:
             self._regulate(orders, speed, voltage)
         else:  # any load would keep the voltage from building up
@@ -102,7 +100,7 @@ class Reflex:
         report[box.SPEED], report[box.VOLTAGE] = speed, voltage
         report[box.BEATS] = (report[box.BEATS] + 1) & 0xFFFF
 
-    def _read_voltage(self, count: int, total: int, scale: int) -> int:
+    def _read_voltage(self, count: int, total: int, false: int) -> int:
         """Negative if the reading is of no use."""
         if count != self._samples:
             if self._samples >= 0:
@@ -114,9 +112,9 @@ class Reflex:
         else:
             self._volts = 0
         # Zero crossings need a voltage.
-        if scale <= 0 or (self._volts < _NO_VOLTAGE and self._crossings.fresh):
+        if false or (self._volts < _NO_VOLTAGE and self._crossings.fresh):
             return -1
-        return self._volts * scale >> 14
+        return self._volts
 
     def _voltage_at(self, speed: int) -> int:
         """Roughly. A synchronous generator's regulator holds it from nominal speed up."""
@@ -220,7 +218,7 @@ class Reflex:
         if report[box.BRAKE]:
             rested = self._brake_beats >= self._hold and not self._fast_beats
             # If it still reads fast after the longest hold, the sensor or the brake has failed.
-            if (rested and not orders[box.KEEP_BRAKED]) or self._brake_beats >= _LONGEST_HOLD:
+            if rested or self._brake_beats >= _LONGEST_HOLD:
                 report[box.BRAKE] = self._brake_beats = self._fast_beats = 0
         elif runaway and self._can_trip:
             self._hold = min(2 * self._hold, _LONGEST_HOLD) if recent else _FIRST_HOLD
