@@ -71,7 +71,7 @@ class Alarm:
     def __init__(
         self, journal: Journal, reason: str, set_after: int, clear_after: int, subject: int = PLANT
     ) -> None:
-        self.active = False
+        self.active = (subject, reason) in journal.alarms  # from a planner that was replaced
         self._journal = journal
         self._reason = reason
         self._subject = subject

@@ -4,7 +4,8 @@ The appliance keeps its own thermostat, so a closed relay can start a compressor
 """
 
 from .. import reasons
-from ..board import Inputs, Outputs
+from ..board import Inputs
+from ..core.relays import Relays
 from ..journal import Journal
 from ..learning.learner import Learner
 from ..learning.profile import DELAYED
@@ -42,18 +43,18 @@ class Appliance:
     """The timers count visits, which come once a second."""
 
     def __init__(
-        self, index: int, make: Make, probed: bool, outputs: Outputs, journal: Journal
+        self, index: int, make: Make, probed: bool, relays: Relays, journal: Journal
     ) -> None:
         self.make = make
         self.index = index
-        self.priority: int = 0 if make.vaccine else make.priority
+        self.priority = relays.priorities[index]
         self.learner = Learner(index, make, journal)
         self.profile = self.learner.profile
         self.cabinet = Cabinet(make, self.profile)
         self.protector = Protector(make)
-        self.closed = False
-        self.phase = OPEN
-        self.age_s = 0  # since the relay last moved; a boot counts as an opening
+        self.closed = relays.closed[index] > 0
+        self.phase = LEFT if self.closed else OPEN
+        self.age_s = relays.age_s(index) - 1  # since the relay last moved
         self.until_s = 0
         self.started_s = _LONG_S  # since its last start
         self.ready = False  # rested, and worth closing
@@ -70,7 +71,7 @@ class Appliance:
         coldest_c = make.set_point_c - make.half_band_k - _COLDER_THAN_ANY_THERMOSTAT_K
         self._probe = Probe(index, coldest_c, journal) if probed else None
         self._vaccines = VaccineWatch(index, make, journal) if make.vaccine else None
-        self._relays = outputs.appliances
+        self._relays = relays
         self._journal = journal
 
     def importance(self) -> int:
@@ -131,8 +132,9 @@ class Appliance:
 
     def _rest(self) -> None:
         cabinet, learner = self.cabinet, self.learner
+        least_off_s = self.protector.least_off_s() + learner.enquiry.stagger_s(self.index)
         self.ready = (
-            self.age_s > self.protector.least_off_s() + learner.enquiry.stagger_s(self.index)
+            self._relays.age_s(self.index) > least_off_s
             and not self.held
             and (
                 self.welcome
@@ -157,6 +159,9 @@ class Appliance:
         alarm = reasons.COMPRESSOR_STALLS if self.protector.seized() else self.learner.trouble()
         if not alarm and self.urgent and self.waited_s >= _STARVED_S:
             alarm = reasons.CABINET_STARVED
+        self.set_alarm(alarm)
+
+    def set_alarm(self, alarm: str) -> None:
         if alarm != self.alarm:
             if self.alarm:
                 self._journal.add("clear", self.index, self.alarm)
@@ -164,29 +169,37 @@ class Appliance:
                 self._journal.add("alarm", self.index, alarm)
             self.alarm = alarm
 
-    def close(self, reason: str) -> None:
-        if not self.ready:
-            raise RuntimeError("a relay may close only after its minimum off time")
-        self._relays[self.index] = 1
-        self.closed, self.ready = True, False
-        self.learner.open_s = self.age_s
-        self.age_s = self.waited_s = self.passed_over_s = 0
-        self.enter(TRIAL, UNCUT_S)
-        self.waiting_reason = ""
-        self._journal.add("close", self.index, reason)
+    def close(self, reason: str) -> bool:
+        """Returns whether the gate let it."""
+        return self._relays.close(self.index, reason) and self.follow_relay()
 
     def open(self, reason: str) -> None:
         """Every opening starts the minimum off time: an unseen start may just have begun."""
-        if self.closed:
-            self.conclude(*self.open_unjudged(reason), None, 0)
+        self._relays.open(self.index, reason)
+        self.follow_relay()
 
-    def open_unjudged(self, reason: str) -> tuple[int, bool]:
-        """Returns its phase, and whether that was over. Pass both to `conclude`."""
+    def open_unjudged(self, reason: str) -> "tuple[int, bool] | None":
+        """Returns its phase, and whether that was over, to pass to `conclude`. None if refused."""
+        return self._note_opened() if self._relays.open(self.index, reason) else None
+
+    def follow_relay(self) -> bool:
+        """Returns whether it had moved."""
+        if self._relays.closed[self.index] == self.closed:
+            return False
+        if self.closed:
+            self.conclude(*self._note_opened(), None, 0)
+        else:
+            self.closed, self.ready = True, False
+            self.learner.open_s = self.age_s
+            self.age_s = self.waited_s = self.passed_over_s = 0
+            self.enter(TRIAL, UNCUT_S)
+            self.waiting_reason = ""
+        return True
+
+    def _note_opened(self) -> tuple[int, bool]:
         was = self.phase, self.age_s >= self.until_s
-        self._relays[self.index] = 0
         self.closed = self.cabinet.cooling = False
         self.phase, self.age_s = OPEN, 0
-        self._journal.add("open", self.index, reason)
         return was
 
     def enter(self, phase: int, lasting_s: int) -> None:

@@ -1,4 +1,4 @@
-"""Gives the appliances their power when no start can be planned at all."""
+"""Gives the appliances their power at a plant that seems too weak for any of them."""
 
 from .. import reasons
 from ..estimation.observer import Observer
@@ -16,10 +16,7 @@ _DIMMED_TICKS = 25  # a start that has no chance pulls the bus right down sooner
 
 
 class Fallback:
-    """For sensors that tell nothing, and for a plant that seems too weak for any appliance.
-
-    With no controller, one that is lighter than stated may work there, so it gets its try.
-    """
+    """With no controller, one that is lighter than stated may work there, so it gets its try."""
 
     def __init__(
         self, loads: Loads, starter: Starter, observer: Observer, supply: Supply, journal: Journal
@@ -30,11 +27,11 @@ class Fallback:
         self._observer = observer
         self._supply = supply
         self._stuck_s = self._since_s = self._retry_s = self._dimmed_ticks = 0
-        self._tried: Appliance | None = None  # on a plant that is known to be weak
+        self._tried: Appliance | None = None
         self._aside = Alarm(journal, reasons.TOO_WEAK, 1, 1)
 
     def each_second(self, blackout: bool) -> None:
-        stuck = not (blackout or (self._observer.valid and self._carries_any()))
+        stuck = self._observer.valid and not (blackout or self._carries_any())
         self._stuck_s = min(self._stuck_s + 1, _PATIENCE_S) if stuck else 0
         self._since_s = min(self._since_s + 1, _APART_S)
         self.active = self._stuck_s >= _PATIENCE_S
@@ -43,8 +40,8 @@ class Fallback:
             self._tried, self._retry_s = None, _RETRY_S
             self._aside.reset()
 
-    def stands_aside(self) -> bool:
-        """Call every tick while `active`. Whether a low bus is borne, as nothing else works."""
+    def bears_dip(self) -> bool:
+        """Call every tick. Whether a low bus is borne, as nothing else works."""
         observer = self._observer
         if not (self._tried and observer.starved):
             self._dimmed_ticks = 0
@@ -66,13 +63,10 @@ class Fallback:
         """Call while it is `active` and the starter is idle."""
         if self._since_s < _APART_S:
             return
-        weak = self._observer.valid
         for appliance in self._loads.queue:
-            if appliance.ready and (not weak or self._has_a_chance(appliance)):
+            if appliance.ready and self._has_a_chance(appliance):
                 self._starter.begin(appliance, reasons.BLIND)
-                self._since_s = 0
-                if weak:
-                    self._tried = appliance
+                self._since_s, self._tried = 0, appliance
                 return
 
     def _has_a_chance(self, appliance: Appliance) -> bool:

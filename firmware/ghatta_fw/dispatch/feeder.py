@@ -1,8 +1,8 @@
-"""One feeder's relay."""
+"""What the planner keeps of one feeder."""
 
 from .. import reasons
-from ..board import Outputs
-from ..journal import FIRST_FEEDER, Journal
+from ..core.relays import Relays
+from ..journal import FIRST_FEEDER
 from ..settings import Settings
 
 _FIRST_HOLD_S = 10
@@ -17,16 +17,15 @@ _RISEN = 1.15  # a river that has risen this much since the shedding ends the ho
 class Feeder:
     """Connected at boot. Shed again soon after its return, it stays off longer each time."""
 
-    def __init__(self, index: int, settings: Settings, outputs: Outputs, journal: Journal) -> None:
+    def __init__(self, index: int, settings: Settings, relays: Relays) -> None:
         own = settings["feeders"][index]
         self.share: float = own["share"]
-        self.priority: int = own["priority"]
+        self.priority = relays.priorities[FIRST_FEEDER + index]
         self.sheddable: bool = own["sheddable"]
-        self.closed = True
+        self.closed = relays.closed[FIRST_FEEDER + index] > 0
         self.until_start = False  # it was shed only for a compressor's inrush
         self.index = index
-        self._relays = outputs.feeders
-        self._journal = journal
+        self._relays = relays
         self._age_s = _FORGIVEN_S
         self._hold_s = _FIRST_HOLD_S
         self._low_flow = 0.0
@@ -57,20 +56,22 @@ class Feeder:
         self._hold_s = _FIRST_HOLD_S
 
     def open(self, reason: str) -> None:
-        if self.closed and self.sheddable:
+        self._relays.open(FIRST_FEEDER + self.index, reason)
+        if self.follow_relay() and reason == reasons.FOR_CABINET:
+            self._hold_s = max(self._hold_s, _FOR_CABINET_HOLD_S)
+
+    def close(self, reason: str) -> None:
+        self._relays.close(FIRST_FEEDER + self.index, reason)
+        self.follow_relay()
+
+    def follow_relay(self) -> bool:
+        """Returns whether it had moved."""
+        if self._relays.closed[FIRST_FEEDER + self.index] == self.closed:
+            return False
+        if self.closed:
             again = self._age_s < _FORGIVEN_S
             self._hold_s = (
                 min(_BACK_OFF * self._hold_s, _LONGEST_HOLD_S) if again else _FIRST_HOLD_S
             )
-            if reason == reasons.FOR_CABINET:
-                self._hold_s = max(self._hold_s, _FOR_CABINET_HOLD_S)
-            self._switch(False, "shed", reason)
-
-    def close(self, reason: str) -> None:
-        self._switch(True, "restore", reason)
-
-    def _switch(self, closed: bool, event: str, reason: str) -> None:
-        self.closed, self.until_start = closed, False
-        self._relays[self.index] = closed
-        self._age_s = 0
-        self._journal.add(event, FIRST_FEEDER + self.index, reason)
+        self.closed, self.until_start, self._age_s = not self.closed, False, 0
+        return True

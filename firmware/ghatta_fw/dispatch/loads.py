@@ -1,6 +1,6 @@
 """All switched loads, and the order in which they give way."""
 
-from ..board import Outputs
+from ..core.relays import Relays
 from ..journal import Journal
 from ..learning.profile import SOFT
 from ..settings import Settings
@@ -20,19 +20,24 @@ _GIVES_WAY = {RUN: 12, LEFT: 8, DEFROST: 4}
 class Loads:
     """Cold cabinets give way first, since they lose nothing by it; then all else by priority."""
 
-    def __init__(self, settings: Settings, outputs: Outputs, journal: Journal) -> None:
+    def __init__(self, settings: Settings, relays: Relays, journal: Journal) -> None:
         makes = read_makes(settings)
         self.appliances = [
-            Appliance(index, makes[make], settings["sensors"]["probes"], outputs, journal)
+            Appliance(index, makes[make], settings["sensors"]["probes"], relays, journal)
             for index, make in enumerate(settings["appliances"])
         ]
-        feeders = [
-            Feeder(index, settings, outputs, journal) for index in range(len(outputs.feeders))
-        ]
+        feeders = [Feeder(index, settings, relays) for index in range(len(settings["feeders"]))]
         # MicroPython's sort is not stable, so the index settles ties.
         self.feeders = sorted(feeders, key=lambda feeder: 8 * feeder.priority + feeder.index)
         self.motors: list[Motor] = []
         self.queue: list[Appliance] = []  # those that are ready, most urgent first
+
+    def discard(self) -> None:
+        """Makes room on a board's heap for the next."""
+        for appliance in self.appliances:
+            appliance.set_alarm("")
+        self.appliances.clear()
+        self.queue.clear()
 
     def sort_queue(self) -> None:
         queue = self.queue
@@ -152,16 +157,10 @@ class Loads:
         return appliance
 
     def open_appliances(self, reason: str) -> bool:
-        """Whether any was closed."""
+        """Whether any was opened. The gate keeps a vaccine fridge on while anything else is."""
         found = False
         for appliance in self.appliances:
-            found = found or appliance.closed
-            appliance.open(reason)
+            if appliance.closed:
+                appliance.open(reason)
+                found = found or not appliance.closed
         return found
-
-    def open_all(self, reason: str) -> None:
-        self.open_appliances(reason)
-        for motor in self.motors:
-            motor.open(reason)
-        for feeder in reversed(self.feeders):
-            feeder.open(reason)

@@ -1,30 +1,26 @@
-"""One motor's contactor and lamp."""
+"""One motor's request, start and lamp."""
 
-from .. import reasons
-from ..board import FIRST_LAMP, Outputs
-from ..journal import FIRST_MOTOR, Journal
+from ..board import FIRST_LAMP
+from ..core.relays import Relays
+from ..journal import FIRST_MOTOR
 from ..settings import Settings
 
 # After a refusal, a cut or a boot it is HELD until its button is released: it never starts unasked.
 IDLE, WAITING, STARTING, RUNNING, HELD = 0, 1, 2, 3, 4
-_DEBOUNCE_TICKS = 5
 
 
 class Motor:
     """Its lamp blinks while it waits, and is steady when the answer is no."""
 
-    def __init__(self, index: int, figures: Settings, outputs: Outputs, journal: Journal) -> None:
+    def __init__(self, index: int, figures: Settings, relays: Relays) -> None:
         self.figures = figures
         self.priority: int = figures["priority"]
-        self.state = HELD
-        self.closed = False
+        self.closed = relays.closed[FIRST_MOTOR + index] > 0
+        self.state = RUNNING if self.closed else IDLE
         self.ticks = 0  # in this state, up to a minute
         self.heavier = 1.0  # than its name plate, by what its starts have shown
         self._index = index
-        self._outputs = outputs
-        self._journal = journal
-        self._pressed = True
-        self._changed_ticks = 0
+        self._relays = relays
 
     def importance(self) -> int:
         return self.priority
@@ -32,37 +28,33 @@ class Motor:
     def has_run_enough(self) -> bool:
         return self.state == RUNNING
 
-    def follow_button(self, buttons: int) -> None:
-        """Call every tick."""
+    def tick(self) -> None:
         self.ticks = min(self.ticks + 1, 3000)
-        changed = bool(buttons >> self._index & 1) != self._pressed
-        self._changed_ticks = self._changed_ticks + 1 if changed else 0
-        if self._changed_ticks == _DEBOUNCE_TICKS:
-            self._pressed, self._changed_ticks = not self._pressed, 0
-            if self.closed:
-                self._log("open", reasons.MOTOR_RELEASED)
-            self.enter(WAITING if self._pressed else IDLE)
-        elif self.state == WAITING and self.ticks % 25 == 0:
+        self._follow_relay()
+        if self.state == WAITING and self.ticks % 25 == 0:
             self._show()
 
-    def close(self, reason: str) -> None:
-        self._log("close", reason)
-        self.enter(STARTING)
+    def close(self, reason: str) -> bool:
+        if self._relays.close(FIRST_MOTOR + self._index, reason):
+            self.enter(STARTING)
+        return self.closed
 
     def open(self, reason: str) -> None:
-        if self.closed or self.state == WAITING:
-            self._log("open" if self.closed else "refuse", reason)
-            self.enter(HELD)
+        self._relays.open(FIRST_MOTOR + self._index, reason)
+        self._follow_relay()
 
     def enter(self, state: int) -> None:
         self.state, self.ticks, self.closed = state, 0, state in (STARTING, RUNNING)
         self._show()
 
+    def _follow_relay(self) -> None:
+        relays, subject = self._relays, FIRST_MOTOR + self._index
+        if not relays.closed[subject]:
+            pressed = relays.buttons.pressed >> self._index & 1
+            state = WAITING if relays.is_asked_for(subject) else HELD if pressed else IDLE
+            if state != self.state:
+                self.enter(state)
+
     def _show(self) -> None:
         lit = self.state == HELD or (self.state == WAITING and self.ticks % 100 < 50)
-        own = self.closed << self._index | lit << FIRST_LAMP + self._index
-        others = self._outputs.panel & ~((1 | 1 << FIRST_LAMP) << self._index)
-        self._outputs.panel = others | own
-
-    def _log(self, event: str, reason: str) -> None:
-        self._journal.add(event, FIRST_MOTOR + self._index, reason)
+        self._relays.light(FIRST_LAMP + self._index, lit)

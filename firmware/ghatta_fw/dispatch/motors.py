@@ -1,10 +1,10 @@
 """Clears room for a motor that somebody asks for, starts it, or says why not."""
 
 from .. import reasons
-from ..board import TICK_S, TICKS_PER_S, Inputs, Outputs
+from ..board import TICK_S, TICKS_PER_S
+from ..core.relays import Relays
 from ..estimation.observer import Observer
 from ..estimation.parts import Parts
-from ..journal import Journal
 from ..settings import Settings
 from .appliance import DEFERRABLE
 from .loads import Loads
@@ -33,11 +33,9 @@ class Motors:
         loads: Loads,
         starter: Starter,
         shedder: Shedder,
-        outputs: Outputs,
-        journal: Journal,
+        relays: Relays,
     ) -> None:
-        for index, figures in enumerate(settings["motors"]):
-            loads.motors.append(Motor(index, figures, outputs, journal))
+        loads.motors = [Motor(n, figures, relays) for n, figures in enumerate(settings["motors"])]
         self.waiting = False  # compressors and feeders must not take the room
         self._planned = settings["policy"] == "reserve"
         self._with_margin: float = 1.0 + settings["margin"]
@@ -47,11 +45,10 @@ class Motors:
         self._base_w = self._peak_w = 0.0
         self._failing_ticks = self._turn = 0
 
-    def tick(self, inputs: Inputs, dump_w: float) -> None:
+    def tick(self, dump_w: float) -> None:
         for motor in self._loads.motors:
-            motor.follow_button(inputs.buttons)
-            if motor.state == WAITING and not self._planned:
-                motor.close(reasons.MOTOR_ASKED)
+            motor.tick()
+            if motor.state == WAITING and not self._planned and motor.close(reasons.MOTOR_ASKED):
                 motor.enter(RUNNING)
             elif motor.state == STARTING:
                 self._follow(motor, self._observer.instant_load_w(dump_w) - self._base_w)
@@ -93,8 +90,8 @@ class Motors:
             return
         elif not self._lack(first, 0.0):
             self._base_w, self._peak_w, self._failing_ticks = self._observer.load_w, 0.0, 0
-            first.close(reasons.MOTOR_COVERED)
-            self._starter.stand_by(1.0)
+            if first.close(reasons.MOTOR_COVERED):
+                self._starter.stand_by(1.0)
         elif not self._turn and first.ticks > _CLEARS_FROM_TICKS:
             self._clear_room(first)
 

@@ -67,6 +67,7 @@ class Shedder:
             return
         if isinstance(load, Appliance) or self._observer.stands_by_its_load():
             self._open(load, reasons.OVERLOAD)
+        if not load.closed:  # the gate sheds no feeder while the bus shows no strain
             self._pause_steps = _PAUSE_STEPS
             self._pause_s = _RESTORE_PAUSE_S
 
@@ -96,9 +97,11 @@ class Shedder:
         if isinstance(load, Appliance):
             self._starter.end(load, reason)
         else:
-            self._note_before()
+            before_w = self._village_now_w()
             load.open(reason)
-            self._starter.meter.disturb()
+            if not load.closed:
+                self._note_before(before_w)
+                self._starter.meter.disturb()
 
     def restore(self, starting: bool) -> bool:
         """Returns whether a feeder came back. None does while a compressor is `starting`."""
@@ -129,7 +132,7 @@ class Shedder:
             self.make_room(feeder.priority, reasons.FOR_FEEDER)
             self._pause_s = 2
         elif feeder_w < min(self._reserve.spare_w, self._supply.admit_w - load_w):
-            self._note_before()
+            self._note_before(self._village_now_w())
             feeder.close(reasons.ROOM_AGAIN)
             self.held_w = 0.0
             self._pause_s = _RESTORE_PAUSE_S
@@ -154,9 +157,9 @@ class Shedder:
     def _village_now_w(self) -> float:
         return self._observer.load_w - self._loads.compressors_w()
 
-    def _note_before(self) -> None:
+    def _note_before(self, village_w: float) -> None:
         if not self._since_step_s:
-            self._before_share, self._before_w = self._share, self._village_now_w()
+            self._before_share, self._before_w = self._share, village_w
             self._since_step_s = 1
         self._steady_s = 0
 

@@ -52,7 +52,11 @@ class Starter:
 
     def begin(self, appliance: Appliance, reason: str, spare_w: int = 0, watch_s: int = 0) -> None:
         """Close its relay. If it does not answer, it is watched for `watch_s`."""
-        appliance.close(reason)
+        if appliance.close(reason):
+            self.await_start(appliance, spare_w, watch_s)
+
+    def await_start(self, appliance: Appliance, spare_w: int = 0, watch_s: int = 0) -> None:
+        """Its relay has just closed."""
         self.appliance = self._measured = appliance
         self.busy, self._opened = True, None
         self._keen_ticks, self._watch_s, appliance.spare_w = self._watch_ticks, watch_s, spare_w
@@ -61,6 +65,10 @@ class Starter:
             # The dump load gives way on trust, since it would otherwise do so too late.
             self.inrush_w = float(appliance.profile.start_w)
             self._keen_ticks += _SLOW_TICKS
+
+    def expected_w(self) -> int:
+        """The inrush that may come in the next tick."""
+        return self.appliance.profile.start_w if self.appliance and self._keen_ticks else 0
 
     def is_measuring(self) -> bool:
         return self.appliance is not None or self.meter.busy
@@ -90,9 +98,10 @@ class Starter:
             appliance.open(reason)
             self.meter.disturb()
             return
-        self._measured, self._opened = appliance, appliance.open_unjudged(reason)
-        self.busy = True
-        self.meter.begin(0.0)
+        opened = appliance.open_unjudged(reason)
+        if opened:
+            self._measured, self._opened, self.busy = appliance, opened, True
+            self.meter.begin(0.0)
 
     def settle(self) -> None:
         """After a feeder has moved, which would be taken for an inrush or a compressor."""

@@ -1,8 +1,13 @@
 """What each kind of plant gives the controller, besides its `Observer`."""
 
+from ..core.relays import Relays
 from ..settings import Settings
 from .observer import Observer
 from .survey import Survey
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
 
 
 class Supply:
@@ -35,10 +40,6 @@ class Supply:
         """Whether the plant is on its way to a collapse. Asked every tick."""
         raise NotImplementedError
 
-    def dump_can_hold(self) -> bool:
-        """Whether the dump load alone would keep the plant from tripping in this river."""
-        raise NotImplementedError
-
 
 class Reserve:
     """`spare_w` can be drawn on top of the load for `horizon_s`. Dump power counts as spare."""
@@ -66,13 +67,15 @@ class Reserve:
 
 
 class Governor:
-    """Sets the dump outputs. `dump_w` is what they are thought to take, at nominal voltage."""
+    """Gives the reflex its orders. `dump_w` is what the dump loads take, at nominal voltage."""
 
     dump_w = 0.0
     held = False  # a start or a step is being measured, so the plant must not be sounded
 
-    def tick(self, inrush_w: float) -> None:
-        """`inrush_w` is the planned power of a start that is under way."""
+    def tick(
+        self, inrush_w: float, expected_w: int, orders: "array[int]", report: "array[int]"
+    ) -> None:
+        """The planned power of a start that is under way, and of one that is about to be."""
         raise NotImplementedError
 
     def blur_w(self) -> float:
@@ -83,7 +86,7 @@ class Governor:
 class Advisor:
     """Tells the operator when to turn a hand valve."""
 
-    def each_second(self) -> None:
+    def each_second(self, relays: Relays) -> None:
         raise NotImplementedError
 
 

@@ -20,7 +20,7 @@ class Wave:
         self._tick = -_CALM_TICKS - _LEAD_TICKS
 
     def step(self, allowed: bool, dump_w: float) -> int:
-        """The sign of the wave for the next tick. `dump_w` is what the last one had."""
+        """The sign that the reflex is to apply at its next beat. `dump_w` is the last tick's."""
         tick = self._tick
         if not allowed:
             return self._end(_RETRY_S * self.active)
@@ -33,7 +33,8 @@ class Wave:
             self._listen(_WEIGHTS[(tick - 1) // HALF_TICKS], (tick - 1) % HALF_TICKS, dump_w)
         elif tick == _HEARD_TICKS + _LEAD_TICKS + _SETTLING_TICKS:
             return self._end(self._conclude() or _RETRY_S)
-        if not -_LEAD_TICKS <= tick < _HEARD_TICKS + _LEAD_TICKS:
+        tick += 1
+        if not -_LEAD_TICKS < tick < _HEARD_TICKS + _LEAD_TICKS:
             return 0
         return -1 if tick // HALF_TICKS & 1 else 1
 

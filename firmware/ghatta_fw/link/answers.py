@@ -18,7 +18,7 @@ def status(station: Station, boot_id: int, damaged_frames: int) -> bytes:
     controller, pacer, meter = station.controller, station.pacer, station.board.meter
     observer, outputs = controller.observer, controller.outputs
     flags = observer.valid * messages.VALID + observer.degraded * messages.DEGRADED
-    flags += controller.collapse.blackout * messages.BLACKOUT + outputs.brake * messages.BRAKE
+    flags += controller.gate.is_dark() * messages.BLACKOUT + outputs.brake * messages.BRAKE
     volts, hertz = observer.terminals()
     metered = meter is not None and meter.fresh
     parts = [

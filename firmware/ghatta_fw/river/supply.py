@@ -12,16 +12,14 @@ _CRITICAL = 0.9
 _SUSTAINABLE, _ADMISSIBLE = 0.92, 0.85  # of the steady power at the present flow
 _LOOK_AHEAD_S = 0.15
 _PAST_PEAK = 0.85  # of the speed of greatest power; below it a slowing rotor only gets weaker
-_GUST = 1.1
 
 
 class RiverSupply(Supply):
     def __init__(self, settings: Settings, observer: RiverObserver) -> None:
         super().__init__(settings, observer)
         self._observer = observer
-        self._overspeed: Settings = settings["overspeed"]
         self._slowest_rad_s = _USABLE_SPEED * observer.generator.lowest_speed(0.0)
-        self._fastest_rad_s: float = self._overspeed["governed_rad_s"]
+        self._fastest_rad_s: float = settings["overspeed"]["governed_rad_s"]
         self._peak_rad_s = 0.0
 
     def update(self) -> None:
@@ -45,11 +43,6 @@ class RiverSupply(Supply):
             and shaft.speed_rad_s + _LOOK_AHEAD_S * shaft.acceleration_rad_s2
             < _PAST_PEAK * self._peak_rad_s
         )
-
-    def dump_can_hold(self) -> bool:
-        rotor, speed = self._observer.rotor, self._overspeed["trip_rad_s"]
-        water = rotor.steady_water(_GUST * self._observer.filter.mean_flow, speed)
-        return bool(rotor.torque_nm(water, speed) * speed < self._overspeed["dump_load_w"])
 
     def _reachable(self, speed: float) -> float:
         return min(max(speed, self._slowest_rad_s), self._fastest_rad_s)

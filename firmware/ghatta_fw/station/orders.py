@@ -15,7 +15,6 @@ class Orders:
 
     def __init__(self, controller: Controller) -> None:
         self._controller, self._second = controller, controller.seconds
-        self._loads = controller.loads
         self._journal = controller.journal
         self._priorities: dict[int, list[int]] = {}  # seconds left, and the site's own priority
         self._holds: dict[int, int] = {}
@@ -28,7 +27,7 @@ class Orders:
             raise ValueError("a vaccine fridge always comes first")
         own = self._priorities.get(subject, (0, load.priority))[1]
         self._priorities[subject] = [seconds, own]
-        self._rank(load, priority)
+        self._rank(subject, priority)
 
     def hold_off(self, subject: int, seconds: int) -> None:
         """Zero seconds ends a hold."""
@@ -51,10 +50,10 @@ class Orders:
             entry = self._priorities[subject]
             entry[0] -= 1
             if entry[0] <= 0:
-                self._rank(self._load(subject), self._priorities.pop(subject)[1])
+                self._rank(subject, self._priorities.pop(subject)[1])
                 self._journal.add("lapse", subject, "its own priority holds again")
         for subject in list(self._holds):
-            appliance = self._loads.appliances[subject]
+            appliance = self._controller.loads.appliances[subject]
             self._holds[subject] -= 1
             if self._holds[subject] <= 0 or appliance.urgent:
                 del self._holds[subject]
@@ -65,13 +64,13 @@ class Orders:
                 appliance.open(_HELD)
 
     def _load(self, subject: int) -> "Appliance | Feeder":
-        if 0 <= subject < len(self._loads.appliances):
-            return self._loads.appliances[subject]
-        for feeder in self._loads.feeders:
+        if 0 <= subject < len(self._controller.loads.appliances):
+            return self._controller.loads.appliances[subject]
+        for feeder in self._controller.loads.feeders:
             if FIRST_FEEDER + feeder.index == subject:
                 return feeder
         raise ValueError("there is no such load")
 
-    def _rank(self, load: "Appliance | Feeder", priority: int) -> None:
-        load.priority = priority
-        self._loads.feeders.sort(key=lambda feeder: 8 * feeder.priority + feeder.index)
+    def _rank(self, subject: int, priority: int) -> None:
+        self._load(subject).priority = self._controller.gate.relays.priorities[subject] = priority
+        self._controller.loads.feeders.sort(key=lambda feeder: 8 * feeder.priority + feeder.index)

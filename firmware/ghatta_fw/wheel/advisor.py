@@ -2,6 +2,7 @@
 
 from .. import reasons
 from ..board import PLENTY_LAMP, SHORT_LAMP, Outputs
+from ..core.relays import Relays
 from ..estimation.parts import Advisor, Reserve
 from ..journal import PLANT, Journal
 from ..settings import Settings
@@ -13,7 +14,6 @@ _SPARE, _SPARE_WITH_POND, _TWO_TURNS = 0.02, 0.14, 0.22
 _SHORT_S, _PLENTY_S = 20, 600
 _SAID_AGAIN_S = 3600
 _RACING = 1.055  # beyond what the load controller ever aims for
-_BOTH_LAMPS = 1 << SHORT_LAMP | 1 << PLENTY_LAMP
 
 
 class ValveAdvisor(Advisor):
@@ -39,7 +39,7 @@ class ValveAdvisor(Advisor):
         self._racing = False
         self._lamp = self._lasted_s = self._said = self._said_s = 0
 
-    def each_second(self) -> None:
+    def each_second(self, relays: Relays) -> None:
         observer, outputs = self._observer, self._outputs
         spare_w = self._supply.present_w - observer.mean_load_w - self._wanted_w
         spare_w = min(spare_w, self._reserve.spare_w - self._start_w) if self._start_w else spare_w
@@ -49,7 +49,7 @@ class ValveAdvisor(Advisor):
             pass
         elif self._racing:
             lamp = PLENTY_LAMP
-        elif spare_w < 0.0 or sum(outputs.feeders) < len(outputs.feeders):
+        elif spare_w < 0.0 or relays.has_shed():
             lamp = SHORT_LAMP
         elif self._has_pond and spare_w > self._turns_w + self._motor_w:
             lamp = PLENTY_LAMP
@@ -61,7 +61,8 @@ class ValveAdvisor(Advisor):
             if lamp == SHORT_LAMP or self._lasted_s < self._needs_s():
                 self._lamp, self._lasted_s = lamp, 0
         lit = self._lamp > 0 and self._lasted_s >= self._needs_s()
-        outputs.panel = outputs.panel & ~_BOTH_LAMPS | lit << self._lamp
+        for each in (SHORT_LAMP, PLENTY_LAMP):
+            relays.light(each, lit and each == self._lamp)
         self._said_s = min(self._said_s + 1, _SAID_AGAIN_S)
         if lit and (self._lamp != self._said or self._said_s == _SAID_AGAIN_S):
             self._said, self._said_s = self._lamp, 0

@@ -30,7 +30,7 @@ class DumpProof:
         self._pause_ticks = self._waves = self._passed = 0
         self._hunting_ticks = self._last_forced = 0
         self._tick = -_SETTLE_TICKS
-        self._sign = self._asked_w = self._seen = self._proven_at_w = 0.0
+        self._sign = self._ordered = self._asked_w = self._seen = self._proven_at_w = 0.0
 
     def dither_w(self, steady: bool, usual_w: float, applied_w: float, voltage: float) -> float:
         """Call every tick, with the duty's slow part and the last tick's duty and voltage."""
@@ -39,17 +39,18 @@ class DumpProof:
             self._pause_ticks = 0 if moved else self._pause_ticks - 1
         if self._pause_ticks or not steady or usual_w < self.swing_w:
             self._tick = -_SETTLE_TICKS
-            self._sign = self._asked_w = self._seen = 0.0
+            self._sign = self._ordered = self._asked_w = self._seen = 0.0
             return 0.0
         self._asked_w += self._sign * applied_w
         self._seen -= self._sign * voltage
         if self._tick == _WAVE_TICKS:
             self._end_wave(usual_w)
         self._tick += 1
+        self._sign = self._ordered  # the reflex applies an order a tick later
         if self._tick > 0:
             # High in the middle half of the wave, so that a steady drift cancels.
-            self._sign = 1.0 if _WAVE_TICKS < 4 * self._tick <= 3 * _WAVE_TICKS else -1.0
-        return self._sign * self.swing_w
+            self._ordered = 1.0 if _WAVE_TICKS < 4 * self._tick <= 3 * _WAVE_TICKS else -1.0
+        return self._ordered * self.swing_w
 
     def is_active(self) -> bool:
         return self._tick > 0

@@ -13,6 +13,10 @@ from .reserve import WheelReserve
 from .supply import WheelSupply
 from .wheels import Wheel
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
 _FULL = 2.0  # the filter's `water` with the vanes fully open, and its `flow` at a full intake
 _GAIN_WEIGHT, _FORGETTING = 0.3, 0.9
 _LEAST_TORQUE = 0.25  # of the full one; a smaller torque says little about the head
@@ -124,8 +128,11 @@ class VaneGovernor(LoadController):
     def __init__(
         self, settings: Settings, outputs: Outputs, observer: PenstockObserver, journal: Journal
     ) -> None:
-        super().__init__(settings, outputs, observer, journal)
+        super().__init__(settings, observer, journal)
+        self._outputs = outputs
         self._estimate, self._turbine = observer, observer.turbine
+        if outputs.vanes_permille != HOLD:  # where the last planner left them
+            observer.turbine.opening = outputs.vanes_permille / 1000.0
         self._figures: Settings = settings["wheel"]
         self._idle_w: float = settings["generator"]["idle_w"]
         self._full_w: float = settings["full_torque_nm"] * settings["synchronous_rad_s"]
@@ -134,8 +141,10 @@ class VaneGovernor(LoadController):
         self._pond_m3: float = self._figures.get("pond_m3", 0.0)
         self._drawn_m3 = 0.0  # from the pond, by reckoning
 
-    def tick(self, inrush_w: float) -> None:
-        super().tick(inrush_w)
+    def tick(
+        self, inrush_w: float, expected_w: int, orders: "array[int]", report: "array[int]"
+    ) -> None:
+        super().tick(inrush_w, expected_w, orders, report)
         outputs, turbine = self._outputs, self._turbine
         if self._estimate.stream < 0.0:
             return

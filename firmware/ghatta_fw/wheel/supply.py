@@ -54,7 +54,3 @@ class WheelSupply(Supply):
     def falling(self) -> bool:
         observer = self._observer
         return observer.machine.frequency < min(_FALLEN_FREQUENCY, observer.frequency)
-
-    def dump_can_hold(self) -> bool:
-        # At the higher voltage of a slight overspeed, the dump takes more than its rating.
-        return self.steady_w(self._observer.filter.mean_flow) < 1.2 * self._governor.capacity_w()
