@@ -19,6 +19,7 @@ LEARNT = 10  # CURSOR, an index; answered with a LEARNT_ROW for that appliance a
 RECALLED = 11  # the same, of what the board knew at its boot; only in its first ten seconds
 TRY = 12  # TRY_BODY; refused until the board has seen the plant stand still for a second
 PANEL_TICKS = 13  # like TICKS, with a PANEL_ROW after each row; only for a site that has a panel
+BENCH_BEAT = 14  # like BENCH_TICK, for the reflex alone, as it runs while a board boots
 
 CURSOR = "<I"
 EVENTS_HEAD = "<II"  # the number of the first entry, and of the next that the board will make

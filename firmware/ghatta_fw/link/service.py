@@ -62,14 +62,15 @@ class Service:
             if boot_id == self._identity["boot_id"]:  # or else it has restarted already
                 self.restart, self.for_installer = True, bool(for_installer)
             return b""
-        if kind == messages.BENCH_TICK and not boot.bench:
+        on_bench = kind == messages.BENCH_TICK or kind == messages.BENCH_BEAT
+        if on_bench and not boot.bench:
             raise ValueError("not in bench mode; fit the bench jumper and restart the board")
         if boot.station is None:
             raise ValueError("the board has no usable settings")
         if kind == messages.STATUS:
             return answers.status(boot.station, self._identity["boot_id"], self._decoder.damaged)
-        if kind == messages.BENCH_TICK:
-            return boot.station.bench_tick(payload)
+        if on_bench:
+            return boot.station.bench_tick(payload, kind == messages.BENCH_BEAT)
         if kind in (messages.TICKS, messages.PANEL_TICKS):
             first = struct.unpack(messages.CURSOR, payload)[0]
             return boot.station.recorder.since(first, boot.journal.tick, kind != messages.TICKS)

@@ -9,10 +9,9 @@ import numpy as np
 from ghatta_fw.board import TICK_S, TICKS_PER_S
 from ghatta_fw.link import messages
 
+from ..run.closed_loop import BOOT_TICKS, REST_TICKS
 from .play import Play
 from .scenario import Happening
-
-BOOT_TICKS = 2 * TICKS_PER_S  # for which a rebooting board leaves the plant to itself
 
 
 class LinkPlay(Play):
@@ -48,9 +47,11 @@ class LinkPlay(Play):
         if realtime:
             time.sleep(max(due_s - time.perf_counter(), 0))
         signals = self._plant.signals(self._tick)
-        if self._tick < self._boot_tick:
+        if self._tick < self._boot_tick - BOOT_TICKS + REST_TICKS:
             return
-        if realtime and not self._cable.hung:
+        if self._tick < self._boot_tick:
+            wires = self._client.ask(messages.BENCH_BEAT, signals)
+        elif realtime and not self._cable.hung:
             sent_s = time.perf_counter()
             wires = self._client.ask_once(messages.BENCH_TICK, signals, TICK_S)
             back_s = time.perf_counter()

@@ -9,9 +9,10 @@ from ghatta_edge.link.errors import LinkError
 from ghatta_edge.link.tick_log import TickLog
 from ghatta_sim.errors import InputError
 
+from ..run.closed_loop import BOOT_TICKS
 from .cable import Cable
 from .harness import Harness
-from .link_play import BOOT_TICKS, LinkPlay
+from .link_play import LinkPlay
 from .outcome import Outcome, failures
 from .pin_play import PinPlay
 from .plant import WiredPlant

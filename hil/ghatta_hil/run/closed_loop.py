@@ -9,7 +9,7 @@ import numpy as np
 from ghatta_edge.link.learnt import Learnt, unpack_learnt, unpack_plant
 from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site import Site
-from ghatta_fw.board import TICKS_PER_S, WRAP, Inputs, Outputs
+from ghatta_fw.board import TICKS_PER_S, WRAP, Inputs
 from ghatta_fw.controller import Controller
 from ghatta_fw.station.memory import pack_all, pack_plant, pack_rows, recall_rows
 from ghatta_sim.twin import DEFAULT_MISMATCH, Conditions, Twin
@@ -17,7 +17,8 @@ from ghatta_sim.twin import DEFAULT_MISMATCH, Conditions, Twin
 from .chronicle import Chronicle, Event
 from .truth import Truth
 
-BOOT_TICKS = 2 * TICKS_PER_S  # for which a rebooting board leaves the plant to itself
+# As on a Pico: a restart rests the outputs, and then the reflex runs alone until the boot is over.
+REST_TICKS, BOOT_TICKS = 7, 2 * TICKS_PER_S
 
 
 class Sample(NamedTuple):
@@ -73,11 +74,10 @@ class ClosedLoop:
         self._boot(b"")
 
     def reboot(self) -> None:
-        """Give the board a fresh controller, which recalls what the last one had learnt.
-
-        As on the chip, the outputs rest for `BOOT_TICKS` before its first tick.
-        """
+        """Give the board a fresh controller, which recalls what the last one had learnt."""
+        note = self.controller.gate.restarts.note()
         self._boot(pack_all(self.controller))
+        self.controller.gate.restarts.recall(*note)
         self._booting_ticks = BOOT_TICKS
 
     def learnt(self) -> list[Learnt]:
@@ -110,15 +110,11 @@ class ClosedLoop:
         if self.site.sensors.probes:
             inputs.probes[:] = self.twin.read_probes()
             inputs.probe_count = (inputs.probe_count + 1) & WRAP
-        outputs, journal, estimate = (
-            controller.outputs,
-            controller.journal,
-            controller.observer.filter,
-        )
+        outputs, journal = controller.outputs, controller.journal
         tick, after_tick, estimates = controller.tick, self.after_tick, self._estimates
         panel, panel_signals = self.twin.panel if self.site.has_panel else None, self.twin.panel[1:]
         read, take = journal.count, inputs.take_signals
-        for within in range(self._rest_while_booting(), TICKS_PER_S):
+        for within in range(self._run_boot(), TICKS_PER_S):
             dump, steps = outputs.dump_permille, outputs.dump_steps
             take(step(dump, steps, outputs.brake, outputs.vanes_permille))
             if panel:
@@ -126,7 +122,7 @@ class ClosedLoop:
             tick(inputs)
             if panel:
                 panel[0] = outputs.panel
-            estimates[within] = estimate.flow
+            estimates[within] = controller.observer.filter.flow
             if journal.count != read:
                 now = self.time_s * TICKS_PER_S + within + 1
                 decisions += [self._chronicle.decision(now, *new) for new in journal.since(read)]
@@ -143,16 +139,18 @@ class ClosedLoop:
         events = decisions + self._chronicle.plant_events(self.twin)
         return sorted(events, key=lambda event: event.time_s)
 
-    def _rest_while_booting(self) -> int:
+    def _run_boot(self) -> int:
         """Runs the ticks of this second that the boot takes, and returns how many they were."""
-        ticks = min(self._booting_ticks, TICKS_PER_S)
-        if ticks:
-            self._booting_ticks -= ticks
-            rest = Outputs(len(self.appliance_names), len(self.site.village.feeders))
-            step = self.twin.stepper(rest.appliances, rest.feeders)
-            self.twin.panel[0] = rest.panel
-            for _ in range(ticks):
-                step(rest.dump_permille, rest.dump_steps, rest.brake, rest.vanes_permille)
+        ticks, outputs = min(self._booting_ticks, TICKS_PER_S), self.controller.outputs
+        for _ in range(ticks):
+            self.twin.panel[0] = outputs.panel
+            dump, steps = outputs.dump_permille, outputs.dump_steps
+            self._inputs.take_signals(
+                self._step(dump, steps, outputs.brake, outputs.vanes_permille)
+            )
+            self._booting_ticks -= 1
+            if self._booting_ticks < BOOT_TICKS - REST_TICKS:
+                self.controller.beat(self._inputs)
         return ticks
 
     def take_sample(self) -> Sample:
