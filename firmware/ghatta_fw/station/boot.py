@@ -9,7 +9,7 @@ from ..board import Inputs
 from ..controller import Controller
 from ..journal import PLANT, Journal
 from ..settings import Settings
-from . import memory, store
+from . import memory, restart_file, store
 from .station import Board, Station
 
 TYPE_CHECKING = False
@@ -50,6 +50,8 @@ class Boot:
             self.journal.add("alarm", PLANT, reasons.NO_SETTINGS)
             return
         self.memory = memory.Memory(memory_files or files, self.station.controller)
+        restarts = self.station.controller.gate.restarts
+        self.station.restart_file = restart_file.RestartFile(memory_files or files, restarts)
         if self._problem:
             self.journal.add("alarm", PLANT, reasons.SETTINGS_REFUSED)
 
@@ -81,6 +83,7 @@ class Boot:
             files.accept()
             if self.bench:  # each scenario begins with a board that knows nothing
                 memory.forget(files)
+                files.remove(restart_file.SLOT)
 
 
 def _rehearse(settings: Settings) -> None:
@@ -88,3 +91,5 @@ def _rehearse(settings: Settings) -> None:
     controller, inputs = Controller(settings), Inputs(len(settings["appliances"]))
     for _ in range(_TRIAL_TICKS):
         controller.tick(inputs)
+        if controller.failure:
+            raise ValueError(controller.failure)

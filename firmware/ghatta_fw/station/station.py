@@ -8,6 +8,7 @@ from .recorder import Recorder
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..drivers.meters import Meter
+    from .restart_file import RestartFile
     from .trial import Trial
 
 MOST_LATE_US = 5000
@@ -76,6 +77,7 @@ class Station:
         self.orders = Orders(controller)
         self.recorder = Recorder(controller.has_panel)
         self.heap_used = 0
+        self.restart_file: RestartFile | None = None
         self._trial: Trial | None = None
 
     def tick(self, uses_spare_time: bool = True) -> None:
@@ -86,6 +88,8 @@ class Station:
         self.board.read(self.inputs)
         controller.tick(self.inputs)
         self.orders.tick()
+        if self.restart_file:
+            self.restart_file.keep(controller.seconds, controller.gate.relays.moves)
         trial = self._trial
         self.board.write(trial.outputs if trial and trial.overrules() else controller.outputs)
         self.recorder.add(journal.tick, self.inputs, controller.outputs)
@@ -100,7 +104,13 @@ class Station:
             self._trial = Trial(self.inputs, len(outputs.appliances), len(outputs.feeders))
         self._trial.begin(output, index, seconds)
 
-    def bench_tick(self, payload: bytes) -> bytes:
+    def bench_tick(self, payload: bytes, booting: bool = False) -> bytes:
+        """While a board is `booting`, its reflex runs alone."""
         self.board.take_signals(payload)
-        self.tick()
+        if booting:
+            self.board.read(self.inputs)
+            self.controller.beat(self.inputs)
+            self.board.write(self.controller.outputs)
+        else:
+            self.tick()
         return self.board.wires(self.controller.journal.count)
