@@ -5,7 +5,7 @@ import math
 from ..compiled import Record, compiled, layout
 from ..description import Converter
 
-_FULL_VOLTAGE_CHARGE = 0.8  # share of the link's energy down to which the bus is unaffected
+FULL_VOLTAGE_CHARGE = 0.8  # share of the link's energy down to which the bus is unaffected
 _RECHARGE_S = 0.05
 _LEAST_DRAIN_W = 10.0
 _CUT_OUT_VOLTAGE = 0.1
@@ -68,7 +68,7 @@ def advance_link(
     # Implicit in the voltage, so that a short circuit cannot empty the link below zero.
     link_squared = min(
         (converter.link_j + inflow_w * step_s)
-        / (_FULL_VOLTAGE_CHARGE * converter.full_j + drain_w * step_s),
+        / (FULL_VOLTAGE_CHARGE * converter.full_j + drain_w * step_s),
         1.0,
     )
     bus_squared = min(link_squared, _current_limit_squared(converter, demand_w))

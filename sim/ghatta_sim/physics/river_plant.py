@@ -35,7 +35,7 @@ RIVER_PLANT = layout(
     "brake_torque_nm water_m_s speed_rad_s angle_rad brake_share "
     "generator_v bus_w mean_voltage least_voltage "
     "river_j friction_j copper_j converter_j dump_j bus_j",
-    "substeps",
+    "substeps dump_shorted",
     rotor=ROTOR,
     generator=GENERATOR,
     converter=CONVERTER,

@@ -19,7 +19,7 @@ WHEEL_PLANT = layout(
     "nominal_v nominal_rad_s gate_time_s gate_open intake_open pwm_w "
     "speed_rad_s angle_rad electrical_rad generator_v frequency "
     "bus_w dump_w mean_voltage least_voltage river_j friction_j dump_j bus_j imbalance_j",
-    "live",
+    "live dump_shorted",
     steps_w=("f8", MAX_DUMP_STEPS),
     wheel=WHEEL,
     drive=DRIVE,

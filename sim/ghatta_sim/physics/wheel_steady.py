@@ -45,19 +45,26 @@ def _regulate(
 
 
 def settle(
-    plant: Record, flow_m3_s: float, load_w: float, load_var: float = 0.0, sag: float = 0.0
+    plant: Record,
+    flow_m3_s: float,
+    load_w: float,
+    load_var: float = 0.0,
+    sag: float = 0.0,
+    keep_water: bool = False,
 ) -> float:
     """Bring the plant to its steady state, and return the dump load that holds the frequency.
 
     Without enough water that is zero, and the plant settles below its frequency. Below a
-    voltage of `sag`, the frequency is let rise to keep the excitation.
+    voltage of `sag`, the frequency is let rise to keep the excitation. With `keep_water`, a
+    turbine's valve and forebay begin as they are, and not as suits the flow.
     """
     drive = plant.drive
     drive.generator_rad_s = plant.nominal_rad_s / plant.generator.pole_pairs
     drive.wheel_rad_s = drive.generator_rad_s / drive.ratio
     plant.frequency = 1.0
     plant.phases.loads[:] = 0
-    fill_wheel(plant.wheel, flow_m3_s, drive.wheel_rad_s)
+    if not keep_water:
+        fill_wheel(plant.wheel, flow_m3_s, drive.wheel_rad_s)
     model, generator = model_of(plant.generator)
     model.excite(generator, plant.nominal_v, plant.nominal_rad_s)
     gain_w = _SLIP_LOOP_GAIN * 3 * plant.nominal_v**2 / model.lag_per_siemens(generator)

@@ -17,6 +17,12 @@ APPLIANCE_FAULTS = (
     "stuck-thermostat",
     *(f"{mode}-probe" for mode in MODES),
 )
+PLANT_FAULTS = ("aged-capacitors", "load-rejection", "shorted-dump", *WheelSide.faults)
+SENSOR_FAULTS = (
+    *(f"{mode}-{sensor}" for mode in MODES for sensor in SENSORS),
+    *("late-edges", "adc-offset", "adc-nonlinearity", "false-echo", "dead-current", "dead-ballast"),
+)
+ALL_FAULTS = SENSOR_FAULTS + PLANT_FAULTS + APPLIANCE_FAULTS
 DEFAULT_GAIN = 1.25
 _NOISE = {"tachometer": 1500.0, "frequency": 1500.0, "voltage": 0.08, "gauge": 0.25}  # µs; shares
 _LATE_SHARE = 0.05
@@ -40,6 +46,7 @@ def fault_names(site: SiteDescription) -> tuple[str, ...]:
         *["dead-current"] * (site.sensors.current_full_scale_a is not None),
         *["dead-ballast"] * site.reads_ballast,
         "load-rejection",
+        "shorted-dump",
         *(RiverSide if isinstance(site.plant, RiverPlant) else WheelSide).faults,
         *(APPLIANCE_FAULTS if site.each_appliance() else ()),
     )
@@ -52,19 +59,27 @@ class Faults:
         self.names = fault_names(site)
         self._side = side
         self._appliances = appliances
-        self._undo: dict[tuple[str, int], list[Change]] = {}
+        # In the order of their coming: each fault's changes, and those that undo them.
+        self._present: dict[tuple[str, int], tuple[list[Change], list[Change]]] = {}
 
     def inject(self, fault: str, appliance: int, gain: float) -> None:
         if fault not in self.names:
             raise InputError(f"{fault} is not a fault of this plant: {', '.join(self.names)}")
         self.mend(fault, appliance)
         changes = self._changes(fault, appliance, gain)
+        undo = _apply(changes)
         if fault != "de-excitation":  # which is over at once
-            self._undo[fault, appliance] = [(part, key, part[key]) for part, key, _ in changes]
-        _apply(changes)
+            self._present[fault, appliance] = changes, undo
 
     def mend(self, fault: str, appliance: int) -> None:
-        _apply(self._undo.pop((fault, appliance), []))
+        """Two faults may change one field, so all are undone and the others applied again."""
+        if (fault, appliance) not in self._present:
+            return
+        for _, undo in reversed(self._present.values()):
+            _apply(undo)
+        del self._present[fault, appliance]
+        for key, (changes, _) in self._present.items():
+            self._present[key] = changes, _apply(changes)
 
     def _changes(self, fault: str, appliance: int, gain: float) -> list[Change]:
         site = self._side.sites[0]
@@ -76,6 +91,8 @@ class Faults:
             return [(site.panel, f"{fault.removeprefix('dead-')}_gain", 0.0)]
         if fault == "load-rejection":
             return [(site, "breaker_open", 1)]
+        if fault == "shorted-dump":
+            return [(site.plant, "dump_shorted", 1)]
         if fault == "late-edges":
             return [(site.sensors[name], "late_share", _LATE_SHARE) for name in SENSORS[:2]]
         if fault == "adc-offset":
@@ -112,6 +129,9 @@ def _appliance_change(fault: str, appliance: Record) -> Change:
     return changes[fault]
 
 
-def _apply(changes: list[Change]) -> None:
+def _apply(changes: list[Change]) -> list[Change]:
+    """Returns the changes that undo these."""
+    undo = [(part, key, part[key]) for part, key, _ in changes]
     for part, key, value in changes:
         part[key] = value
+    return undo

@@ -16,7 +16,7 @@ from ..waterway.penstock import TURBINE, advance_penstock
 from ..waterway.stepping import Arrays
 from .loads import FEEDER, MOTORS, draw_loads
 from .panel import OUTPUTS, PANEL, sense_meters
-from .scoring import SCORE, watch_bus
+from .scoring import SCORE, watch_bus, watch_overvoltage
 from .sensors import SENSORS, TICK_US, WRAP, sense
 from .surroundings import BLOCK_TICKS
 
@@ -49,6 +49,9 @@ def _finish_tick(site: Record, demand_w: float) -> Signals:
     score.least_voltage = min(score.least_voltage, plant.least_voltage * site.plant.phases.lowest)
     score.top_speed_rad_s = max(score.top_speed_rad_s, plant.speed_rad_s)
     watch_bus(score, plant.mean_voltage * site.plant.phases.lowest, site.frequency)
+    shares = site.plant.phases.shares
+    highest = plant.mean_voltage * max(shares[1], shares[2], shares[3])
+    watch_overvoltage(score, highest)
     site.contactors = site.panel.wires[OUTPUTS]  # they take a tick
     score.tick += 1
     return (
@@ -81,7 +84,8 @@ def river_step(
     live = plant.converter.live != 0
     draw_loads(site, appliances, moment, appliance_relays, feeder_relays, live)
     demand_w = site.plant.phases.loads[EVEN].real
-    advance_plant(plant, moment.flow, demand_w, dump_permille / 1000, brake)
+    duty = 1.0 if plant.dump_shorted else dump_permille / 1000
+    advance_plant(plant, moment.flow, demand_w, duty, brake)
     site.frequency = plant.converter.live
     sense(site.sensors, plant, plant.angle_rad, moment.point_flow, moment.noise, site.score.tick)
     return _finish_tick(site, demand_w)
@@ -106,6 +110,8 @@ def wheel_step(
     duty = dump_permille / 1000
     if plant.ballast.fitted:
         duty = ballast_duty(plant.ballast, plant.frequency, live)
+    if plant.dump_shorted:
+        duty = 1.0
     if plant.wheel.turbine.vanes and vanes_permille >= 0:
         plant.wheel.turbine.aim = vanes_permille / 1000
     dump_w = dump_demand_w(plant, duty, dump_steps)

@@ -1,13 +1,16 @@
 """What the twin must do differently for each kind of plant."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..compiled import Record, new_records
 from ..description import DirectPlant, PenstockTurbine, RiverPlant, SiteDescription, TurbinePlant
 from ..physics import generators, river_plant, river_steady, wheel_plant, wheel_steady
 from ..physics.ballast import set_up_ballast
 from ..physics.constants import RAD_S_PER_RPM
+from ..physics.converter import FULL_VOLTAGE_CHARGE
 from ..physics.penstock_turbine import steady_opening
 from ..physics.turbine import opening_for
 from ..physics.weirs import set_up_weir
@@ -23,11 +26,24 @@ _FIRST_WHEEL_LOAD = 0.95
 _SAG = 0.92  # below this voltage, the controller has been letting the frequency rise
 _HEADRACE_SMOOTHING_S = 1.0
 _SLACK_GRIP = 0.9
+_MOST_CREEP = 0.04  # a belt that loses more of its speed is slipping
 _BLOCKED_SHARE = 0.4
 _AGED_CAPACITORS = 0.88
 _WARMEST_FROM, _WARMING_S = 0.6, 900.0  # a share of the rating; both assumed
 _POND_MARGIN = 1.25  # times the load, for which the operator has set the valve
 Change = tuple[Record, str, Any]  # a part of the twin, one of its fields, and a new value
+
+
+class Trial(NamedTuple):
+    """The steady state of the plant as it now is, faults and all, under a perfect controller."""
+
+    spare_w: float  # what would have to be dumped; zero if the load is too much
+    dump_rating_w: float  # what the dump load would take
+    voltage: float  # a share of the nominal one
+
+
+def _copy(plant: Record) -> Record:
+    return np.array([plant]).view(np.recarray)[0]
 
 
 class _Side:
@@ -47,6 +63,13 @@ class _Side:
 
     def dump_w(self) -> float:
         raise NotImplementedError
+
+    def hides_bus(self) -> bool:
+        """Whether the bus is down while the generator shows nothing of it."""
+        return False
+
+    def is_slipping(self) -> bool:
+        return False
 
     def each_second(self, stream_m3_s: float) -> None:
         pass
@@ -96,6 +119,24 @@ class RiverSide(_Side):
             self.plant, flow, min(load_w, _FIRST_RIVER_LOAD * most_w), governed_rad_s
         )
 
+    def trial(self, flow: float, load: complex) -> Trial:
+        converter = self.plant.converter
+        governed_rad_s = self._figures.overspeed.governed_speed_rpm * RAD_S_PER_RPM
+        most_w = river_steady.best_point(self.plant, flow, governed_rad_s)[1]
+        load_w = load.real + self.plant.dump_shorted * converter.dump_rating_w
+        if load_w >= most_w or load.real > converter.max_power_w:
+            return Trial(0.0, converter.dump_rating_w, 1.0)
+        # A rotor sheds power by turning faster, so only what is left at the trip must be dumped.
+        trip_rad_s = self._figures.overspeed.trip_speed_rpm * RAD_S_PER_RPM
+        shed_w = max(most_w - river_steady.steady_power_w(self.plant, flow, trip_rad_s), 0.0)
+        return Trial(most_w - load_w, converter.dump_rating_w + shed_w, 1.0)
+
+    def hides_bus(self) -> bool:
+        """In its current limit the converter lets the bus sag, with its link still charged."""
+        converter = self.plant["converter"]
+        charged = converter["link_j"] >= FULL_VOLTAGE_CHARGE * converter["full_j"]
+        return bool(charged and converter["bus_voltage"] < 1)
+
     def changes(self, fault: str) -> list[Change]:
         return [(self.plant.converter, "dump_rating_w", 0.0)]
 
@@ -128,6 +169,7 @@ class WheelSide(_Side):
         record = self.sites[0]
         record.plant = truth.new_wheel_plant(site.grid)
         self.plant = plant = record.plant
+        self._drive = np.asarray(self.sites)["plant"]["drive"]  # a plain view is quicker to read
         record.sensors = new_sensors(site.sensors, 1 / math.tau)
         if site.sensors.level:
             set_up_weir(record.weir, site.sensors.level)
@@ -155,6 +197,25 @@ class WheelSide(_Side):
         var = load_w * self.sites[0].village_var_per_w
         dump_w = wheel_steady.settle(self.plant, flow, load_w, var, self._sag)
         self.plant.ballast.integral = min(dump_w / max(self.plant.pwm_w, 1.0), 1.0)
+
+    def trial(self, flow: float, load: complex) -> Trial:
+        plant = _copy(self.plant)
+        flow, keep_water = self._trial_water(flow * plant.intake_open)
+        plant.gate_open = plant.intake_open = 1.0
+        plant.wheel.penstock.coupled = 0
+        load_w = load.real + plant.dump_shorted * plant.pwm_w
+        spare_w = wheel_steady.settle(plant, flow, load_w, load.imag, self._sag, keep_water)
+        rating_w = plant.pwm_w * (1 - plant.dump_shorted) + plant.steps_w.sum()
+        return Trial(spare_w * plant.live, float(rating_w), float(plant.mean_voltage))
+
+    def is_slipping(self) -> bool:
+        drive = self._drive[0]
+        driven_rad_s = drive["wheel_rad_s"] * drive["ratio"]
+        return bool(drive["generator_rad_s"] < (1 - _MOST_CREEP) * driven_rad_s)
+
+    def _trial_water(self, flow: float) -> tuple[float, bool]:
+        """The flow to be had, and whether valve and forebay must be taken as they are."""
+        return flow, False
 
     def changes(self, fault: str) -> list[Change]:
         plant = self.plant
@@ -253,6 +314,13 @@ class TurbineSide(WheelSide):
         while self._has_pond and flow < most_m3_s and spare_w(flow) < _POND_MARGIN * load_w:
             flow += most_m3_s / 10
         super().settle(flow, load_w)
+
+    def _trial_water(self, flow: float) -> tuple[float, bool]:
+        """A hand valve is slow to follow, unless the lamps leave it shut under a full forebay."""
+        turbine = self._turbine
+        if turbine.vanes:
+            return flow, False
+        return flow, self._has_pond or bool(turbine.stored_m3 < turbine.full_m3)
 
     def each_second(self, stream_m3_s: float) -> None:
         self._stream_m3_s = stream_m3_s

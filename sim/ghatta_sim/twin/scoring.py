@@ -7,6 +7,7 @@ BUS = -1  # the subject of an event that belongs to no appliance
 FIRST_MOTOR = 40
 BROWNOUT_VOLTAGE = 0.8
 BROWNOUT_FREQUENCY = 0.15
+OVERVOLTAGE = 1.15
 FREQUENCY_BAND = 0.02
 WINDOW_TICKS = round(10 / TICK_S)  # the frequency is judged on 10 s means
 IN_BAND_K = 3.0
@@ -76,9 +77,10 @@ EVENTS = (
 ) = range(len(EVENTS))
 
 SCORE = layout(
-    "demanded_j served_j shed_j least_voltage top_speed_rad_s frequency_sum",
+    "demanded_j served_j shed_j least_voltage top_speed_rad_s frequency_sum top_voltage",
     "tick low_ticks good_ticks in_brownout brownout_ticks good_windows events "
-    "first_tick inrush_tick start_brownouts closings",
+    "first_tick inrush_tick start_brownouts closings "
+    "over_ticks longest_over_ticks recent_over_ticks",
     tally=("i8", len(EVENTS)),
     event_tick=("i8", EVENT_CAPACITY),
     event_subject=("i8", EVENT_CAPACITY),
@@ -93,6 +95,7 @@ def restart_score(score: Record) -> None:
     score.tally[BROWNOUT] = score.in_brownout
     score.demanded_j = score.served_j = score.shed_j = score.top_speed_rad_s = 0.0
     score.brownout_ticks = score.good_windows = score.start_brownouts = score.closings = 0
+    score.top_voltage, score.longest_over_ticks = 0.0, 0
 
 
 @compiled
@@ -103,6 +106,15 @@ def log_event(score: Record, subject: int, kind: int) -> None:
     score.event_kind[slot] = kind
     score.events += 1
     score.tally[kind] += 1
+
+
+@compiled
+def watch_overvoltage(score: Record, voltage: float) -> None:
+    """`voltage` is the highest phase's. Whoever reads `recent_over_ticks` resets it."""
+    score.top_voltage = max(score.top_voltage, voltage)
+    score.over_ticks = score.over_ticks + 1 if voltage > OVERVOLTAGE else 0
+    score.longest_over_ticks = max(score.longest_over_ticks, score.over_ticks)
+    score.recent_over_ticks = max(score.recent_over_ticks, score.over_ticks)
 
 
 @compiled

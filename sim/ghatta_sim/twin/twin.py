@@ -24,6 +24,7 @@ from .people import Miller
 from .plants import plant_side
 from .sensors import ADC_TOP
 from .surroundings import BLOCK_TICKS, Conditions, Surroundings
+from .witness import Witness
 
 TICKS_PER_S = round(1 / TICK_S)
 _DAY_TICKS = 86400 * TICKS_PER_S
@@ -134,6 +135,10 @@ class Twin:
         panel.metered = site.reads_ballast or bool(full_scale_a)
         # Their errors are no smaller than the voltage sensor's, and do not cancel it.
         panel.current_gain = panel.ballast_gain = 2 - self.truth.voltage_gain
+
+    def witness(self) -> Witness:
+        """For a judge, who needs more of the true state than a `Reading`."""
+        return Witness(self._side, self.appliances)
 
     def press_button(self, motor: int) -> None:
         self._millers[motor].ask()
@@ -288,6 +293,8 @@ class Twin:
             "protector_trips": tally[scoring.STOP_PROTECTOR],
             "brownout_s": round(int(score.brownout_ticks) * TICK_S, 2),
             "top_speed_rpm": float(score.top_speed_rad_s) / RAD_S_PER_RPM,
+            "top_voltage_share": float(score.top_voltage),
+            "overvoltage_s": round(int(score.longest_over_ticks) * TICK_S, 2),
             "energy_balance_error": (
                 abs(supplied_j - sum(ledger.values())) / max(supplied_j, self._first_energy_j, 1.0)
             ),
