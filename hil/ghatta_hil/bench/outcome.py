@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
-from ghatta_fw import reasons
+from ghatta_edge.site import Site
 from ghatta_sim.twin import scoring
 from ghatta_sim.twin.twin import Reading
 
 from ..run.chronicle import Event
+from .plant import trip_rpm
+from .promises.finding import Finding
+from .promises.running import first_crash
 from .scenario import Bounds, ExpectedEvent, ExpectedState, Scenario
 
 MOTOR_FIGURES = ("motor_requests", "motor_starts", "motor_stalls", "motor_wait_s")
@@ -19,6 +21,7 @@ FIGURES = (
     *("top_speed_rpm", "top_speed_share", "link_retries", "link_reopenings", "deadline_misses"),
     *("top_head_share", "start_brownouts", "cut_starts", "relay_closings_per_day", "alarms"),
     *("protector_trips", "vaccines_in_band", "base_load_shed", "pond_share", *MOTOR_FIGURES),
+    *("top_voltage_share", "overvoltage_s"),
 )
 EVENTS = (
     *dict.fromkeys(event for event, _ in scoring.EVENTS),
@@ -49,6 +52,7 @@ class Outcome:
     timing: dict[str, float] = field(default_factory=dict)
     profile: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)  # where the scenario checks the promises
     skipped: str = ""  # why the target cannot play it
     wall_s: float = 0.0
 
@@ -57,16 +61,33 @@ class Outcome:
         return not (self.failures or self.skipped)
 
 
+def all_figures(
+    scenario: Scenario, site: Site, results: dict[str, Any], events: list[Event]
+) -> dict[str, Any]:
+    """The twin's `results`, and each of `FIGURES` that they lack. Those of the link are zero."""
+    alarms = sum(e.event == "alarm" and e.time_s >= scenario.score_from for e in events)
+    return (
+        {"top_head_share": 0.0, "vaccines_in_band": 1.0, "pond_share": 0.0}
+        | dict.fromkeys(MOTOR_FIGURES, 0)
+        | results
+        | {"alarms": alarms, "top_speed_share": results["top_speed_rpm"] / trip_rpm(site)}
+        | dict.fromkeys(("link_retries", "link_reopenings", "deadline_misses"), 0)
+    )
+
+
 def failures(scenario: Scenario, outcome: Outcome) -> list[str]:
     # Only the emulator's clock owes nothing to the machine that runs it.
     timed = {"deadline_misses": Bounds(max=0)} if "late_ticks" in outcome.timing else {}
+    usual = {} if scenario.promises else _ALWAYS_EXPECTED
     found = [
         f"{key} is {outcome.figures[key]:.5g}; expected {bounds}"
-        for key, bounds in (_ALWAYS_EXPECTED | timed | scenario.expect).items()
+        for key, bounds in (usual | timed | scenario.expect).items()
         if not bounds.holds(outcome.figures[key])
     ]
-    crashes = (e for e in outcome.events if e.event == "boot" and reasons.CRASHED in e.reason)
-    found += [f"before {crash.time_s:g} s {crash.reason}" for crash in islice(crashes, 1)]
+    if scenario.promises:
+        found += [str(finding) for finding in outcome.findings if not finding.excuse]
+    elif crash := first_crash(scenario, outcome.events):
+        found.append(f"before {crash.time_s:g} s {crash.reason}")
     found += [_event_failure(expected, outcome.events) for expected in scenario.expect_event]
     found += [_state_failure(expected, outcome.states) for expected in scenario.expect_state]
     return [failure for failure in found if failure]

@@ -23,7 +23,7 @@ class PinPlay(Play):
         self._boot_id = None
         self._results: dict[str, Any] = {}
         rig.before_tick, rig.after_tick = self._before_tick, self._after_tick
-        for happening, _ in self._due.get(0, ()):  # a broken wire is there at the boot
+        for happening, _ in self._timetable.due.get(0, ()):  # a broken wire is there at the boot
             if happening.needs_pins and happening.fault:
                 self._trouble_board(happening, True)
         rig.power_up()

@@ -14,9 +14,8 @@ from ghatta_fw.station.levels import VANES_SHUT
 from ghatta_sim.description import RiverPlant
 from ghatta_sim.physics.constants import RAD_S_PER_RPM
 from ghatta_sim.records import Series
-from ghatta_sim.twin import Conditions
+from ghatta_sim.twin import Conditions, Twin
 from ghatta_sim.twin.front_end import POINTS, SIGNAL_FAULTS, FrontEnd, Waveforms
-from ghatta_sim.twin.surroundings import EVENING_S
 
 from .scenario import Scenario
 from .serial_devices import SerialDevices
@@ -41,6 +40,31 @@ def _course(scenario: Scenario, key: str, first: float) -> Series | None:
     return Series(np.array(times_s), np.array(values)) if changes else None
 
 
+def usual_load_w(site: Site, time_of_day_s: float) -> float:
+    hours, powers_w = np.array(site.village.daily_load).T
+    return float(np.interp(time_of_day_s / 3600, hours, powers_w, period=24))
+
+
+def scenario_twin(scenario: Scenario, site: Site) -> Twin:
+    """With the scenario's river and load. Its other happenings are the `Timetable`'s."""
+    truth = scenario.truth()
+    real = truth.site(site)
+    conditions = Conditions(
+        flow=_course(scenario, "flow", real.flow),
+        load=_course(scenario, "base_load_w", usual_load_w(real, scenario.time_of_day)),
+        time_of_day_s=scenario.time_of_day,
+        black_start=scenario.black_start,
+    )
+    return truth.twin(site, conditions, scenario.seed, scenario.mismatch)
+
+
+def trip_rpm(site: Site) -> float:
+    plant = site.plant
+    if isinstance(plant, RiverPlant):
+        return plant.overspeed.trip_speed_rpm
+    return plant.trip_speed * plant.synchronous_rad_s(site.grid.frequency_hz) / RAD_S_PER_RPM
+
+
 def vanes_permille(duty: int) -> int:
     """What the actuator makes of its signal."""
     return HOLD if duty < VANES_SHUT else round((duty - VANES_SHUT) * 1000 / (1000 - VANES_SHUT))
@@ -50,16 +74,7 @@ class WiredPlant:
     """Gives a tick's signals, and takes the levels that the board would drive."""
 
     def __init__(self, scenario: Scenario, site: Site) -> None:
-        truth = scenario.truth()
-        real = truth.site(site)
-        hours, powers_w = np.array(real.village.daily_load).T
-        evening_w = float(np.interp(EVENING_S / 3600, hours, powers_w, period=24))
-        conditions = Conditions(
-            flow=_course(scenario, "flow", real.flow),
-            load=_course(scenario, "base_load_w", evening_w),
-            black_start=scenario.black_start,
-        )
-        self.twin = truth.twin(site, conditions, scenario.seed, scenario.mismatch)
+        self.twin = scenario_twin(scenario, site)
         self._site = site
         self.wiring = wiring = WiringPlan(site).settings
         self.devices = SerialDevices(wiring)
@@ -170,11 +185,3 @@ class WiredPlant:
         reading = self.twin.take_reading()
         self.devices.bus = (reading.voltage_v, reading.load_w, reading.frequency_hz)
         return reading._asdict() | {"flow": self._flow, "feeders_on": sum(self.feeders)}
-
-    def trip_rpm(self) -> float:
-        plant = self._site.plant
-        if isinstance(plant, RiverPlant):
-            return plant.overspeed.trip_speed_rpm
-        return (
-            plant.trip_speed * plant.synchronous_rad_s(self._site.grid.frequency_hz) / RAD_S_PER_RPM
-        )

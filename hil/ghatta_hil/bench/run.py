@@ -13,12 +13,15 @@ from ..run.closed_loop import BOOT_TICKS
 from .cable import Cable
 from .harness import Harness
 from .link_play import LinkPlay
+from .loop_play import LoopPlay, against_no_controller, needs_no_board
 from .outcome import Outcome, failures
 from .pin_play import PinPlay
 from .plant import WiredPlant
+from .play import Play
+from .promises.verdict import judge
 from .rig import Rig
 from .scenario_file import Case
-from .targets import Target
+from .targets import InProcess, Target
 
 __all__ = ["BOOT_TICKS", "run_case"]
 
@@ -39,16 +42,29 @@ def run_case(
     if outcome.skipped:
         return outcome
     on_pins = case.scenario.needs_pins or not target.has_bench_mode
+    # As the soak played it, so that what it found comes again to the tick.
+    as_soaked = case.scenario.promises and isinstance(target, InProcess)
+    as_soaked = as_soaked and not (realtime or tick_log) and needs_no_board(case.scenario)
+    on_second = on_second or (lambda: None)
     try:
-        if on_pins:
-            _play_on_pins(case, target, outcome, on_second or (lambda: None), tick_log)
+        if as_soaked:
+            LoopPlay(case.scenario, case.site, outcome).play(on_second)
+        elif on_pins:
+            _judge(case, _play_on_pins(case, target, outcome, on_second, tick_log), outcome)
         else:
-            _play_over_link(case, target, outcome, realtime, on_second or (lambda: None), tick_log)
+            play = _play_over_link(case, target, outcome, realtime, on_second, tick_log)
+            _judge(case, play, outcome)
         outcome.failures += failures(case.scenario, outcome)
     except _Lost as lost:
         outcome.failures.append(f"after {len(outcome.states)} s: {lost}")
     outcome.wall_s = time.perf_counter() - began
     return outcome
+
+
+def _judge(case: Case, play: Play, outcome: Outcome) -> None:
+    if play.watch:
+        outcome.findings = judge(play.watch, outcome.events)
+        outcome.findings += against_no_controller(case.scenario, case.site, outcome.figures)
 
 
 class _Lost(Exception):
@@ -62,7 +78,7 @@ def _play_over_link(
     realtime: bool,
     on_second: Callable[[], None],
     tick_log: TickLog | None,
-) -> None:
+) -> Play:
     target.prepare(case.site)
     cable = Cable(target.open, case.scenario.seed)
     with Client(cable.open, target.retry_s, _PATIENCE_S) as client:
@@ -74,10 +90,13 @@ def _play_over_link(
         play = LinkPlay(
             case, WiredPlant(case.scenario, case.site), cable, client, outcome, tick_log
         )
+        if case.scenario.fails_planner and isinstance(target, InProcess):
+            play.controller = target.controller
         try:
             play.play(realtime, on_second, target.replug)
         except LinkError as error:
             raise _Lost(error) from None
+    return play
 
 
 def _play_on_pins(
@@ -86,13 +105,15 @@ def _play_on_pins(
     outcome: Outcome,
     on_second: Callable[[], None],
     tick_log: TickLog | None,
-) -> None:
+) -> Play:
     plant = WiredPlant(case.scenario, case.site)
     with closing(target.wire(case.site, case.settings)) as board:
         rig = Rig(board, Harness(plant, case.site))
         cable = Cable(lambda: rig, case.scenario.seed)
         client = Client(cable.open, _PIN_RETRY_S, _PATIENCE_S, first_sequence=0, clock=rig)
+        play = PinPlay(case, plant, cable, client, outcome, tick_log)
         try:
-            PinPlay(case, plant, cable, client, outcome, tick_log).play(rig, on_second)
+            play.play(rig, on_second)
         except LinkError as error:
             raise _Lost(error) from None
+    return play

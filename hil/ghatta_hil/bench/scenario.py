@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ghatta_sim.description.checks import KeyProblem, Name, Section, between
 from ghatta_sim.records.times import parse_duration_s
+from ghatta_sim.twin.surroundings import EVENING_S
 
 from ..run.truth import Truth
 
@@ -15,6 +16,7 @@ MAX_ENTRIES = 200
 LINK_FAULTS = ("cut-link", "noisy-link", "ctrl-c", "broken-frames")
 BUS_FAULTS = ("failed-transfer", "locked-bus", "shorted-bus", "hung-expander", "reset-expander")
 PROBE_WIRE_FAULTS = ("shorted-probes", "open-probes")
+RESTARTS = ("reboot", "new-settings", "torn-settings", "watchdog", "power-cut")
 _ACTIONS = ("fault", "do", "flow", "base_load_w", "warm_food_kg")
 
 
@@ -66,6 +68,7 @@ _Deed = Literal[
     "torn-settings",
     "watchdog",
     "power-cut",
+    "planner-fails",
 ]
 
 
@@ -93,7 +96,7 @@ class Happening(Section):
             raise ValueError(f"expected exactly one of {', '.join(_ACTIONS)}")
         ramps = actions[0] in ("flow", "base_load_w")
         fitting = {
-            "until": self.fault is not None,
+            "until": self.fault is not None or self.do == "planner-fails",
             "gain": (self.fault or "").startswith(("lying-", "false-"))
             and self.fault != "lying-probe",
             "set": self.do == "new-settings" or self.write is not None,
@@ -165,6 +168,8 @@ class Scenario(Section):
     mismatch: Annotated[float, between(0, 0.5)] = 0.1
     policy: Literal["reserve", "timer", "none"] = "reserve"
     black_start: bool = False
+    time_of_day: Seconds = EVENING_S
+    promises: bool = False
     min_off: Seconds | None = None
     counters_wrap_at: Seconds | None = None
     event: list[Happening] = Field(default=[], max_length=MAX_ENTRIES)
@@ -181,6 +186,10 @@ class Scenario(Section):
         return any(happening.needs_pins for happening in self.event)
 
     @property
+    def fails_planner(self) -> bool:
+        return any(happening.do == "planner-fails" for happening in self.event)
+
+    @property
     def needs_bench_mode(self) -> bool:
         torn = any(happening.do == "torn-settings" for happening in self.event)
         return torn or self.counters_wrap_at is not None
@@ -192,6 +201,12 @@ class Scenario(Section):
                 "torn-settings and counters_wrap_at do not go with a fault of the chips, "
                 "a watchdog or a power cut"
             )
+        if self.needs_pins and self.fails_planner:
+            raise ValueError(
+                "planner-fails does not go with a fault of the chips, a watchdog or a power cut"
+            )
+        if self.promises and self.policy != "reserve":
+            raise KeyProblem("promises", f"are not made by the policy {self.policy!r}")
         return self
 
     @model_validator(mode="after")
@@ -200,6 +215,8 @@ class Scenario(Section):
             raise KeyProblem("duration", "must be a whole number of seconds, from 1s")
         if self.score_from >= self.duration or self.score_from % 1:
             raise KeyProblem("score_from", "must be a whole number of seconds within the duration")
+        if self.time_of_day >= 86400:
+            raise KeyProblem("time_of_day", "must be less than 24h")
         if self.min_off is not None and not 10 <= self.min_off <= 3600:
             raise KeyProblem("min_off", "must be from 10s to 1h")
         for group in ("event", "expect_event", "expect_state"):

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ghatta_edge.boards.image import settings_file
+from ghatta_edge.site import FORMAT_VERSION as SITE_VERSION
 from ghatta_edge.site import Site
-from ghatta_edge.site.file import example_names, load_site
+from ghatta_edge.site.file import example_names, site_text
+from ghatta_edge.site.overrides import apply_override
 from ghatta_edge.site.toml_files import check_table, parse_toml
 from ghatta_sim.description import RiverPlant
 from ghatta_sim.description.site import MAX_VELOCITY_M_S
@@ -88,7 +90,14 @@ def _with_flags(scenario: Scenario, truth: Truth, score_from_s: int) -> Scenario
 
 def _site(scenario: Scenario, folder: Path) -> Site:
     source = scenario.site if scenario.site in example_names() else folder / scenario.site
-    site = _with_probe_ids(load_site(source, [*scenario.set, "board.kind=pico"]))
+    return scenario_site(scenario, source, site_text(source))
+
+
+def scenario_site(scenario: Scenario, source: str | Path, text: str) -> Site:
+    """The site file's `text`, as the scenario changes it."""
+    table = parse_toml(source, text)
+    keys = [apply_override(table, entry) for entry in (*scenario.set, "board.kind=pico")]
+    site = _with_probe_ids(check_table(Site, table, source, SITE_VERSION, keys))
     if scenario.min_off is None:
         return site
     shortened = {

@@ -14,6 +14,7 @@ from ghatta_edge.link.direct import DirectTransport
 from ghatta_edge.link.ports import PortFinder, Transport
 from ghatta_edge.site import Site
 from ghatta_fw import reasons
+from ghatta_fw.controller import Controller
 from ghatta_fw.link.service import Service
 from ghatta_fw.station.bench import BenchBoard
 from ghatta_fw.station.boot import Boot
@@ -46,7 +47,7 @@ class Target:
 
     def cannot_play(self, scenario: Scenario) -> str:
         """Why not, or nothing."""
-        return ""
+        return "a planner can be made to fail only in process" if scenario.fails_planner else ""
 
     def prepare(self, site: Site) -> None:
         """Before each scenario in bench mode."""
@@ -102,6 +103,10 @@ class InProcess(Target):
     def open(self) -> Transport:
         return DirectTransport(self._present_service)
 
+    def controller(self) -> Controller:
+        assert self._station is not None
+        return self._station.controller
+
     def _present_service(self) -> Service:
         if self._service.restart:
             if self._memory:
@@ -114,7 +119,7 @@ class InProcess(Target):
     def _boot(self, cause: str) -> None:
         self._boots += 1
         boot = Boot(self._files, BenchBoard, cause, bench=True)
-        self._memory = boot.memory
+        self._memory, self._station = boot.memory, boot.station
         self._service = Service(boot, {"boot_id": self._boots})
 
 
@@ -182,7 +187,9 @@ class SerialBoard(Target):
         self._finder.wait(0)
 
     def cannot_play(self, scenario: Scenario) -> str:
-        return "a board on a bench drives no chips" if scenario.needs_pins else ""
+        if scenario.needs_pins:
+            return "a board on a bench drives no chips"
+        return super().cannot_play(scenario)
 
     def open(self) -> Transport:
         return self._finder.open()
@@ -204,7 +211,9 @@ class Emulator(Target):
         image.compile_firmware(self._firmware)
 
     def cannot_play(self, scenario: Scenario) -> str:
-        return "it needs a board in bench mode" if scenario.needs_bench_mode else ""
+        if scenario.needs_bench_mode:
+            return "it needs a board in bench mode"
+        return super().cannot_play(scenario)
 
     def wire(self, site: Site, settings: bytes) -> PinBoard:
         flash = self._flash(site, settings, self._firmware)
