@@ -10,6 +10,7 @@ from .demo import demo
 from .inspect import inspect
 from .replay import replay
 from .simulate import simulate
+from .soak import soak
 from .transient import transient
 
 
@@ -23,6 +24,7 @@ def register(app: typer.Typer) -> None:
     app.add_typer(tools, name="design")
     bench = typer.Typer(no_args_is_help=True, help="Run scenarios against the firmware or a board.")
     bench.command("run")(hil.run)
+    bench.command("soak")(soak)
     bench.command("list")(hil.list_scenarios)
     bench.command("show")(hil.show)
     app.add_typer(bench, name="hil")

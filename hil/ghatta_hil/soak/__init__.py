@@ -1,0 +1,1 @@
+"""Drawn sites and drawn troubles, played against the promises."""
