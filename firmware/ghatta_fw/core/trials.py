@@ -7,17 +7,17 @@ from .clock import Clock
 from .relays import Relays
 
 _TRIAL_S = 10
-_FEEDER_S, _FEEDER_UNPLANNED_S = 480, 60
+_FEEDER_S, _FEEDER_AGAIN_S = 60, 480  # since it was shed, and since its last trial
 _APPLIANCE_S, _APPLIANCE_UNPLANNED_S = 7200, 1800
 
 
 class Trials:
-    """One at a time. A trial has failed if its relay is open again before it is over."""
+    """One at a time, and only while the plant has power to spare."""
 
     def __init__(self, relays: Relays, clock: Clock, bus: Bus) -> None:
         self.subject = -1  # on trial
         self._relays, self._clock, self._bus = relays, clock, bus
-        self._failed = bytearray(FIRST_MOTOR)  # at its last trial
+        self._tried_s = [-_FEEDER_AGAIN_S] * FIRST_MOTOR
         self._next_s = self._appliance_failed_s = 0
 
     def put_off(self, seconds: int) -> None:
@@ -28,27 +28,25 @@ class Trials:
         relays, now_s = self._relays, self._clock.seconds
         if now_s < self._next_s:
             return
-        if self.subject >= 0:
-            self._failed[self.subject] = failed = not relays.closed[self.subject]
-            if failed and self.subject < FIRST_FEEDER:
-                self._appliance_failed_s = now_s
-            self.subject = -1
+        if 0 <= self.subject < FIRST_FEEDER and not relays.closed[self.subject]:
+            self._appliance_failed_s = now_s
+        self.subject = -1
         if self._bus.short:
             return
-        subject = self._due_feeder(unplanned_s > 0)
+        subject = self._due_feeder()
         if subject < 0:
             subject = self._due_appliance(unplanned_s)
         if subject >= 0 and relays.close(subject, reasons.TRIAL):
-            self.subject = subject
+            self.subject, self._tried_s[subject] = subject, now_s
             self.put_off(_TRIAL_S)
 
-    def _due_feeder(self, unplanned: bool) -> int:
+    def _due_feeder(self) -> int:
         """The most important one, or -1."""
         relays, found = self._relays, -1
         for subject in relays.circuits:
             if subject < FIRST_MOTOR and not relays.closed[subject]:
-                soon = unplanned and not self._failed[subject]
-                due = relays.age_s(subject) >= (_FEEDER_UNPLANNED_S if soon else _FEEDER_S)
+                due = self._clock.seconds - self._tried_s[subject] >= _FEEDER_AGAIN_S
+                due = due and relays.age_s(subject) >= _FEEDER_S
                 if due and (found < 0 or relays.priorities[subject] < relays.priorities[found]):
                     found = subject
         return found

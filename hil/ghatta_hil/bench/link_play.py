@@ -49,6 +49,7 @@ class LinkPlay(Play):
         signals = self._plant.signals(self._tick)
         if self._tick < self._boot_tick - BOOT_TICKS + REST_TICKS:
             return
+        wires: bytes | None
         if self._tick < self._boot_tick:
             wires = self._client.ask(messages.BENCH_BEAT, signals)
         elif realtime and not self._cable.hung:
