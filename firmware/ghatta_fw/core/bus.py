@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from array import array
 
 _DOUBT_S = 10
+_SLOW_TICKS = 4  # noise on a speed sensor does not last so long
 
 
 class Bus:
@@ -56,6 +57,7 @@ class DirectBus(Bus):
         super().__init__(report, 95 * PERCENT)
         self._regulated: bool = settings["generator"].get("kind") == "synchronous"
         self._speed = self._voltage = 0  # over about 0.1 s
+        self._slow_ticks = 0
 
     def update(self) -> None:
         report = self._report
@@ -71,9 +73,9 @@ class DirectBus(Bus):
         self.lost = voltage < 60 * PERCENT
         self.down = voltage < (60 if mends else 82) * PERCENT
         self.failing = (self.down and not rising) or (slowing and speed < 85 * PERCENT)
-        self.short = speed < 98 * PERCENT and not (
-            report[box.DUMP_PERMILLE] or report[box.DUMP_STEPS]
-        )
+        slow = speed < 98 * PERCENT and not (report[box.DUMP_PERMILLE] or report[box.DUMP_STEPS])
+        self._slow_ticks = min(self._slow_ticks + 1, _SLOW_TICKS) if slow else 0
+        self.short = self._slow_ticks == _SLOW_TICKS
         self.sinking = self.short and (speed < 93 * PERCENT or voltage < 87 * PERCENT)
 
     def is_overloaded(self) -> bool:
