@@ -13,7 +13,7 @@ from .supply import RiverSupply
 def build(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
     observer = RiverObserver(settings, journal)
     reserve = RiverReserve(settings, observer)
-    governor = SpeedGovernor(settings, observer, reserve)
+    governor = SpeedGovernor(settings, outputs, observer, reserve, journal)
     parts = Parts(observer, RiverSupply(settings, observer), reserve, governor)
     parts.survey = observer.survey
     return parts

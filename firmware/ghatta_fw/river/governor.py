@@ -1,9 +1,12 @@
 """Sounds a river turbine through the reflex, which holds the rotor to its governed speed."""
 
+from ..board import Outputs
 from ..core import mailbox as box
 from ..core.figures import river_loop_orders
 from ..core.mailbox import ONE
+from ..estimation.dump_proof import DumpProof
 from ..estimation.parts import Governor, Reserve
+from ..journal import Journal
 from ..settings import Settings
 from .observer import RiverObserver
 from .sounding import RiverSounding
@@ -12,15 +15,28 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
+_HEAVY = 0.15  # of the dump load
+_LEAST_ANSWER = 0.1  # of what the inertia gives; the water takes up much of a step
+
 
 class SpeedGovernor(Governor):
     """Below the governed speed nothing is dumped, so the reserve is always greatest."""
 
-    def __init__(self, settings: Settings, observer: RiverObserver, reserve: Reserve) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        outputs: Outputs,
+        observer: RiverObserver,
+        reserve: Reserve,
+        journal: Journal,
+    ) -> None:
         overspeed = settings["overspeed"]
         self._observer = observer
         self._reserve = reserve
         self._rating_w: float = overspeed["dump_load_w"]
+        self._feeders = outputs.feeders
+        self._proof = DumpProof(self._rating_w, journal)
+        self._proof.looks_shorted = True  # one that is lost ends in a trip
         self._loop = river_loop_orders(settings)  # which the reflex has yet to get
         rated_w = settings["generator"]["rated_torque_nm"] * 0.4 * overspeed["governed_rad_s"]
         self._sounding = RiverSounding(observer, settings["generator"].get("rated_w", rated_w))
@@ -42,7 +58,18 @@ class SpeedGovernor(Governor):
             sounding.wait_ticks -= 1
         else:
             sounding.spare_w = self._reserve.spare_w
-            steady = not (inrush_w or report[box.USUAL] or self.held)
+            steady = not (inrush_w or report[box.USUAL] or self.held or self._proof.is_active())
             extra_w = sounding.extra_w(steady, self.dump_w)
+        if self._proof.has_failed() or self._proof.is_active() or not any(self._feeders):
+            extra_w += self._proof_w(inrush_w)
         orders[box.EXTRA] = int(1000.0 * extra_w / self._rating_w)
         self.dump_w = report[box.DUMP_PERMILLE] * 0.001 * self._rating_w
+
+    def _proof_w(self, inrush_w: float) -> float:
+        """With every feeder off, a heavy load may be a shorted switch. A sound one slows the rotor."""
+        observer, proof = self._observer, self._proof
+        suspect = proof.has_failed() or observer.mean_load_w > _HEAVY * self._rating_w
+        allowed = suspect and not (inrush_w or self._sounding.active)
+        momentum = observer.rotor.inertia_kg_m2 * observer.speed_rad_s
+        answer_w = -momentum * observer.shaft.acceleration_rad_s2 / _LEAST_ANSWER
+        return proof.dither_w(allowed, 0.0, self.dump_w, answer_w)

@@ -27,7 +27,7 @@ def new_mover(settings: Settings) -> Wheel:
 
 def build(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
     observer = WheelObserver(settings, new_mover(settings), outputs, journal)
-    governor = LoadController(settings, observer, journal)
+    governor = LoadController(settings, outputs, observer, journal)
     supply = WheelSupply(settings, observer, governor)
     parts = Parts(observer, supply, WheelReserve(settings, observer, supply), governor)
     parts.survey = observer.survey

@@ -1,13 +1,13 @@
 """Tunes the reflex to a plant that feeds the bus directly, and tests the plant through it."""
 
-from ..board import TICK_S
+from ..board import TICK_S, Outputs
 from ..core import mailbox as box
 from ..core.figures import as_order, first_gain_w, loop_orders
 from ..core.mailbox import ONE
 from ..estimation.parts import Governor
 from ..journal import Journal
 from ..settings import Settings
-from .dump_proof import DumpProof
+from .dump_proof import DirectProof
 from .observer import WheelObserver
 from .sounding import Sounding
 
@@ -20,19 +20,24 @@ if TYPE_CHECKING:
 _VOLTAGE_AIM = 1.02
 _MOST_TRIM = 0.012
 _TRIM_PER_TICK = 0.05 * TICK_S
+_VILLAGE_WEIGHT = 1 / 120
+_LEAST_ANSWER = 0.15  # of what the stated inertia gives
 
 
 class LoadController(Governor):
-    def __init__(self, settings: Settings, observer: WheelObserver, journal: Journal) -> None:
+    def __init__(
+        self, settings: Settings, outputs: Outputs, observer: WheelObserver, journal: Journal
+    ) -> None:
         dump = settings["dump"]
         self.aim = 1.0  # for the frequency
         self._trim = 0.0  # kept apart from it, since single precision would lose its tiny steps
-        self._proof = DumpProof(
-            dump["pwm_w"],
-            settings["generator"]["copper_per_w"],
-            observer.machine.jury.voltage_watch,
-            journal,
-        )
+        watch = None if observer.machine.regulated else observer.machine.jury.voltage_watch
+        self._proof = DirectProof(dump["pwm_w"], watch, journal)
+        self._droop_per_w: float = settings["generator"]["copper_per_w"]  # the least to expect
+        self._outputs = outputs
+        self._village_w: float = 0.5 * settings["peak_village_w"]  # over some minutes
+        self._speed = 0.0
+        self._shedding = False
         self._sounding = Sounding(observer)
         self._settings = settings
         self._observer = observer
@@ -45,10 +50,16 @@ class LoadController(Governor):
         self.tune()
 
     def tune(self) -> None:
-        """To the inertia and the slip as they are known by now."""
+        """Call once a second. It goes by the inertia and the slip as they are known by now."""
         kinetic_j, survey = self._observer.kinetic_j, self._observer.survey
         gain_w = first_gain_w(self._settings, kinetic_j, survey.soundings > 0, survey.meter)
         self._loop = loop_orders(gain_w, kinetic_j, max(self._all_w, 1.0))
+        # A shorted switch looks like a village that has grown by the whole PWM load.
+        drawn_w = self._observer.mean_load_w + self._applied_w
+        self._shedding = sum(self._outputs.feeders) < len(self._outputs.feeders)
+        grown = self._shedding or drawn_w > self._village_w + 0.4 * self._pwm_w
+        self._proof.looks_shorted = grown and drawn_w > 0.4 * self._pwm_w
+        self._village_w += _VILLAGE_WEIGHT * (self._observer.mean_load_w - self._village_w)
 
     def blur_w(self) -> float:
         return self._sounding.blur_w(self._observer.survey.soundings)
@@ -90,7 +101,9 @@ class LoadController(Governor):
             # At an induction generator the loop would blur the wave.
             orders[box.COAST] = self._sounding.active and not (machine.regulated or inrush_w)
         self._applied_w = 0.001 * report[box.DUMP_PERMILLE] * self._pwm_w
-        self.dump_w = self._stepped_w + (0.0 if self._proof.lost.active else self._applied_w)
+        self.dump_w = self._stepped_w
+        if not self._proof.lost.active:
+            self.dump_w += self._pwm_w if self._proof.shorted.active else self._applied_w
 
     def _test_wave_w(self, steady: bool, usual_w: float) -> float:
         """`usual_w` is the slow part of the PWM load's power."""
@@ -99,8 +112,18 @@ class LoadController(Governor):
         if sounding.wait_ticks:
             sounding.wait_ticks -= 1
         else:
-            free = steady and not (self.held or proof.is_active() or proof.lost.active)
+            free = steady and not (self.held or proof.is_active() or proof.has_failed())
             room_w = min(usual_w, self._pwm_w - usual_w)
             wave_w = sounding.swing_w(free, machine.frequency - self.aim, room_w, self.dump_w)
-        steady = steady and machine.slip_valid and machine.voltage_measured and not sounding.active
-        return wave_w + proof.dither_w(steady, usual_w, self._applied_w, machine.voltage)
+        # With feeders off, even an idle load is tried, since it may be why they are.
+        suspect = self._shedding or proof.has_failed()
+        if machine.regulated:
+            gained, self._speed = machine.speed - self._speed, machine.speed
+            answer_w = -gained * 2.0 * self._observer.kinetic_j / (_LEAST_ANSWER * TICK_S)
+            allowed = suspect and not (machine.faulty or self.held)
+        else:
+            answer_w = -machine.voltage / self._droop_per_w
+            allowed = machine.slip_valid and machine.voltage_measured
+            allowed = allowed and (suspect or usual_w >= proof.least_swing_w)
+        allowed = allowed and steady and not sounding.active
+        return wave_w + proof.dither_w(allowed, usual_w, self._applied_w, answer_w)

@@ -128,8 +128,7 @@ class VaneGovernor(LoadController):
     def __init__(
         self, settings: Settings, outputs: Outputs, observer: PenstockObserver, journal: Journal
     ) -> None:
-        super().__init__(settings, observer, journal)
-        self._outputs = outputs
+        super().__init__(settings, outputs, observer, journal)
         self._estimate, self._turbine = observer, observer.turbine
         if outputs.vanes_permille != HOLD:  # where the last planner left them
             observer.turbine.opening = outputs.vanes_permille / 1000.0
