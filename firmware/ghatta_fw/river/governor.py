@@ -66,7 +66,7 @@ class SpeedGovernor(Governor):
         self.dump_w = report[box.DUMP_PERMILLE] * 0.001 * self._rating_w
 
     def _proof_w(self, inrush_w: float) -> float:
-        """With every feeder off, a heavy load may be a shorted switch. A sound one slows the rotor."""
+        """With no feeder on, a heavy load may be a shorted switch; a sound one slows the rotor."""
         observer, proof = self._observer, self._proof
         suspect = proof.has_failed() or observer.mean_load_w > _HEAVY * self._rating_w
         allowed = suspect and not (inrush_w or self._sounding.active)
