@@ -31,7 +31,6 @@ class Observer:
         self.recovering = False  # it is on its way back
         self.strained = False  # it is not far from starving
         self.sagging = False  # the bus has dipped within this very tick
-        self.runaway = False
         self.shifted = False  # the load estimate has jumped, and not the load; its reader clears it
         self.lag_ticks = 3  # by which `instant_load_w` blunts an inrush
         self.speed_rad_s = 0.0

@@ -33,7 +33,6 @@ class RiverObserver(Observer):
         self._torque_nm = 0.0  # of the generator, in this tick
         self._starved_v = _STARVED * self.generator.min_input_v
         self._rad_per_cycle: float = 2.0 * sensors["rad_per_crossing"]
-        self._trip_rad_s: float = settings["overspeed"]["trip_rad_s"]
         self._voltmeter = Voltmeter(sensors, sensors["volts_per_count"])
         self._torque_variance: float = (_TORQUE_NOISE * self.generator.rated_torque_nm) ** 2
         self._turning_rad_s = 0.5 * self.generator.min_input_v / self.generator.emf_v_s
@@ -59,7 +58,6 @@ class RiverObserver(Observer):
         volts = voltmeter.volts * (1.0 + self.filter.gain_error)
         shaft.update(inputs, volts)
         self.speed_rad_s = speed = shaft.speed_rad_s
-        self.runaway = speed > self._trip_rad_s
         open_v = self.generator.emf_v_s * speed
         unfit = voltmeter.noisy or shaft.jury.voltage_watch.stuck
         if speed > self._turning_rad_s and (unfit or not 0.4 * open_v < volts < 1.25 * open_v):

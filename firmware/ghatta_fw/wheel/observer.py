@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 _LOST_VOLTAGE, _STARVED_VOLTAGE, _STRAINED_VOLTAGE = 0.6, 0.82, 0.87
 _SUDDEN_SAG = 0.02
-_OVERVOLTAGE, _OVERVOLTAGE_TICKS = 1.3, 150
 WINDOW_STEPS = 5  # a flywheel's change of speed needs half a second to stand out of the noise
 _TORQUE_NOISE = 0.015  # of the torque at full flow; it includes the cells' ripple
 _MODEL_ERROR = 0.2  # of the torque that goes into the inertia
@@ -107,7 +106,6 @@ class WheelObserver(Observer):
         self._synchronous_rad_s: float = settings["synchronous_rad_s"]
         self._nominal_v: float = settings["voltage_v"]
         self._nominal_hz: float = settings["frequency_hz"]
-        self._trip_speed: float = settings["trip_speed"]
         self._gate_step: float = STEP_S / settings["gate_time_s"]
         self._pull_per_nm: float = self._synchronous_rad_s * settings["drive_efficiency"]
         self.kinetic_j: float = settings["kinetic_j"]
@@ -119,7 +117,7 @@ class WheelObserver(Observer):
         self._underread = Alarm(journal, reasons.GAUGE_LOW, 120, 120)
         self._rough_w = self._instant_w = self._driving_nm = 0.0
         self._quick_speed = self._slow_speed = 0.0
-        self._overvoltage_ticks = self._ticks = self._steps = 0
+        self._ticks = self._steps = 0
         self._pull_sum = self._load_sum = self._surprise_sum = self._window_speed = 0.0
         self._slip_valid = True
 
@@ -137,10 +135,6 @@ class WheelObserver(Observer):
         self.sagging = rise < -_SUDDEN_SAG
         self.voltage += 0.25 * rise
         self.frequency += 0.25 * (frequency - self.frequency)
-        self._overvoltage_ticks = self._overvoltage_ticks + 1 if voltage > _OVERVOLTAGE else 0
-        self.runaway = (
-            machine.top_speed > self._trip_speed or self._overvoltage_ticks > _OVERVOLTAGE_TICKS
-        )
         if self.ballast:
             dump_w = self.ballast.read_w(inputs.ballast_reading, voltage, frequency)
         if self.by_slip:
