@@ -8,13 +8,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ghatta_edge.boards.bytecode import REST_EXPANDERS, RUN, firmware_sources, linked_firmware
-from ghatta_edge.linker.boot_only import find_boot_only
+from ghatta_edge.boards.bytecode import (
+    PLAIN,
+    REST_EXPANDERS,
+    RUN,
+    firmware_sources,
+    linked_firmware,
+)
 from ghatta_edge.linker.constants import fold_constants
 from ghatta_edge.linker.errors import Unlinkable
 from ghatta_edge.linker.link import link
 from ghatta_edge.linker.members import Members
 from ghatta_edge.linker.names import gather, module_of
+from ghatta_edge.linker.plain import leave_plain
 from ghatta_edge.linker.reach import drop_unreached
 
 ROOT = Path(__file__).parents[2]
@@ -60,44 +66,8 @@ def main() -> tuple:
 }
 
 
-BOOTING = """\
-def early(): return 1
-def handed(): return 2
-def within(): return 3
-class Base:
-    def __init__(self): self.jobs = [handed, lambda: within()]
-    def set_up(self): return early()
-    def work(self): return sum([job() for job in self.jobs])
-class Once(Base):
-    pass
-class Often:
-    def __init__(self): self.size = 4
-class App:
-    def __init__(self):
-        self.part, self.other = Once(), Often()
-        self.part.set_up()
-    def loop(self): return self.part.work() + Often().size + isinstance(self.part, Once)
-def main():
-    app = App()
-    return lambda: app.loop()
-"""
-
-
-def test_only_code_that_nothing_can_reach_after_the_boot_is_dropped(monkeypatch):
-    sources = {"fw/app.py": BOOTING}
-    spent = find_boot_only(gather(sources), ["fw.app:main"], "fw.app:App")
-    names = {"early", "Base.__init__", "Base.set_up", "App.__init__"}
-    assert spent == {f"fw.app:{name}" for name in names}
-    main, _ = load(sources, "fw.app:main", monkeypatch, "fw.app:App")
-    loop = main()
-    main.__globals__["_forget"]()
-    assert loop() == 10
-    with pytest.raises(TypeError, match="NoneType"):
-        main()
-
-
-def load(sources, entry, monkeypatch, boot=None):
-    linked = link(sources, [entry], "linked", boot=boot)
+def load(sources, entry, monkeypatch, plain=()):
+    linked = link(sources, [entry], "linked", plain)
     texts = {f"linked.{unit.name}": unit.source for unit in linked.units}
 
     def load_unit(name, *rest):
@@ -120,6 +90,20 @@ def test_names_go_and_behaviour_stays(monkeypatch):
     assert main() == (described, 1, [False, False, 9], 72)
     gone = ("amount", "limit", "describe", "WHY", "never_linked", "class ")
     assert [name for name in gone if name in text] == []
+
+
+def test_plain_module_is_imported_as_it_is_and_only_its_constants_are_put_in(monkeypatch):
+    sources = {
+        "kept.py": "SIZE = 3\nclass Box:\n def size(self): return SIZE\nbox = Box()",
+        "one.py": "from kept import SIZE, box\nclass Own:\n def size(self): return 1\n"
+        "def main():\n from kept import Box\n"
+        " return SIZE, box.size(), Own().size(), type(box) is Box",
+    }
+    monkeypatch.setitem(sys.modules, "kept", type(sys)("kept"))
+    exec(sources["kept.py"], vars(sys.modules["kept"]))
+    main, text = load(sources, "one:main", monkeypatch, ["kept"])
+    assert main() == (3, 3, 1, True)
+    assert "SIZE" not in text
 
 
 EXPRESSIONS = st.recursive(
@@ -184,6 +168,7 @@ def owners_by_mypy():
             found = types.get_proper_type(result.types[expression.expr])
             found = found.partial_fallback if isinstance(found, types.TupleType) else found
             ours = str(found).startswith("ghatta_fw.") or "| ghatta_fw." in str(found)
+            ours = ours and not str(found).startswith(PLAIN)
             place = (expression.name, expression.end_line, expression.end_column)
             owners.setdefault(place, set()).add(ours)
     return owners
@@ -194,6 +179,7 @@ def test_every_attribute_is_taken_for_what_its_type_says(need, monkeypatch):
     monkeypatch.chdir(ROOT)
     owners, program = owners_by_mypy(), gather(firmware_sources())
     fold_constants(program)
+    leave_plain(program, PLAIN)
     drop_unreached(program, [RUN, REST_EXPANDERS])
     members, checked, wrong = Members(program), 0, []
     for symbol, statement in program.symbols.items():

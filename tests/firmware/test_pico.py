@@ -243,7 +243,7 @@ def test_settings_that_crash_the_tick_are_given_up_after_three_boots(pico):
 
 
 def test_watchdog_reset_is_reported_and_the_light_blinks(pico):
-    rig = pico("sabah", bitten=True)
+    rig = pico("sabah", ended_by="watchdog")
     assert rig.client.events(0)[0][0].reason == reasons.WATCHDOG
     lit = []
     for _ in range(210):

@@ -1,4 +1,4 @@
-"""Timers when ticks are lost, and the choice of when to collect garbage."""
+"""Timers when ticks are lost."""
 
 import pytest
 from hypothesis import given
@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from ghatta_edge.settings.board import board_settings
 from ghatta_fw.board import TICK_US, WRAP, Inputs
 from ghatta_fw.controller import Controller
-from ghatta_fw.pico.rhythm import Rhythm
 
 
 def run(site, steps_us, first_us=0):
@@ -33,16 +32,3 @@ def test_timers_follow_the_clock_when_ticks_are_lost(sabah, first_us, lost):
 def test_clock_that_jumps_and_returns_gains_no_time(sabah, jump_us):
     steps_us = ([TICK_US] * 23 + [TICK_US + jump_us, TICK_US - jump_us]) * 8
     assert run(sabah, steps_us).seconds == 4
-
-
-@given(long_slots=st.sets(st.integers(0, 49)), free_bytes=st.integers(50_000, 120_000))
-def test_heap_never_fills_and_is_collected_after_short_ticks(long_slots, free_bytes):
-    long_slots = {slot for slot in long_slots if slot % 5 != 4}
-    rhythm, room_bytes = Rhythm(free_bytes), free_bytes
-    for tick in range(500):
-        short = tick % 50 not in long_slots
-        room_bytes -= 4000 if short else 7500
-        assert room_bytes > 0
-        if rhythm.collects(short, room_bytes):
-            assert short
-            room_bytes = free_bytes

@@ -5,16 +5,26 @@ import zlib
 from importlib import metadata
 from pathlib import Path
 
+from ghatta_fw.drivers.reflex_file import PATH as REFLEX_FILE
 from ghatta_fw.drivers.relays import EXPANDERS
 from ghatta_fw.station import store
+from ghatta_fw.station.reflex_numbers import reflex_file, reflex_numbers
 from ghatta_sim.errors import InputError
 
 from ..settings.board import board_settings
 from ..site import Site
-from .bytecode import REST_EXPANDERS, RUN, compile_firmware, linked_firmware
+from .bytecode import (
+    QUICK_START,
+    REFLEX_ARCHIVE,
+    REST_EXPANDERS,
+    RUN,
+    compile_firmware,
+    linked_firmware,
+)
 from .wiring_settings import WiringPlan
 
 __all__ = [
+    "REFLEX_FILE",
     "SETTINGS_FILE",
     "checksum",
     "compile_firmware",
@@ -25,11 +35,21 @@ __all__ = [
 
 SETTINGS_FILE = f"settings.{store.NEW}"
 _BOOT = """\
-# Written by `ghatta flash`. Outputs come to rest before anything else happens.
+# Written by `ghatta flash`. Outputs come to rest before anything else, and the reflex starts.
 from machine import Pin
 
 for pin, level in {rest_levels!r}:
     Pin(pin, Pin.OUT, value=level)
+"""
+_QUICK_START = f"""
+import {QUICK_START}
+
+{QUICK_START}.start({REFLEX_ARCHIVE!r}, {{id!r}}, {{bench_pin}})
+"""
+_PLAIN_START = """
+from ghatta_fw.pico.reflex_timer import timer
+
+timer.boot({id!r}, {bench_pin})
 """
 _REST_EXPANDERS = """
 {import_line}
@@ -74,8 +94,10 @@ def _import_line(entry: str, linked: bool) -> str:
     return linked_firmware().import_line(entry) if linked else f"from {module} import {name}"
 
 
-def _boot_text(plan: WiringPlan, linked: bool) -> str:
+def _boot_text(plan: WiringPlan, bench_pin: int, linked: bool) -> str:
     text, relays = _BOOT.format(rest_levels=plan.rest_levels()), plan.settings["relays"]
+    start = _QUICK_START if linked else _PLAIN_START
+    text += start.format(id=plan.settings["id"], bench_pin=bench_pin)
     if chip := EXPANDERS.get(relays["kind"]):
         text += _REST_EXPANDERS.format(
             **relays,
@@ -90,16 +112,18 @@ def site_files(site: Site, linked: bool = True) -> dict[str, bytes]:
     if site.board.kind != "pico":
         raise InputError(f"{site.name}: board.kind is 'pi', which needs no flashing: `ghatta run`")
     plan = WiringPlan(site)
+    settings = settings_file(site)
+    numbers = reflex_numbers(json.loads(store.unwrap(settings)))
     flashed = {
         "release": metadata.version("ghatta"),
         "wiring_id": plan.settings["id"],
-        "bench_pin": site.board.bench_pin,
         "light_pin": site.board.light_pin,
     }
     return {
-        "boot.py": _boot_text(plan, linked).encode(),
+        "boot.py": _boot_text(plan, site.board.bench_pin, linked).encode(),
         "main.py": _MAIN.format(flashed=flashed, import_line=_import_line(RUN, linked)).encode(),
-        SETTINGS_FILE: settings_file(site),
+        SETTINGS_FILE: settings,
+        REFLEX_FILE: reflex_file(numbers, plan.settings["id"]),
     }
 
 

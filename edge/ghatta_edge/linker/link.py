@@ -1,13 +1,13 @@
 """The linker's steps in their order."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from .boot_only import find_boot_only
 from .constants import fold_constants
 from .inlining import inline_builtins
 from .names import gather
 from .objects import flatten_objects
+from .plain import leave_plain
 from .reach import drop_unreached
 from .units import Unit, into_units
 
@@ -34,18 +34,17 @@ def link(
     sources: Mapping[str, str],
     entries: list[str],
     package: str,
-    marker: str | None = None,
-    boot: str | None = None,
+    plain: Collection[str] = (),
 ) -> Linked:
     """`entries` are functions such as `ghatta_fw.pico.app:run`, with the main one first.
 
-    Each unit ends by calling `marker`, whose module is kept apart; see `pico/collector.py`. Once
-    the class `boot` has been made, each unit's `_forget` drops the code that is spent.
+    The modules in `plain` are not rewritten, and must be there beside the linked program.
     """
     program = gather(sources)
     fold_constants(program)
+    leave_plain(program, plain)
     drop_unreached(program, entries)
-    flatten_objects(program, find_boot_only(program, entries, boot) if boot else ())
+    flatten_objects(program)
     inline_builtins(program)
     names = {entry: entry.partition(":")[2] for entry in entries}
-    return Linked(package, into_units(program, names, package, marker))
+    return Linked(package, into_units(program, names, package))

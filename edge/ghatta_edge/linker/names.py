@@ -11,13 +11,11 @@ from .errors import Unlinkable
 class Program:
     """`symbols` holds the statement that defines each global, in an order in which they can run.
 
-    `outside` holds the import of each name that comes from MicroPython itself. `spent` holds what
-    is dropped after the boot: a function, without numbers, or a class with those of its methods.
+    `outside` holds the import of each name that comes from MicroPython itself.
     """
 
     symbols: dict[str, ast.stmt] = field(default_factory=dict)
     outside: dict[str, ast.stmt] = field(default_factory=dict)
-    spent: dict[str, list[int]] = field(default_factory=dict)
 
 
 def module_of(symbol: str) -> str:

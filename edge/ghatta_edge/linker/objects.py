@@ -6,7 +6,7 @@ So `self.speed` becomes `self[7]`, and `self.tick()` becomes `self[0][3](self)`.
 """
 
 import ast
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from copy import deepcopy
 
 from .errors import Unlinkable
@@ -71,15 +71,12 @@ def _return_self(constructor: ast.FunctionDef) -> None:
                 node.value = _name("self")
 
 
-def flatten_objects(program: Program, boot_only: Collection[str] = ()) -> None:
+def flatten_objects(program: Program) -> None:
     members = Members(program)
     symbols = gather({"objects.py": _RUNTIME}).symbols
     defaults: dict[str, dict[int, ast.expr]] = {}
-    spent_methods: dict[str, set[str]] = {}
     for symbol, node in program.symbols.items():
         shape = members.shapes.get(symbol)
-        if symbol in boot_only:
-            program.spent[symbol] = []
         if symbol in members.rows:
             places = [ast.Constant(members.field_number(None, n)) for n in members.rows[symbol]]
             symbols[symbol] = ast.Assign([ast.Name(symbol, ast.Store())], _tuple(places), lineno=0)
@@ -90,11 +87,6 @@ def flatten_objects(program: Program, boot_only: Collection[str] = ()) -> None:
                 if isinstance(member, ast.Assign)
                 for target in member.targets
             }
-            own = {method.name for method in node.body if isinstance(method, ast.FunctionDef)}
-            spent = (spent_methods[shape.base.symbol] - own) if shape.base else set()
-            spent_methods[symbol] = spent = spent | {n for n in own if f"{symbol}.{n}" in boot_only}
-            if spent:
-                program.spent[symbol] = sorted(members.method_number(shape, n) for n in spent)
             symbols[symbol] = _class(node, shape, members, defaults[symbol])
         else:
             symbols[symbol] = _Accesses(members, symbol, None, node).visit(node)

@@ -9,10 +9,8 @@ from itertools import groupby
 from .names import Program, module_of
 from .reach import imported_symbols, reached, used_symbols
 
-# Larger tables are slow to search, and overflow the garbage collector's stack.
-_MOST_SYMBOLS, _MOST_CONSTANTS = 20, 48
+_MOST_SYMBOLS = 20  # a larger table is slow to search
 _BUILT_INS = set(vars(builtins)) - {"open"}  # which a simulated Pico stands in for
-_LONGEST_NAME = 10  # a shorter text is kept with the names
 # Its name stays, in a unit that bears its file's name, for profilers to find the tick by.
 _TICK = "ghatta_fw.station.station:Station.tick"
 
@@ -24,17 +22,14 @@ class Unit:
     name: str
     title: str
     symbols: list[str]
-    ending: list[ast.stmt] = field(default_factory=list)
     source: str = ""
     functions: dict[str, str] = field(default_factory=dict)
 
 
-def into_units(
-    program: Program, entries: Mapping[str, str], package: str, marker: str | None
-) -> list[Unit]:
+def into_units(program: Program, entries: Mapping[str, str], package: str) -> list[Unit]:
     """`entries` gives the symbols that keep a name, with the main one first."""
     units: list[Unit] = []
-    for group in _groups(program, list(entries), marker):
+    for group in _groups(program, list(entries)):
         for symbols in _batches(group):
             has_tick = _TICK.rpartition(".")[0] in symbols
             name = f"u{len(units)}"
@@ -48,31 +43,11 @@ def into_units(
     nodes = [node for statement in program.symbols.values() for node in ast.walk(statement)]
     keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
     for unit in units:
-        if marker and marker not in unit.symbols:
-            unit.ending = _marking(program, unit, marker)
         _write(program, unit, homes, keywords)
     return units
 
 
-def _marking(program: Program, unit: Unit, marker: str) -> list[ast.stmt]:
-    """Calls that hand over its constants in short lists, and then the unit itself."""
-    nodes = (node for symbol in unit.symbols for node in ast.walk(program.symbols[symbol]))
-    texts = {ast.unparse(node) for node in nodes if _takes_heap(node)}
-    ordered = sorted(texts)
-    lists = [ordered[n : n + _MOST_CONSTANTS] for n in range(0, len(ordered), _MOST_CONSTANTS)]
-    items = [f"[{', '.join(each)}]" for each in lists] + ["globals()"]
-    calls = [ast.parse(item, mode="eval").body for item in items]
-    return [ast.Expr(ast.Call(ast.Name(marker, ast.Load()), [item], [])) for item in calls]
-
-
-def _takes_heap(node: ast.AST) -> bool:
-    value = node.value if isinstance(node, ast.Constant) else None
-    return isinstance(value, float | bytes) or (
-        isinstance(value, str) and len(value) > _LONGEST_NAME
-    )
-
-
-def _groups(program: Program, entries: list[str], marker: str | None) -> list[list[str]]:
+def _groups(program: Program, entries: list[str]) -> list[list[str]]:
     """Symbols go together if the same imports need them."""
     later = [name for node in program.symbols.values() for name in imported_symbols(node)]
     uses = {symbol: used_symbols(program, node) for symbol, node in program.symbols.items()}
@@ -80,9 +55,7 @@ def _groups(program: Program, entries: list[str], marker: str | None) -> list[li
     groups: dict[frozenset[str], list[str]] = {}
     for symbol in program.symbols:
         roots = {root for root, found in reaches.items() if symbol in found}
-        if marker and module_of(symbol) == module_of(marker):
-            groups.setdefault(frozenset([marker]), []).append(symbol)
-        elif roots:
+        if roots:
             key = roots & set(entries) if entries[0] in roots else roots
             groups.setdefault(frozenset(key), []).append(symbol)
     return list(groups.values())
@@ -104,7 +77,7 @@ def _write(
     program: Program, unit: Unit, homes: dict[str, tuple[str, str]], keywords: set[str | None]
 ) -> None:
     body = [program.symbols[symbol] for symbol in unit.symbols]
-    tree = ast.Module([*body, *unit.ending], [])
+    tree = ast.Module(body, [])
     short = {symbol: homes[symbol][1] for symbol in unit.symbols}
     imports: dict[str, list[str]] = {}
     for symbol in used_symbols(program, tree):
@@ -124,19 +97,7 @@ def _write(
     imports["builtins"] = sorted(used & _BUILT_INS - set(program.outside))
     lines = [ast.unparse(node) for name, node in program.outside.items() if name in used]
     lines += [f"from {home} import {', '.join(names)}" for home, names in imports.items() if names]
-    lines += _forgetting(program, unit, short)
     unit.source = "\n".join([*lines, ast.unparse(ast.fix_missing_locations(tree)), ""])
-
-
-def _forgetting(program: Program, unit: Unit, short: dict[str, str]) -> list[str]:
-    """A function lives for as long as any unit has its name."""
-    names = [name for symbol, name in short.items() if program.spent.get(symbol) == []]
-    slots = [f"{short[each]}[{n}]" for each in unit.symbols for n in program.spent.get(each, ())]
-    if not (names or slots):
-        return []
-    names.append("_forget")
-    body = [f"global {', '.join(names)}", " = ".join([*slots, *names, "None"])]
-    return ["def _forget():", *(f"    {line}" for line in body)]
 
 
 class _Renamer(ast.NodeTransformer):

@@ -17,6 +17,7 @@ from ghatta_fw.drivers.edges import EdgeCounter
 from ghatta_fw.drivers.rms import MeanVoltage
 from ghatta_fw.settings import Settings
 from ghatta_fw.station.hardware import Echo, Hardware, I2c, Line, Probes
+from ghatta_fw.station.levels import Levels
 
 from .probes import DEVICES, KernelProbes
 
@@ -141,6 +142,17 @@ class PiHardware(Hardware):
     def _edges(self, wiring: Settings, signal: str, edges: str) -> _Edges:
         pin = self._input(wiring[f"{signal}_pin"], True)
         return _Edges(pin, edges, self._stamp, EdgeCounter(wiring, signal))
+
+    def start_dump(self, wiring: Settings, levels: Levels) -> None:
+        self._dump = self.pwm(wiring["dump_pin"], wiring["dump_pwm_hz"], levels.permille)
+        self._steps = [self.output(pin, levels.steps & 1) for pin in wiring["dump_step_pins"]]
+        self._brake = self.output(wiring["brake_pin"], levels.brake)
+
+    def write_dump(self, levels: Levels, on_trial: bool) -> None:
+        self._dump(levels.permille)
+        self._brake(levels.brake)
+        for number, step in enumerate(self._steps):
+            step(levels.steps >> number & 1)
 
     def start_capture(self, wiring: Settings) -> None:
         edges = "falling" if wiring["crossing_pulses"] else "both"

@@ -1,9 +1,12 @@
 """Counts a pin's edges. `note` runs in a hard interrupt, so it works on small integers alone."""
 
 from ..board import WRAP
-from ..settings import Settings
 
-_USUAL_BOUNCE_US = 150
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..settings import Settings
+
+USUAL_BOUNCE_US = 150
 
 
 class EdgeCounter:
@@ -13,9 +16,9 @@ class EdgeCounter:
     than half, so it cannot lock onto every second edge.
     """
 
-    def __init__(self, wiring: Settings, signal: str) -> None:
+    def __init__(self, wiring: "Settings", signal: str) -> None:
         self.count = self.edge_us = 0
-        self._bounce_us: int = wiring.get(signal + "_bounce_us", _USUAL_BOUNCE_US)
+        self._bounce_us: int = wiring.get(signal + "_bounce_us", USUAL_BOUNCE_US)
         self._gap_us = self._earlier_gap_us = self._deaf_us = 0
         self._like_us = 0  # the gap a whole cycle before the last
         self._unsure_gaps = 4  # the first runs from the boot

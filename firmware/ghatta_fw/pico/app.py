@@ -11,15 +11,17 @@ from machine import Pin
 
 from .. import reasons
 from ..board import TICKS_PER_S, WRAP
+from ..drivers.reflex_file import PATH
 from ..journal import PLANT, Journal
 from ..link.service import Service
 from ..settings import Settings
 from ..station import light, memory, store
 from ..station.boot import Boot
+from ..station.reflex_numbers import reflex_file, reflex_numbers
 from ..station.station import Board, Station
-from .chores import Chores
+from .chip import watchdog_ran_out
 from .clock import now_us
-from .heap import fill_gaps
+from .reflex_timer import timer
 from .usb import BenchLink, UsbLink
 
 _NOTE = "restart.note"  # why the last run ended, after the number of crashes in a row
@@ -29,11 +31,12 @@ _BOOT_WATCHDOG_MS, _WATCHDOG_MS = 8000, 1000
 _MOST_CRASHES = 3
 _FORGIVEN_TICKS = 600 * TICKS_PER_S
 _BENCH_COLLECT_TICKS = 16
-_BOOT_GARBAGE_BYTES = 49_152  # collecting often at boot keeps what lasts close together
+_WEIGHING_TICKS = 60 * TICKS_PER_S
+_LONGEST_SILENCE_US = 100_000  # of the reflex, which skips up to two beats after an erase
 
 
 def run(flashed: Settings) -> None:
-    """`ghatta flash` fixed these: `release`, `wiring_id`, `bench_pin`, `light_pin`."""
+    """`ghatta flash` fixed these: `release`, `wiring_id`, `light_pin`."""
     crashes, cause = _take_note()
     if cause == _INSTALLER:
         # The watchdog cannot be stopped, so the tools get their turn before it starts.
@@ -42,9 +45,7 @@ def run(flashed: Settings) -> None:
         micropython.kbd_intr(-1)
     app = None
     try:
-        gc.threshold(_BOOT_GARBAGE_BYTES)
         app = App(flashed, cause, crashes)
-        gc.threshold(-1)
         app.loop()
         crashes, cause = 0, _INSTALLER if app.service.for_installer else reasons.ASKED
     except Exception as error:
@@ -67,25 +68,16 @@ def _take_note() -> tuple[int, str]:
             return int(crashes), cause
         except ValueError:
             pass
-    bitten = machine.reset_cause() == machine.WDT_RESET
-    return 0, reasons.WATCHDOG if bitten else reasons.POWER_ON
-
-
-def _jumper_fitted(pin: int) -> bool:
-    """For 50 ms without a break, so that no glitch can take a village's board off its plant."""
-    jumper = Pin(pin, Pin.IN, Pin.PULL_UP)
-    for _ in range(10):
-        sleep_ms(5)
-        if jumper.value():
-            return False
-    return True
+    if machine.reset_cause() != machine.WDT_RESET:
+        return 0, reasons.POWER_ON
+    return 0, reasons.WATCHDOG if watchdog_ran_out() else reasons.ASKED
 
 
 class App:
     def __init__(self, flashed: Settings, cause: str, crashes: int) -> None:
         self._watchdog = machine.WDT(timeout=_BOOT_WATCHDOG_MS)
         self._light = Pin(flashed["light_pin"], Pin.OUT, value=0)
-        bench = _jumper_fitted(flashed["bench_pin"])
+        bench = timer.on_bench
         # Apart, so that a scenario's settings can never run a village.
         self._files = store.Store("bench" if bench else "settings")
         went_back = crashes >= _MOST_CRASHES and self._files.go_back()
@@ -100,7 +92,8 @@ class App:
                 else _wired_board(settings, journal, wiring_id)
             )
 
-        self.boot = Boot(self._files, make_board, cause, bench)
+        mailbox = (None, None) if bench else (timer.orders, timer.report)
+        self.boot = Boot(self._files, make_board, cause, bench, None, mailbox)
         if went_back:
             self.boot.journal.add("alarm", PLANT, reasons.SETTINGS_REFUSED)
         identity = {
@@ -114,33 +107,43 @@ class App:
     def loop(self) -> None:
         station = self.boot.station
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
-        if station and not self.boot.bench:
-            self._control(station)
+        if timer.numbers:
+            self._follow_reflex(station)
         else:
             self._serve(station)
 
-    def _control(self, station: Station) -> None:
-        pacer, journal = station.pacer, self.boot.journal
-        chores = Chores(self.boot, station, self._usb)
+    def _follow_reflex(self, station: "Station | None") -> None:
+        """A tick for each beat. Without settings the reflex goes on alone, on its last figures."""
+        journal = self.boot.journal
         while not self.service.restart:
+            _await_beat(station.pacer.wait_us(now_us()) if station else 0)
+            timer.take()
             self._watchdog.feed()
-            pacer.begin(now_us())
-            fill_gaps()
-            station.tick(False)
-            pacer.end(now_us())
-            self._blink(light.ALARM if journal.calls_for_attention() else light.RUNNING)
-            chores.do()
-            chores.sleep()
+            if station:
+                station.pacer.begin(timer.signals[0])
+                station.tick()
+                station.pacer.end(now_us())
+                self._blink(light.ALARM if journal.calls_for_attention() else light.RUNNING)
+                self._do_chores(station)
+            else:
+                self._blink(light.NO_SETTINGS)
+            while self._usb.pump() and not timer.waiting():
+                pass
+
+    def _do_chores(self, station: Station) -> None:
+        if self.boot.journal.tick % _WEIGHING_TICKS == 1:
+            _weigh_heap(station)
+        if self.boot.memory and self.boot.memory.due():
+            self.boot.memory.save()
 
     def _serve(self, station: "Station | None") -> None:
-        """On a bench, or without settings, there is only the link."""
+        """On a bench, or with neither settings nor a reflex, there is only the link."""
         usb, journal, collected_tick = self._usb, self.boot.journal, 0
         while not self.service.restart:
             moved = usb.pump()
             if station and (journal.tick - collected_tick) & WRAP >= _BENCH_COLLECT_TICKS:
                 collected_tick = journal.tick
-                gc.collect()
-                station.heap_used = gc.mem_alloc()
+                _weigh_heap(station)
             if not moved:
                 usb.wait(1 if self.service.outbox else 50)
             self._watchdog.feed()
@@ -163,13 +166,35 @@ class App:
         sleep_ms(20)
 
 
+def _await_beat(due_in_us: int) -> None:
+    """Raises if the reflex has stopped, since only a restart can bring it back."""
+    began_us, nap_ms = now_us(), max(due_in_us // 1000 + 1, 1)
+    while not timer.waiting():
+        if timer.failure or (now_us() - began_us) & WRAP > _LONGEST_SILENCE_US:
+            raise RuntimeError(f"the reflex stopped: {timer.failure or 'its timer is silent'!r}")
+        sleep_ms(nap_ms)
+        nap_ms = 1
+
+
+def _weigh_heap(station: Station) -> None:
+    gc.collect()
+    station.heap_used = gc.mem_alloc()
+
+
 def _wired_board(settings: Settings, journal: Journal, wiring_id: str) -> Board:
     from ..station.wired import WiredBoard
     from .hardware import PicoHardware
 
     if settings["board"]["id"] != wiring_id:
         raise ValueError("their outputs are wired otherwise than was flashed")
-    return WiredBoard(PicoHardware(), settings, journal)
+    board, numbers = WiredBoard(PicoHardware(), settings, journal), reflex_numbers(settings)
+    if numbers != timer.numbers:  # these settings are new, or `boot.py` found no sound file
+        try:
+            store.write(PATH, reflex_file(numbers, wiring_id))
+        except OSError:
+            pass  # a full or worn flash must not stop the controller
+        timer.start(numbers)
+    return board
 
 
 def _bench_board(settings: Settings, journal: Journal) -> Board:

@@ -7,8 +7,10 @@ from machine import PWM, UART, Pin
 from ..board import TICK_US, Inputs
 from ..settings import Settings
 from ..station.hardware import Echo, Hardware, I2c, Line, Probes
-from .capture import Capture, PinEcho
+from ..station.levels import Levels
+from .echo import PinEcho
 from .i2c import PicoI2c
+from .reflex_timer import timer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,14 +40,24 @@ class _Uart(Line):
 
 
 class PicoHardware(Hardware):
-    def __init__(self) -> None:
-        self._other_channels: list[int] = []
-
-    def start_capture(self, wiring: Settings) -> None:
-        self._capture = Capture(wiring, self._other_channels)
+    """The reflex's timer has the plant's signals, the dump loads and the brake."""
 
     def capture(self, inputs: Inputs) -> None:
-        self._capture.freeze(inputs)
+        (
+            inputs.time_us,
+            inputs.tachometer_count,
+            inputs.tachometer_edge_us,
+            inputs.crossing_count,
+            inputs.crossing_edge_us,
+            inputs.voltage_count,
+            inputs.voltage_sum,
+        ) = timer.signals
+
+    def write_dump(self, levels: Levels, on_trial: bool) -> None:
+        if on_trial:
+            timer.hold(levels.permille, levels.steps, levels.brake)
+        else:
+            timer.release()
 
     def pause(self) -> None:
         sleep_us(TICK_US)
@@ -61,8 +73,7 @@ class PicoHardware(Hardware):
         return lambda permille: duty_u16(permille * 65535 // 1000)
 
     def analog(self, channel: int) -> "Callable[[], int]":
-        self._other_channels.append(channel)
-        return lambda: self._capture.sampler.other_sample(channel)
+        return lambda: timer.sample(channel)
 
     def pulser(self, pin: int) -> "Callable[[], None]":
         set_level = self.output(pin, 0)

@@ -14,13 +14,17 @@ from .station import Board, Station
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from collections.abc import Callable
 
 _TRIAL_TICKS = 50
 
 
 class Boot:
-    """`station` is None if no settings work. The link runs all the same, to take new ones."""
+    """`station` is None if no settings work. The link runs all the same, to take new ones.
+
+    `mailbox` holds the orders and the report of a reflex that an interrupt beats.
+    """
 
     def __init__(
         self,
@@ -29,7 +33,9 @@ class Boot:
         cause: str,
         bench: bool = False,
         memory_files: "store.Store | None" = None,
+        mailbox: "tuple[array[int] | None, array[int] | None]" = (None, None),
     ) -> None:
+        self._mailbox = mailbox
         self.memory: memory.Memory | None = None
         self.bench = bench
         self.station: Station | None = None
@@ -71,12 +77,13 @@ class Boot:
         if data is None:
             return
         data = store.unwrap(data)
+        if slot == store.NEW:
+            _rehearse(json.loads(data))  # on a copy, since a controller changes its settings
+            gc.collect()
         checksum, settings = crc32(data), json.loads(data)
         del data
-        if slot == store.NEW:
-            _rehearse(settings)
-            gc.collect()
-        controller = Controller(settings, self.journal)
+        orders, report = self._mailbox
+        controller = Controller(settings, self.journal, orders, report)
         self.station = Station(controller, make_board(settings, self.journal))
         self._checksum = checksum
         if slot == store.NEW:

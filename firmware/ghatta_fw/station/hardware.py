@@ -7,6 +7,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from .levels import Levels
+
 
 class Line:
     """A serial line."""
@@ -55,12 +57,18 @@ class Probes:
 
 
 class Hardware:
-    def start_capture(self, wiring: Settings) -> None:
-        """Begin to count tachometer pulses and zero crossings, and to sample the voltage."""
+    def start_dump(self, wiring: Settings, levels: "Levels") -> None:
+        """Take the pins of the dump loads and the brake. On a Pico, `boot.py` has."""
+
+    def write_dump(self, levels: "Levels", on_trial: bool) -> None:
+        """Where an interrupt beats the reflex, only a trial's levels are of use."""
         raise NotImplementedError
 
+    def start_capture(self, wiring: Settings) -> None:
+        """Begin to count edges and to sample the voltage. On a Pico, `boot.py` has."""
+
     def capture(self, inputs: Inputs) -> None:
-        """Fill in those three, and a time that is later than any of their edges."""
+        """Fill in the edges and the voltage, and a time that is later than any of the edges."""
         raise NotImplementedError
 
     def pause(self) -> None:

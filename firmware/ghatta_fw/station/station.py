@@ -27,8 +27,12 @@ class Board:
     def write(self, outputs: Outputs) -> None:
         raise NotImplementedError
 
+    def hold(self, outputs: Outputs) -> None:
+        """A trial's outputs, which overrule even a reflex that runs by itself."""
+        self.write(outputs)
+
     def use_spare_time(self) -> None:
-        """Called after most ticks, for a driver that is slow and in no hurry."""
+        """Called after each tick, for a driver that is slow and in no hurry."""
 
     def rest(self) -> None:
         """Let every coil drop, before a restart. This may wait."""
@@ -45,10 +49,9 @@ class Pacer:
     """Says when a tick is due, on a wrapping microsecond clock. Lost ticks are not made up."""
 
     def __init__(self) -> None:
-        self.overruns = 0  # ticks that were lost, began too late, or ran into the next one's time
+        self.overruns = 0  # ticks that were lost, or whose signals were taken too late
         self.worst_us = 0  # from when a tick was due until it was done
         self._due_us = self._was_due_us = -1
-        self._missed = False
 
     def wait_us(self, now_us: int) -> int:
         return elapsed(self._due_us, now_us) if self._due_us >= 0 else 0
@@ -58,14 +61,11 @@ class Pacer:
         lost = max(late_us // TICK_US, 0)
         self._was_due_us = (now_us - late_us) & WRAP
         late_us -= lost * TICK_US
-        self._missed = late_us > MOST_LATE_US
-        self.overruns = (self.overruns + lost + self._missed) & WRAP
+        self.overruns = (self.overruns + lost + (late_us > MOST_LATE_US)) & WRAP
         self._due_us = (now_us + (TICK_US - late_us)) & WRAP
 
     def end(self, now_us: int) -> None:
         self.worst_us = max(self.worst_us, elapsed(now_us, self._was_due_us))
-        if not self._missed and self.wait_us(now_us) < 0:
-            self.overruns = (self.overruns + 1) & WRAP
 
 
 class Station:
@@ -80,8 +80,7 @@ class Station:
         self.restart_file: RestartFile | None = None
         self._trial: Trial | None = None
 
-    def tick(self, uses_spare_time: bool = True) -> None:
-        """A loop that knows better when there is time calls the board's `use_spare_time` itself."""
+    def tick(self) -> None:
         controller = self.controller
         journal = controller.journal
         journal.tick = (journal.tick + 1) & WRAP
@@ -91,10 +90,12 @@ class Station:
         if self.restart_file:
             self.restart_file.keep(controller.seconds, controller.gate.relays.moves)
         trial = self._trial
-        self.board.write(trial.outputs if trial and trial.overrules() else controller.outputs)
+        if trial and trial.overrules():
+            self.board.hold(trial.outputs)
+        else:
+            self.board.write(controller.outputs)
         self.recorder.add(journal.tick, self.inputs, controller.outputs)
-        if uses_spare_time:
-            self.board.use_spare_time()
+        self.board.use_spare_time()
 
     def try_output(self, output: int, index: int, seconds: int) -> None:
         if self._trial is None:

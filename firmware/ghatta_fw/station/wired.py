@@ -19,9 +19,7 @@ class WiredBoard(Board):
         wiring = settings["board"]
         self._hardware = hardware
         self._levels = levels = Levels(wiring)
-        self._dump = hardware.pwm(wiring["dump_pin"], wiring["dump_pwm_hz"], levels.permille)
-        self._steps = [hardware.output(pin, levels.steps & 1) for pin in wiring["dump_step_pins"]]
-        self._brake = hardware.output(wiring["brake_pin"], levels.brake)
+        hardware.start_dump(wiring, levels)
         self._vanes = None
         if "vanes_pin" in wiring:
             self._vanes = hardware.pwm(wiring["vanes_pin"], wiring["dump_pwm_hz"], levels.vanes)
@@ -84,7 +82,10 @@ class WiredBoard(Board):
                 self._devices.gauge.air_c = air / 16
 
     def write(self, outputs: Outputs) -> None:
-        self._apply(self._levels.follow(outputs))
+        self._apply(self._levels.follow(outputs), False)
+
+    def hold(self, outputs: Outputs) -> None:
+        self._apply(self._levels.follow(outputs), True)
 
     def use_spare_time(self) -> None:
         for module in self._modules:
@@ -94,22 +95,19 @@ class WiredBoard(Board):
 
     def rest(self) -> None:
         self._levels.rest()
-        self._apply(True)
+        self._apply(True, False)
         for _ in range(_REST_TICKS):
             if all(module.settled() for module in self._modules):
                 return
             self._hardware.pause()
             self._devices.listen()
-            self._apply(False)
+            self._apply(False, False)
 
-    def _apply(self, relays_changed: bool) -> None:
+    def _apply(self, relays_changed: bool, on_trial: bool) -> None:
         levels = self._levels
-        self._dump(levels.permille)
-        self._brake(levels.brake)
+        self._hardware.write_dump(levels, on_trial)
         if self._vanes:
             self._vanes(levels.vanes)
-        for step in range(len(self._steps)):
-            self._steps[step](levels.steps >> step & 1)
         for module in self._modules:
             module.apply(relays_changed)
         self._devices.ask()

@@ -25,6 +25,7 @@ _CALM: Frame = {
     "failing_transfers": 0,
     "probes_shorted": False,
     "program_hangs": False,
+    "timer_stops": False,
     "power_cut": False,
     "power_cut_at_write": 0,
 }
@@ -40,6 +41,7 @@ def world(site: Site) -> dict[str, Any]:
         "rest_levels": plan.rest_levels(),
         "bench_pin": site.board.bench_pin,
         "dump_pin": wiring["dump_pin"],
+        "light_pin": wiring["light_pin"],
         "chips": [(relays["kind"], at, int(relays["active_low"])) for at in addresses],
         "chip_pins": {key: relays.get(f"{key}_pin") for key in ("sda", "scl", "reset")},
         "probe_pin": wiring.get("probe_pin"),

@@ -4,7 +4,6 @@ import gc
 import io
 import select
 import sys
-from importlib import import_module
 from types import SimpleNamespace
 from typing import Any
 
@@ -26,8 +25,6 @@ def _unbuffered(number: int, mode: str) -> Any:
 def stand_in() -> None:
     vars(gc).update(threshold=lambda _: None, collect=lambda: None)
     vars(gc).update(mem_alloc=lambda: 0, mem_free=lambda: 100_000)
-    # CPython's addresses say nothing of a heap's room.
-    vars(import_module("ghatta_fw.pico.heap")).update(id=lambda _: 0)
     vars(sys.implementation).update(_machine="CPython")
     vars(select).update(poll=_Poll)
     sys.stdin, sys.stdout = _unbuffered(0, "rb"), _unbuffered(1, "wb")

@@ -36,7 +36,7 @@ def _open_until_the_power_fails(path: str, mode: str = "r", real: "Any" = open) 
         if not world.writes_left:
             with real(path, mode) as file:
                 file.write(b"ghatta")
-            world.restart(power_cut=True)
+            world.restart("power")
     return real(path, mode)
 
 

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 PWRON_RESET, WDT_RESET = 1, 3
 _EIO = 5
 _ADC, ADC_FIFO, _ADC_DIVIDER = 0x4004C000, 0x4004C00C, 0x4004C010
+_WATCHDOG_SCRATCH, _LEFT_BY_WATCHDOG = 0x4005801C, 0x6AB73121
 
 
 class Pin:
@@ -36,6 +37,19 @@ class Pin:
         world.handlers[self.number] = (handler, trigger, self)
 
 
+class Timer:
+    def __init__(self, number: int) -> None:
+        """The rp2 port has only one kind."""
+
+    def init(self, period: int, callback: "Any", hard: bool = False) -> None:
+        if not hard:
+            raise Wrong("a soft interrupt would come late")
+        world.start_timer(1000 * period, callback)
+
+    def deinit(self) -> None:
+        world.start_timer(0, None)
+
+
 class PWM:
     def __init__(self, pin: Pin, freq: int, duty_u16: int = 0) -> None:
         world.touch("PWM")
@@ -53,14 +67,21 @@ class ADC:
 
 
 class _Memory:
-    """The registers of an RP2040's ADC."""
+    """The registers of an RP2040's ADC and watchdog. Others only keep what is written."""
 
     def __init__(self) -> None:
         self._words = {_ADC: 0, _ADC_DIVIDER: 0}
         self._began_us = 0
 
     def __setitem__(self, address: int, word: int) -> None:
-        self._words[address], self._began_us = word, world.now_us
+        self._words[address] = word
+        if address == _ADC:
+            self._began_us = world.now_us
+
+    def __getitem__(self, address: int) -> int:
+        if address == _WATCHDOG_SCRATCH:
+            return _LEFT_BY_WATCHDOG if world.ended_by == "watchdog" else 0
+        return self._words.get(address, 0)
 
     def adc_pace(self) -> tuple[int, int, list[int]]:
         """Since when it runs, its samples in a second, and the channels that take turns."""
@@ -129,7 +150,11 @@ class WDT:
     def feed(self) -> None:
         if world.interrupt_char != -1:
             raise Wrong("a byte on the link could be taken for Ctrl-C")
-        world.fed_us = world.now_us
+        world.fed_us, world.running = world.now_us, True
+
+
+def freq(hertz: int) -> None:
+    """Code takes no time here."""
 
 
 def disable_irq() -> int:
@@ -141,11 +166,11 @@ def enable_irq(state: int) -> None:
 
 
 def reset() -> None:
-    world.restart()
+    world.restart("reset")
 
 
 def reset_cause() -> int:
-    return WDT_RESET if world.bitten else PWRON_RESET
+    return PWRON_RESET if world.ended_by == "power" else WDT_RESET  # a reset uses the watchdog
 
 
 def unique_id() -> bytes:

@@ -16,6 +16,7 @@ class DMA:
         world.touch("DMA")
         self._ring: Any = None
         self._carried = 0
+        self._began_us = self._taken = 0  # of the ADC's present run
 
     def pack_ctrl(self, **fields: int) -> int:
         return 0
@@ -30,12 +31,16 @@ class DMA:
     def _carry(self) -> None:
         """All that the ADC has taken until now."""
         began_us, hertz, channels = mem32.adc_pace()
-        while channels and (at_us := began_us + self._carried * 1_000_000 // hertz) < world.now_us:
-            channel = channels[self._carried % len(channels)]
+        if began_us != self._began_us:
+            self._began_us, self._taken = began_us, 0
+        while channels and (at_us := began_us + self._taken * 1_000_000 // hertz) < world.now_us:
+            channel = channels[self._taken % len(channels)]
             self._ring[self._carried % len(self._ring)] = world.sample(channel, at_us)
             self._carried += 1
+            self._taken += 1
 
     @property
     def count(self) -> int:
-        self._carry()
+        if not world.interrupted:
+            self._carry()
         return len(self._ring) - self._carried % len(self._ring)

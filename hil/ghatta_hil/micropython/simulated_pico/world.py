@@ -38,7 +38,9 @@ class World:
         self.owed_clocks = 0  # a chip that lost its place in a byte holds SDA low until they come
         self.failing_transfers = 0
         self.booting = True  # `boot.py` runs
-        self.bitten = False  # the watchdog caused this boot
+        self.interrupted = False  # the timer's handler runs
+        self.running = False  # from the first tick on
+        self.ended_by = "power"  # or "watchdog" or "reset": what caused this boot
         self.writes_left = 0  # the power fails in the last of them
         self._hung = self._ended = False
         self.sampling: list[Any] = []  # to call before a frame's voltages are gone
@@ -47,11 +49,13 @@ class World:
         self.frame: dict[str, Any] = {}
         self.now_us = self._frame_end_us = 0
         self._edges: list[Any] = []
+        self._on_timer: Any = None
+        self._timer_us = self._period_us = 0
         self._pipes: Any = None
 
     def configure(self, config: "dict[str, Any]") -> None:
         self.config = config
-        self.bitten = config.get("bitten", False)
+        self.ended_by = config.get("ended_by", "power")
         self.rest_levels = dict(config["rest_levels"])
         if config.get("jumper") is not None:
             self.levels[config["jumper"]] = 0
@@ -65,6 +69,10 @@ class World:
     def touch(self, what: str) -> None:
         if not self._pipes:
             raise Wrong(f"in bench mode the firmware used {what}")
+
+    def start_timer(self, period_us: int, callback: "Any") -> None:
+        self._on_timer, self._period_us = callback, period_us
+        self._timer_us = self.now_us + period_us
 
     def level(self, pin: int) -> int:
         wires, frame = self.config.get("chip_pins"), self.frame  # an interrupt may be asking
@@ -90,9 +98,9 @@ class World:
         self.pull(pin, level)
         resting = self.rest_levels.get(pin)
         if resting is not None and level != resting:
-            if not self.sampling:  # which the firmware starts just before its first tick
+            if not self.sampling:  # which the firmware starts with the reflex
                 raise Wrong(f"GPIO {pin} left its rest level without a decision")
-            self.touch(f"GPIO {pin}")
+            self.touch("an output")
         echo = self.config.get("echo")
         if echo and pin == echo[0] and self.levels.get(pin) and not level and self.frame["echo_us"]:
             rises_us = self.now_us + 400
@@ -107,9 +115,17 @@ class World:
         end_us = self.now_us + microseconds
         while True:
             edge_us = self._edges[0][0] if self._edges else end_us + 1
-            self.now_us = max(min(edge_us, self._frame_end_us, end_us), self.now_us)
+            timer_us = self._timer_us if self._on_timer else end_us + 1
+            self.now_us = max(min(edge_us, timer_us, self._frame_end_us, end_us), self.now_us)
             if edge_us <= self.now_us:
                 self._edge(*self._edges.pop(0)[1:])
+            elif timer_us <= self.now_us:
+                self._timer_us += self._period_us
+                for carry in self.sampling:  # now, since this may allocate and a handler may not
+                    carry()
+                self.interrupted = True
+                _interrupt(self._on_timer, None)
+                self.interrupted = False
             elif self._frame_end_us <= self.now_us:
                 self._next_frame()
                 end_us += FRAME_US * self._hung
@@ -134,11 +150,11 @@ class World:
         if self.watchdog_us and self.now_us - self.fed_us > self.watchdog_us:
             if not self._hung:
                 raise Wrong("the watchdog was not fed")
-            self.restart()
+            self.restart("watchdog")
         for carry in self.sampling:
             carry()
         report = {
-            "running": bool(self.sampling),
+            "running": self.running,
             "levels": list(self.levels.items()),
             "duties": list(self.duties.items()),
             "chips": [(address, chip.pins()) for address, chip in self.chips.items()],
@@ -163,26 +179,26 @@ class World:
         self.failing_transfers += frame["failing_transfers"]
         self._hung = self._hung or frame["program_hangs"]
         self.writes_left = frame["power_cut_at_write"] or self.writes_left
+        if frame["timer_stops"]:
+            self._on_timer = None
         if frame["power_cut"]:
-            self.restart(power_cut=True)
+            self.restart("power")
 
-    def restart(self, power_cut: bool = False) -> None:
+    def restart(self, cause: str) -> None:
         """The Pico's pins float meanwhile, and the chips keep their state if they keep power."""
         if self._pipes and not self._ended:  # the firmware's `finally` may come here again
             self._ended = True
             self.pull(self.config["chip_pins"]["reset"], 0)
             held = [(at, list(chip.registers), chip.hung) for at, chip in self.chips.items()]
-            kept = (
-                [[], 0, False, 0] if power_cut else [held, self.owed_clocks, True, self.writes_left]
-            )
+            kept = [held, self.owed_clocks, cause, self.writes_left]
             with open(self.config["restart_file"], "w") as file:
-                json.dump(kept, file)
+                json.dump([[], 0, cause, 0] if cause == "power" else kept, file)
         sys.exit(RESET_STATUS)
 
     def recall(self) -> None:
         try:
             with open(self.config.get("restart_file", "")) as file:
-                held, self.owed_clocks, self.bitten, self.writes_left = json.load(file)
+                held, self.owed_clocks, self.ended_by, self.writes_left = json.load(file)
         except OSError:  # the power has just come on
             return
         for address, registers, hung in held:
