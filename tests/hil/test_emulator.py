@@ -17,7 +17,7 @@ from ghatta_hil.bench.run import run_case
 from ghatta_hil.bench.scenario_file import load_case, probe_id
 from ghatta_hil.bench.targets import new_target
 from ghatta_hil.emulator import home, uf2
-from ghatta_hil.emulator.timing import TickTimes, lateness_us
+from ghatta_hil.emulator.timing import Times, lateness_us
 from ghatta_sim.errors import InputError
 from pico_rig import HostedRig, quick_site
 
@@ -175,14 +175,15 @@ def test_damaged_uf2_is_read_or_refused(tmp_path_factory, changes):
     assert found.files_at + found.files_bytes <= 16 << 20
 
 
-def test_lateness_is_against_a_steady_beat_and_lost_ticks_lower_the_rate():
-    began_us = [0, 20_000, 46_000, 60_000, 125_000, 140_000]
-    assert lateness_us(np.array(began_us)) == [0, 0, 6000, 0, 45_000, 0]
-    times = TickTimes()
-    times.add(1, [[at, 5000, at // 2, 50_000] for at in began_us])
+def test_lateness_is_against_a_steady_beat_and_only_a_write_to_the_flash_excuses_it():
+    began_us = [0, 20_000, 46_000, 60_000, 100_000, 125_000, 140_000]
+    assert lateness_us(np.array(began_us)).tolist() == [0, 0, 6000, 0, 0, 5000, 0]
+    times = Times()
+    beats = [[at, 1000, int(at >= 125_000), 1] for at in began_us]
+    times.add(1, beats, [[at, 5000, at // 2, 50_000] for at in began_us])
     summary = times.summary()
-    assert (summary["late_ticks"], summary["idle_share"]) == (2, 0.5)
-    assert summary["ticks_per_s"] == pytest.approx(5 / 0.14)
+    assert (summary["late_ticks"], summary["late_max_ms"]) == (2, 6)  # one late, and one lost
+    assert (summary["ticks_per_s"], summary["idle_share"]) == pytest.approx((6 / 0.14, 0.5))
 
 
 def test_missing_emulator_says_how_to_get_it(monkeypatch, tmp_path):

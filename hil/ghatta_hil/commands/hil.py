@@ -19,8 +19,10 @@ if TYPE_CHECKING:
 
 _COLUMNS = "{:<34}{:<8}{:>7}{:>11}{:>8}{:>9}  {}"
 _EMULATED = (
+    "    The reflex: first beat after {first_beat_s:.3f} s; beats of {beat_mean_ms:.1f} ms and "
+    "at most {beat_max_ms:.1f}; at most {late_max_ms:.2f} ms late\n"
     "    At {clock_mhz:.0f} MHz: {ticks_per_s:.1f} ticks a second, of {tick_mean_ms:.1f} ms and "
-    "at most {tick_max_ms:.1f}; at most {late_max_ms:.1f} ms late\n"
+    "at most {tick_max_ms:.1f}\n"
     "    Idle {idle_share:.0%}; {free_kb:.0f} kB free after a collection; "
     "first tick after {first_tick_s:.2f} s"
 )

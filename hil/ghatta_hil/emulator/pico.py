@@ -10,7 +10,7 @@ from ghatta_sim.errors import InputError
 
 from .home import BOOT_ROM, find_node, home, require_tools
 from .profile import shares
-from .timing import TickTimes
+from .timing import Times
 from .uf2 import Image
 
 _MAIN = Path(__file__).with_name("js") / "main.mjs"
@@ -61,7 +61,7 @@ class EmulatedPico:
         self._profiled, self._symbols = profile, symbols
         self._errors = scratch / "errors"
         self._to_board = self._from_board = b""
-        self.times = TickTimes()
+        self.times = Times()
         with self._errors.open("wb") as errors:
             self._process = subprocess.Popen(
                 [find_node(), str(_MAIN), json.dumps(config)],
@@ -78,7 +78,7 @@ class EmulatedPico:
         boot = self.report["boots"]  # a reset comes at the end of a frame
         self.report = report = self._hear()
         self._from_board += bytes.fromhex(report["usb"])
-        self.times.add(boot, report["ticks"])
+        self.times.add(boot, report["beats"], report["ticks"])
 
     def write_usb(self, data: bytes) -> None:
         self._to_board += data

@@ -47,8 +47,7 @@ export function newChip(processor, bootRom, randomBit) {
 }
 
 /** Calls `listener(offset, value)` after each write to a peripheral. */
-export function afterWrite(chip, base, listener) {
-  const peripheral = chip.peripherals[base];
+export function afterWrite(peripheral, listener) {
   const write = peripheral.writeUint32.bind(peripheral);
   peripheral.writeUint32 = (offset, value) => {
     write(offset, value);

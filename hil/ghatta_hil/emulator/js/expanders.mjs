@@ -123,7 +123,7 @@ export class Expanders {
     const { chip } = this;
     // The library ignores a reset of the block, so a failed transfer would spoil the next ones.
     let resets = 0;
-    afterWrite(chip, RESETS, (offset, value) => {
+    afterWrite(chip.peripherals[RESETS], (offset, value) => {
       if (offset || !((value >> (FIRST_I2C_RESET + number)) & 1)) return;
       resets++;
       Object.assign(bus, { state: 0, busy: false, stop: false, abortSource: 0, intRaw: 0 });

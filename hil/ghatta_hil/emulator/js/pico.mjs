@@ -25,7 +25,7 @@ export class Pico {
     this.flash = new Flash(processor, bootRom, () => this.#end('power'));
     this.expanders = new Expanders(config, pins);
     this.probes = new Probes(config, pins);
-    this.stopwatch = new Stopwatch(config, processor);
+    this.stopwatch = new Stopwatch(config, processor, this.flash);
     this.profiler = config.profile ? new Profiler(processor, this.stopwatch) : null;
     this.#reset();
   }
@@ -61,7 +61,7 @@ export class Pico {
   /** Runs for 20 ms. */
   play(frame) {
     if (frame.power_cut) this.#end('power');
-    if (frame.program_hangs) this.processor.stall(Infinity);
+    if (frame.program_hangs) this.processor.hung = true;
     if (frame.power_cut_at_write) {
       this.flash.failsAtWrite = this.flash.writes + frame.power_cut_at_write;
     }

@@ -18,6 +18,7 @@ export class Processor {
   cache = new FlashCache();
   afterBlock = null; // a profiler's: (address, cycles, next address)
   idleNanos = 0;
+  hung = false; // the main program gets no further, while interrupts are still served
   #flags = new Int32Array(4);
   #budget = new Int32Array(2);
   #blocks = new Array(3 << 19).fill(null);
@@ -37,7 +38,7 @@ export class Processor {
       C: { get: () => flags[2] !== 0, set: (on) => (flags[2] = on) },
       V: { get: () => flags[3] < 0, set: (on) => (flags[3] = -on) },
     });
-    this.chip = chip;
+    Object.assign(this, { chip, hung: false });
     this.#stalledUntil = this.#budget[SPENT] = 0;
     this.cache.flush();
   }
@@ -66,6 +67,8 @@ export class Processor {
         clock.tick(Math.min(this.#stalledUntil - clock.nanos, left));
       } else if (core.interruptsUpdated && core.checkForInterrupts()) {
         core.waiting = false;
+      } else if (this.hung && !core.IPSR && !core.PM) {
+        clock.tick(untilAlarm);
       } else if (core.waiting) {
         this.idleNanos += untilAlarm;
         clock.tick(untilAlarm);
