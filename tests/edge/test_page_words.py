@@ -9,7 +9,7 @@ import pytest
 
 from ghatta_edge.service import alarms
 from ghatta_edge.service.live import VERDICTS, Live
-from ghatta_edge.service.page.advice import BY_REASON, BY_STATE, OTHER
+from ghatta_edge.service.page.advice import BY_REASON, BY_STATE, OTHER, advice_for
 from ghatta_edge.service.page.state import page_state
 from ghatta_edge.site.file import load_site
 from ghatta_edge.site.services import LANGUAGES
@@ -35,6 +35,10 @@ def test_translation_is_whole_and_says_that_a_model_made_it(code):
     assert translated.keys() == english.keys()
     assert [path for path, text in translated.items() if text in ("", english[path])] == []
     assert "Model-translated, unreviewed" in translated["origin",]
+
+
+def test_failed_planner_has_its_advice_whatever_the_error():
+    assert advice_for(f"{reasons.PLANNER_FAILED}: ZeroDivisionError()") == "planner"
 
 
 def test_every_alarm_and_state_has_its_words():

@@ -6,6 +6,11 @@ from .. import alarms
 
 OTHER = "other"
 _REASONS = {
+    "no_power": (reasons.VILLAGE_DARK,),
+    "overload": (reasons.OVERLOADED,),
+    "limits": (reasons.OUTSIDE_LIMITS,),
+    "restarting": (reasons.RESTARTING,),
+    "planner": (reasons.PLANNER_FAILED,),
     "overspeed": (reasons.RUNS_AWAY,),
     "food": (reasons.CABINET_STARVED,),
     "vaccines_warm": (reasons.VACCINES_WARM,),
@@ -22,6 +27,7 @@ _REASONS = {
     ),
     "belt": (reasons.DRIVE_SLIPS, reasons.DRIVE_BROKEN),
     "dump": (reasons.DUMP_LOST,),
+    "dump_shorted": (reasons.DUMP_SHORTED,),
     "sensor": (
         reasons.TACHOMETER_FAULT, reasons.FREQUENCY_FAULT, reasons.VOLTAGE_FAULT,
         reasons.VOLTAGE_DISAGREES, reasons.CURRENT_FAULT, reasons.BALLAST_FAULT,
@@ -52,3 +58,9 @@ BY_STATE = {
     "shed": "overload",
     "warm": "food",
 }
+
+
+def advice_for(reason: str) -> str | None:
+    """The alarm for a failed planner ends with the error."""
+    failed = reason.startswith(reasons.PLANNER_FAILED)
+    return BY_REASON.get(reasons.PLANNER_FAILED if failed else reason)

@@ -7,7 +7,7 @@ from ...link.learnt import in_words
 from ...messaging.signs import WARM_K
 from ..live import VERDICTS, Live
 from ..samples import quantities
-from .advice import BY_REASON, BY_STATE, OTHER
+from .advice import BY_STATE, OTHER, advice_for
 
 _ADVICE_MS = 900_000  # the controller repeats what still holds
 
@@ -48,7 +48,7 @@ def page_state(live: Live, controls: Controls | None) -> dict[str, Any]:
         "learnt": [each | {"words": in_words(each)} for each in live.learnt],
         "set_points_c": [make.set_point_c for make in makes],
         "alarms": live.alarms,
-        "events": [each | {"advice": BY_REASON.get(each["reason"])} for each in events],
+        "events": [each | {"advice": advice_for(each["reason"])} for each in events],
         "uplink": live.uplink,
         "backlog": live.backlog,
         "demo": controls and controls.state(),
@@ -61,7 +61,7 @@ def _to_do(live: Live, states: list[str]) -> list[dict[str, Any]]:
     advice = live.advice
     fresh = [advice] if advice and 0 <= 1000 * time.time() - advice["time_ms"] < _ADVICE_MS else []
     for each in (*live.alarms, *fresh):
-        key = BY_REASON.get(each["reason"], OTHER)
+        key = advice_for(each["reason"]) or OTHER
         found.append((key, each["appliance"], each["reason"], each.get("acknowledged", False)))
     found.sort(key=lambda each: not each[0].startswith("vaccines"))
     return [
