@@ -115,7 +115,7 @@ class Attribution:
             suspicion = LIKELY if len(watched) == 1 else POSSIBLE
         for appliance in watched:
             appliance.learner.enquiry.note_inrush(appliance.age_s - ago_s, watts, suspicion)
-        if stray and not watched and watts > max(2.0 * watch.threshold_w, _LEAST_STRAY_W):
+        if stray and not watched and watts > max(2.0 * watch.onset_threshold_w, _LEAST_STRAY_W):
             self._stray.note(watts)
         return None
 

@@ -27,6 +27,7 @@ class InrushWatch:
         self.high = False  # the rise has not ended yet
         self.patience_ticks = 0  # a rise that outlasts this is a STEP; set it at the ONSET
         self.threshold_w = 500.0
+        self.onset_threshold_w = 0.0  # a sounding that begins later did not cause the rise
         self.blur_w = 0.0  # raises the threshold for a while
         self.excess_w = self.base_w = 0.0
         self.watts = self.start_ticks = 0
@@ -85,6 +86,7 @@ class InrushWatch:
     def _begin(self) -> int:
         self.ticks, self.high, self._low_ticks = 1, True, 0
         self._peak_w = self._sum_w = self.excess_w
+        self.onset_threshold_w = self.threshold_w
         return ONSET
 
     def _follow_rise(self) -> int:
