@@ -23,7 +23,7 @@ _APART, _GLARING = 8 * PERCENT, 25 * PERCENT
 
 _MOST_TRIM, _MOST_ERROR = 2 * PERCENT, 25 * PERCENT
 _SAG, _SURGE = 92 * PERCENT, 110 * PERCENT  # beyond these the voltage overrules the speed
-_MOST_LIFT = 5 * PERCENT  # of the speed, for the sake of the voltage
+_MOST_LIFT, _MOST_SURGE = 5 * PERCENT, 4 * PERCENT  # of the speed, for the sake of the voltage
 _SUDDEN_SAG = 2 * PERCENT
 _COASTS_WITHIN = 3 * PERCENT
 _RACING, _MOST_GAINED = 4 * PERCENT, 10 * PERCENT
@@ -149,21 +149,20 @@ class Reflex:
     def _regulate(self, orders: "array[int]", speed: int, voltage: int) -> None:
         """A PI loop gives the power to dump."""
         away = speed - min(max(orders[box.AIM], ONE - _MOST_TRIM), ONE + _MOST_TRIM)
+        surge = min(voltage - _SURGE, _MOST_SURGE) if self._kind == INDUCTION else 0
+        away += max(surge, 0)  # with fixed capacitors, only a slower rotor gives less voltage
         self._error += (min(max(away, -_MOST_ERROR), _MOST_ERROR) - self._error) >> 1
         error, give_way = self._error, orders[box.GIVE_WAY]
         if voltage < self._mean_voltage - _SUDDEN_SAG:
             give_way = max(give_way, orders[box.EXPECTED])
         self._mean_voltage += (voltage - self._mean_voltage) >> 2
-        if self._kind == INDUCTION:
-            if voltage > _SURGE:
-                error, give_way = error + (5 * (voltage - _SURGE) >> 4), 0
-            elif voltage < _SAG and error < _MOST_LIFT:
-                error += 5 * (voltage - _SAG) >> 4
+        if self._kind == INDUCTION and voltage < _SAG and error < _MOST_LIFT:
+            error += 5 * (voltage - _SAG) >> 4
         if orders[box.COAST] and abs(error) < _COASTS_WITHIN:
             error = 0
         push = max(orders[box.GAIN], self._own[box.GAIN] >> 3) * error >> 6
         integral, gained = self._integral, speed - self._speed
-        if give_way > 0:  # but a plant that races all the same has no such inrush
+        if give_way > 0 and surge <= 0:  # but a plant that races all the same has no such inrush
             give_way = give_way * min(max(_YIELDS_UP_TO - away, 0), _YIELD_SPAN) // _YIELD_SPAN
         else:
             give_way = 0
