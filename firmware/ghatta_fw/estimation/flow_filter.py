@@ -23,6 +23,7 @@ class FlowFilter:
         self._gain_variance: float = settings["gain_spread"] ** 2
         self._gain_limit: float = settings["gain_limit"]
         self._drift_variance: float = settings["gain_drift"] ** 2  # in a step
+        self.first_gain = 0.0  # to begin with
         self._mover = mover
         self._kept: float = 1.0 - STEP_S / turbulence_s
         self._wander: float = 2.0 * turbulence * turbulence * STEP_S / turbulence_s
@@ -31,7 +32,7 @@ class FlowFilter:
     def restart(self, flow: float, speed_rad_s: float) -> None:
         self.flow = self.mean_flow = max(flow, _LEAST_FLOW)
         self.water = self._mover.steady_water(self.flow, speed_rad_s)
-        self.gain_error = 0.0
+        self.gain_error = self.first_gain
         self.ff = self.ww = 0.0064 * self.flow * self.flow
         self.gg = self._gain_variance
         self.fw = self.fg = self.wg = 0.0

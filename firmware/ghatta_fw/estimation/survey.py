@@ -12,6 +12,7 @@ _FIGURES = 8
 _YOUNG_S, _YOUNG_WEIGHT, _SEASONED_S = 90, 0.3, 1800
 _LEAST_INERTIA_WEIGHT = 0.05
 _USUAL_WITHIN = 0.42  # a mover that is further from its model than this is at fault
+_MOST_SCALE_ERROR = 0.17
 _RISE_WEIGHT, _FALL_WEIGHT, _MEAN_WEIGHT = 1 / 600, 1 / 86_400, 1 / 60
 _PERIOD_S, _DAY_S = 3 * 3600, 86_400
 # The estimates take up only part of a loss, and the advice must come before the intake's alarm.
@@ -52,6 +53,7 @@ class Survey:
         self.bias = 1.0  # of a sounding's slip
         self.first_meter = 1.0  # after the first soundings
         self.usual_gain = 0.0  # by which the mover is stronger than its model
+        self.voltage_scale = 0.0  # a river turbine's true voltage over its reading, once known
         self.soundings = 0
         self.recalled = False
         self._steps = self._watched_s = 0
@@ -99,7 +101,8 @@ class Survey:
         figures = [self.meter, self.inertia, self.ratio, 1.0 + self.usual_gain]
         figures += [self._power.best, self._voltage.best, self.bias, self.first_meter]
         row = [min(max(round(_PARTS * figure), 0), 0xFFFF) for figure in figures]
-        return row + [self.soundings, self._steps, self._watched_s] + [0] * (12 - _FIGURES)
+        row += [self.soundings, self._steps, self._watched_s, round(_PARTS * self.voltage_scale)]
+        return row + [0] * (11 - _FIGURES)
 
     def recall(self, row: "tuple[int, ...]") -> None:
         figures = [number / _PARTS for number in row[:_FIGURES]]
@@ -113,6 +116,8 @@ class Survey:
         self._power.best, self._voltage.best = figures[4], figures[5]
         self.bias, self.first_meter, self._watched_s = figures[6], figures[7], row[_FIGURES + 2]
         self.soundings, self._steps, self.recalled = row[_FIGURES], row[_FIGURES + 1], True
+        scale = row[_FIGURES + 3] / _PARTS
+        self.voltage_scale = scale if abs(scale - 1.0) < _MOST_SCALE_ERROR else 0.0
 
 
 def _usual(gain: float) -> float:

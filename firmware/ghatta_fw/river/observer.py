@@ -15,6 +15,8 @@ from .shaft import Shaft
 _STARVED = 1.08  # times the converter's least input voltage
 _BEYOND_ANY_LOAD, _IMPOSSIBLE_STEPS = 1.4, 8
 _SUSPECT_GAIN = -0.06
+_NEAR, _FAR = 0.005, 0.02  # of the voltage's gain from its usual one; 0.01 is 8 % of the flow
+_NEAR_WEIGHT, _FAR_WEIGHT = 1 / 600, 1 / 200_000  # in a step
 _LEAST_WEIGHT = 0.08
 _MOST_STRETCH, _TRIAL_STRETCH = 0.3, 1.05
 _TORQUE_NOISE = 0.008  # of the rated torque
@@ -131,6 +133,7 @@ class RiverObserver(Observer):
             excess_nm = generator.torque_nm(speed, moved * volts) - wanted_nm
             moved += excess_nm / max(generator.torque_per_gain_error(speed, moved * volts), 1.0)
         estimate.gain_error = (1.0 + estimate.gain_error) * moved - 1.0
+        survey.voltage_scale *= moved
         self._slow_torque = wanted_nm
         shift_w = generator.output_w(speed, wanted_nm) - before_w
         self.load_w += shift_w
@@ -149,6 +152,7 @@ class RiverObserver(Observer):
         if self._thought_again or self.survey.soundings or self.filter.gain_error > _SUSPECT_GAIN:
             return True
         self._thought_again = True
+        self.survey.voltage_scale = 0.0
         self._begin_without_gauge()
         return False
 
@@ -174,7 +178,11 @@ class RiverObserver(Observer):
             if self.survey.recalled:
                 self._take_up_survey()
             self._slow_torque = torque_nm + spinning_up_nm
+            scale = self.survey.voltage_scale
+            self.filter.first_gain = scale - 1.0 if scale else 0.0
             self._seed(speed, self._slow_torque, usable and loaded)
+            if scale and self._seeds_refused:
+                self.filter.hold_gain()
             return
 
         self.filter.predict(speed)
@@ -194,6 +202,30 @@ class RiverObserver(Observer):
         faulty = faulty or self._voltage_disagrees.active
         if self._judge(usable and loaded, faulty, self.shaft.measured):
             self._voltage_disagrees.reset()
+        elif self.valid and sound:
+            self._review_gain(speed, volts, dump_w)
+
+    def _review_gain(self, speed: float, volts: float, dump_w: float) -> None:
+        """Each boot learns the gain anew, from sensors that may be wrong just then."""
+        survey, scale = self.survey, 1.0 + self.filter.gain_error
+        usual = survey.voltage_scale
+        if not usual:
+            survey.voltage_scale = 0.0 if self.degraded else scale
+            return
+        away, gauge_refused = scale - usual, self._gauge_disagrees.active
+        if not (gauge_refused or self._voltage_disagrees.active):
+            survey.voltage_scale += away * (_NEAR_WEIGHT if abs(away) < _NEAR else _FAR_WEIGHT)
+            # A gauge that reads high swells the load. A voltage that does would leave none.
+            usual_nm = self.generator.torque_nm(speed, volts * usual / scale)
+            if away < -_FAR and self.generator.output_w(speed, usual_nm) > dump_w:
+                self._begin_without_gauge()
+        elif abs(away) < _NEAR:
+            # The usual gain may itself be the fault, so a long dispute wears it away.
+            survey.voltage_scale += _FAR_WEIGHT * (1.0 - usual)
+        elif gauge_refused:
+            self._begin_without_gauge()
+        else:
+            self.filter.gain_error = usual - 1.0
 
     def _is_impossible(self, torque_nm: float, speed: float, dump_w: float, at_odds: bool) -> bool:
         """Where gauge and voltage are at odds, one that claims more than can be drawn is wrong."""
