@@ -206,13 +206,12 @@ def test_slow_loss_becomes_its_own_advice(monkeypatch, power, capacitors, expect
     assert only(events, "alarm") == []
 
 
-def test_large_capacitors_raise_an_alarm_that_turns_into_advice(monkeypatch):
-    monkeypatch.setattr(survey, "_SEASONED_S", 100)
+def test_large_capacitors_bring_advice_and_no_alarm():
     loop = hidden(
         "himalaya", "plant.generator.capacitance_uf=305", "sensors.voltage_full_scale_v=490"
     )
     events = loop.run(150)
-    assert [event.reason for event in only(events, "alarm", "clear")] == [reasons.VOLTAGE_HIGH] * 2
+    assert only(events, "alarm") == []
     assert advice(events) == [reasons.VOLTAGE_ACCEPTED]
 
 

@@ -65,9 +65,6 @@ class Generator:
         """The voltage over what its model gives, which falls as capacitors age."""
         return 1.0
 
-    def accept_voltage(self) -> None:
-        """The plant has run well with the voltage as it reads."""
-
     def judge_voltage(self, power_w: float, load_w: float, inrush: bool = False) -> None:
         """Call ten times a second."""
 

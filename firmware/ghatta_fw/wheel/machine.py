@@ -24,15 +24,14 @@ class Machine(Generator):
         self._voltage_check = VoltageCheck(settings["generator"])
         self._sag_per_w: float = self._figures.get("sag_per_w", 0.0)  # of one phase
         self._standing = 0.0
-        self._journal, self._accepted = journal, False
+        self._journal, self._advised = journal, False
         self._usual_ratio: float = 1.0 + settings["generator"]["usual_slip"]
         self._most_slip: float = settings["generator"]["most_slip"] + _RATIO_DOUBT
         self._motoring_slip = _MOTORING_SLIP - _RATIO_DOUBT
         self._mean_slip = self._first_ratio = 0.0
         self._ahead_ticks, self._odd_ticks = 0, _ODD_TICKS
         self._voltage_usable = True
-        # Set by 5 s of a voltage that has been well above the model's from the first.
-        # It is cleared, with advice, once the plant has run well for half an hour.
+        # Set by 5 s of a voltage that has from the first been more than larger capacitors explain.
         self._reads_high = Alarm(journal, reasons.VOLTAGE_HIGH, 50, 50)
         # Set by 0.3 s of the wheel running far ahead of the generator; cleared by 5 s in step.
         self._broken = Alarm(journal, reasons.DRIVE_BROKEN, 15, 5 * TICKS_PER_S)
@@ -96,13 +95,6 @@ class Machine(Generator):
     def voltage_strength(self) -> float:
         return self._voltage_check.scale
 
-    def accept_voltage(self) -> None:
-        """Capacitors that are larger than stated look just like a sensor that reads high."""
-        if self._reads_high.active and self._voltage_check.is_plausible():
-            self._journal.add("advice", PLANT, reasons.VOLTAGE_ACCEPTED)
-            self._reads_high.reset()
-        self._accepted = True
-
     def sure_voltage(self, mean_voltage: float) -> float:
         """To plan with: a sensor that reads a little high must not swell the reserve."""
         expected = self._voltage_check.per_frequency_squared * self.frequency * self.frequency
@@ -132,9 +124,11 @@ class Machine(Generator):
                 self._voltmeter.volts, judged, self.frequency, power_w, load_w, inrush
             )
             check = self._voltage_check
-            self._reads_high.check(
-                check.reads_high and not (self._accepted and check.is_plausible())
-            )
+            self._reads_high.check(not check.is_plausible())
+            if check.reads_high and not self._advised:
+                # Capacitors that are larger than stated look just like a sensor that reads high.
+                self._advised = True
+                self._journal.add("advice", PLANT, reasons.VOLTAGE_ACCEPTED)
 
     def _read_voltage(self, frequency: float, crossing: bool) -> float:
         voltmeter, check = self._voltmeter, self._voltage_check

@@ -305,8 +305,6 @@ class WheelObserver(Observer):
             strength *= estimate.flow
         self.survey.ratio = self.machine.ratio
         self.survey.watch(estimate.gain_error, strength, self.machine.voltage_strength())
-        if self.survey.is_seasoned():
-            self.machine.accept_voltage()
 
     def _fit_slip(self, surprise_nm: float, gaining_nm: float) -> None:
         """Once: a pulley that is off by 2 % would double the torque, or reverse it."""
