@@ -30,9 +30,9 @@ class CurrentMeter:
     def is_silent(self) -> bool:
         return self._reading < _NOTHING
 
-    def each_second(self, load_w: float, spare_w: float, power_w: float) -> None:
+    def each_second(self, load_w: float, spare_w: float, power_w: float, fed: bool) -> None:
         """`spare_w` is what the dump load and the rotor take, and `power_w` the mover's."""
-        self.sound = not self._fault.check(self.is_silent() and spare_w < 0.8 * power_w)
+        self.sound = not self._fault.check(self.is_silent() and spare_w < 0.8 * power_w and fed)
         step_w, given_w = load_w - self._last_w, self._last_spare_w - spare_w
         self._last_w, self._last_spare_w = load_w, spare_w
         if abs(step_w) > _STEP_SHARE * power_w and 0.6 < given_w / step_w < 1.6:

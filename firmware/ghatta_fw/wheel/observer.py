@@ -293,7 +293,10 @@ class WheelObserver(Observer):
     def _each_second(self) -> None:
         estimate, current, power_w = self.filter, self._current, self._full_nm * self._pull_per_nm
         if current and self.machine.excited:
-            current.each_second(self.load_w, self._spare_w, self._driving_w)
+            # What is left on in a drought may draw too little to show.
+            feeders = self._outputs.feeders
+            fed = sum(feeders) == len(feeders)
+            current.each_second(self.load_w, self._spare_w, self._driving_w, fed)
         if self.mean_load_w < -0.05 * power_w and self.by_slip and self.valid:
             self.shift_load(0.005 * power_w)
         if not self.valid or self.degraded or self.starved:
