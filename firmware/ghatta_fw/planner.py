@@ -34,12 +34,16 @@ _RESERVE_SLOT = 48
 def _plant_parts(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
     # Imported here, so that a board's heap holds only its own kind of plant.
     if settings["plant"] != "wheel":
-        from .river import build
-    elif settings["wheel"]["kind"] == "penstock":
-        from .wheel.penstock import build
-    else:
-        from .wheel import build
-    return build(settings, outputs, journal)
+        from .river import build as build_river
+
+        return build_river(settings, outputs, journal)
+    if settings["wheel"]["kind"] == "penstock":
+        from .wheel.penstock import build as build_penstock
+
+        return build_penstock(settings, outputs, journal)
+    from .wheel import build as build_wheel
+
+    return build_wheel(settings, outputs, journal)
 
 
 class Planner:
