@@ -1,8 +1,10 @@
 """Makes a controller's planner raise, as a flaw in its code would."""
 
-from typing import Any
+from typing import Any, cast
 
+from ghatta_fw.board import Inputs
 from ghatta_fw.controller import Controller
+from ghatta_fw.planner import Planner
 
 
 class PlannedFailure(RuntimeError):
@@ -28,14 +30,22 @@ class PlannerFault:
         self._lasting -= 1
 
     def apply(self, controller: Controller) -> None:
-        planner: Any = getattr(controller, "planner", controller)
-        if not self.is_present or planner is None or "tick" in vars(planner):
-            return
+        if self.is_present and not isinstance(controller.planner, _FailingPlanner):
+            controller.planner = cast(Planner, _FailingPlanner(controller.planner, self))
 
-        def tick(*arguments: Any) -> Any:
-            if not self.is_present:
-                return type(planner).tick(planner, *arguments)
+    def strike(self) -> None:
+        if self.is_present:
             self._once = False
             raise PlannedFailure("as the scenario asks")
 
-        planner.tick = tick
+
+class _FailingPlanner:
+    def __init__(self, planner: Planner, fault: PlannerFault) -> None:
+        self._planner, self._fault = planner, fault
+
+    def tick(self, inputs: Inputs) -> None:
+        self._fault.strike()
+        self._planner.tick(inputs)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._planner, name)
