@@ -6,6 +6,7 @@ from . import design, hil
 from .calibrate import calibrate
 from .campaign import campaign
 from .check import check
+from .compile import compile_controller
 from .demo import demo
 from .inspect import inspect
 from .replay import replay
@@ -18,6 +19,7 @@ def register(app: typer.Typer) -> None:
     """The `ghatta.commands` entry point."""
     for command in (inspect, calibrate, check, simulate, campaign, transient, replay, demo):
         app.command()(command)
+    app.command("compile")(compile_controller)
     tools = typer.Typer(no_args_is_help=True, help="Size a plant.")
     for tool in (design.river, design.wheel, design.drive, design.capacitor, design.flywheel):
         tools.command()(tool)

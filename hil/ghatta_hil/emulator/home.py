@@ -6,6 +6,8 @@ from pathlib import Path
 
 from ghatta_sim.errors import InputError
 
+from ..run.compiled import cache_home
+
 BOOT_ROM = "boot-rom.bin"
 IMAGE = "micropython.uf2"
 SYMBOLS = "micropython.symbols"
@@ -14,8 +16,7 @@ _LIBRARY = "node_modules/rp2040js"
 
 
 def home() -> Path:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    return Path(os.environ.get("GHATTA_EMULATOR") or cache / "ghatta" / "emulator").absolute()
+    return Path(os.environ.get("GHATTA_EMULATOR") or cache_home() / "emulator").absolute()
 
 
 def find_node() -> str:

@@ -12,6 +12,8 @@ from urllib.parse import urlsplit
 
 from ghatta_sim.errors import InputError
 
+from ...run import compiled
+
 _CONNECT_S = 10
 
 
@@ -33,9 +35,11 @@ def _serve_only_the_parent() -> None:
 @contextmanager
 def local_workers(count: int) -> Iterator[Executor]:
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(
-        count, multiprocessing.get_context("spawn"), _serve_only_the_parent
-    ) as pool:
+    spawn = multiprocessing.get_context("spawn")
+    with (
+        compiled.for_new_processes(),
+        ProcessPoolExecutor(count, spawn, _serve_only_the_parent) as pool,
+    ):
         try:
             yield pool
         except BaseException:
