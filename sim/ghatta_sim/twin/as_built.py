@@ -12,7 +12,7 @@ _MOST_START_W = 3000.0
 # Times the running power, and seconds.
 _STARTS = (((15, 22), (0.2, 0.5)), ((4, 11), (0.3, 1.1)))
 _KIND_SHARES = {"plain": 0.5, "frost-free": 0.2, "delayed": 0.2, "inverter": 0.1}  # assumed
-_FITTING_ROUNDS = 6
+_FITTING_ROUNDS, _FITTED_CYCLES, _STEPS_IN_A_REST = 6, 16, 400
 
 
 def draw_appliance(
@@ -52,6 +52,6 @@ def _resting(make: Appliance, ambient_c: float, rest_s: float) -> Appliance:
     capacity_j_k = make.leak_w(ambient_c) * rest_s / make.hysteresis_k
     for _ in range(_FITTING_ROUNDS):
         make = make.model_copy(update={"cabinet_heat_capacity_j_k": capacity_j_k})
-        found_s = float(twin_cycle_s(make, ambient_c)[1])
+        found_s = float(twin_cycle_s(make, ambient_c, _FITTED_CYCLES, rest_s / _STEPS_IN_A_REST)[1])
         capacity_j_k *= min(max(rest_s / max(found_s, 1.0), 0.5), 2.0)
     return make
