@@ -28,7 +28,7 @@ EITHER, TACHOMETER, CROSSINGS = 0, 1, 2  # values of SOURCE
 # The report, from the reflex.
 BEATS = 0  # wraps at 16 bits
 SPEED = 1
-VOLTAGE = 2
+VOLTAGE = 2  # from the speed, if the planner doubts the reading
 DUMP_PERMILLE = 3
 DUMP_STEPS = 4  # a bit for each stepped load
 BRAKE = 5
@@ -36,7 +36,8 @@ RUNAWAY = 6  # 1 while there is cause to trip
 USUAL = 7  # the slow part of the PWM load's power
 FORCED = 8  # the number of the step that a full PWM load has just called on, or 0
 ALIVE = 9  # 1 while zero crossings show that there is a voltage
-REPORTS = 10
+READING = 10  # the voltage, whatever the planner says
+REPORTS = 11
 
 
 def new_orders() -> "array[int]":

@@ -22,8 +22,11 @@ _EXCITING = 2 * _SECOND  # crossings that last this long prove it, whatever the 
 _APART, _GLARING = 8 * PERCENT, 25 * PERCENT
 
 _MOST_TRIM, _MOST_ERROR = 2 * PERCENT, 25 * PERCENT
-_SAG, _SURGE = 92 * PERCENT, 110 * PERCENT  # beyond these the voltage overrules the speed
-_MOST_LIFT, _MOST_SURGE = 5 * PERCENT, 4 * PERCENT  # of the speed, for the sake of the voltage
+# Beyond these the voltage overrules the speed. A sensor may read 5 % low, and the limit is 115 %.
+_SAG, _SURGE = 92 * PERCENT, 108 * PERCENT
+_MOST_LIFT = 5 * PERCENT  # of the speed, for the sake of the voltage
+_SLOWEST, _SLOWEST_IN_DOUBT = 91 * PERCENT, 97 * PERCENT  # likewise
+_RELIEF_GAIN, _RELIEF_RESET = 48, 8  # power for each unit of surge, in 16ths: at once, and a beat
 _SUDDEN_SAG = 2 * PERCENT
 _COASTS_WITHIN = 3 * PERCENT
 _RACING, _MOST_GAINED = 4 * PERCENT, 10 * PERCENT
@@ -56,6 +59,7 @@ class Reflex:
         self._samples, self._sum, self._volts, self._stale = -1, 0, 0, 0
         self._crossing_beats = _EXCITING  # a restart finds the generator as it was
         self._error = self._integral = self._speed = self._mean_voltage = 0
+        self._relief, self._first = 0, True
         self._steps_on = self._stepped = self._room_beats = 0
         self._fast_beats = self._surge_beats = 0
         self._brake_beats, self._hold = _FORGIVEN, _FIRST_HOLD
@@ -80,7 +84,8 @@ class Reflex:
         self._tachometer.update(tachometer_count, tachometer_edge_us, time_us)
         self._crossings.update(crossing_count, crossing_edge_us, time_us)
         by_tachometer = self._tachometer.speed * (orders[box.TACHOMETER_SCALE] >> 2) >> 12
-        voltage = self._read_voltage(voltage_count, voltage_sum, orders[box.VOLTAGE_FALSE])
+        reading = self._read_voltage(voltage_count, voltage_sum)
+        voltage = -1 if orders[box.VOLTAGE_FALSE] else reading
         speed = self._choose_speed(by_tachometer, voltage, orders[box.SOURCE])
         if voltage < 0:
             voltage = self._voltage_at(speed) if self._crossings.fresh else 0
@@ -92,16 +97,19 @@ class Reflex:
         excited = alive or voltage > _EXCITED
         if excited or self._kind == CONVERTER:
             self._regulate(orders, speed, voltage)
+        elif self._first:  # nothing is measured yet, but the dump load has rested through a restart
+            self._share_out(self._pwm >> 1, 0)
         else:  # any load would keep the voltage from building up
-            self._integral = self._error = 0
+            self._integral = self._error = self._relief = 0
             self._share_out(0, 0)
-        self._speed = speed
+        self._speed, self._first = speed, False
         self._protect(orders, speed, by_tachometer, voltage, excited)
         report[box.SPEED], report[box.VOLTAGE] = speed, voltage
+        report[box.READING] = voltage if reading < 0 else reading
         report[box.BEATS] = (report[box.BEATS] + 1) & 0xFFFF
 
-    def _read_voltage(self, count: int, total: int, false: int) -> int:
-        """Negative if the reading is of no use."""
+    def _read_voltage(self, count: int, total: int) -> int:
+        """Negative if the sensor is dead."""
         if count != self._samples:
             if self._samples >= 0:
                 mean = ((total - self._sum) & WRAP) // ((count - self._samples) & WRAP)
@@ -112,9 +120,7 @@ class Reflex:
         else:
             self._volts = 0
         # Zero crossings need a voltage.
-        if false or (self._volts < _NO_VOLTAGE and self._crossings.fresh):
-            return -1
-        return self._volts
+        return -1 if self._volts < _NO_VOLTAGE and self._crossings.fresh else self._volts
 
     def _voltage_at(self, speed: int) -> int:
         """Roughly. A synchronous generator's regulator holds it from nominal speed up."""
@@ -131,6 +137,10 @@ class Reflex:
             return max(by_tachometer, crossings.speed, voltage)
         if tachometer_fresh != crossings.fresh:
             return by_tachometer if tachometer_fresh else crossings.speed
+        if crossings.is_noisier_than(self._tachometer):
+            return by_tachometer
+        if self._tachometer.is_noisier_than(crossings):
+            return crossings.speed
         self._apart = abs(by_tachometer - crossings.speed) > _APART
         if source or not self._apart:
             self._by_tachometer = source == box.TACHOMETER
@@ -149,8 +159,7 @@ class Reflex:
     def _regulate(self, orders: "array[int]", speed: int, voltage: int) -> None:
         """A PI loop gives the power to dump."""
         away = speed - min(max(orders[box.AIM], ONE - _MOST_TRIM), ONE + _MOST_TRIM)
-        surge = min(voltage - _SURGE, _MOST_SURGE) if self._kind == INDUCTION else 0
-        away += max(surge, 0)  # with fixed capacitors, only a slower rotor gives less voltage
+        relief = self._relieve(speed, orders[box.VOLTAGE_FALSE]) if self._kind == INDUCTION else 0
         self._error += (min(max(away, -_MOST_ERROR), _MOST_ERROR) - self._error) >> 1
         error, give_way = self._error, orders[box.GIVE_WAY]
         if voltage < self._mean_voltage - _SUDDEN_SAG:
@@ -162,7 +171,7 @@ class Reflex:
             error = 0
         push = max(orders[box.GAIN], self._own[box.GAIN] >> 3) * error >> 6
         integral, gained = self._integral, speed - self._speed
-        if give_way > 0 and surge <= 0:  # but a plant that races all the same has no such inrush
+        if give_way > 0:  # but a plant that races all the same has no such inrush
             give_way = give_way * min(max(_YIELDS_UP_TO - away, 0), _YIELD_SPAN) // _YIELD_SPAN
         else:
             give_way = 0
@@ -174,7 +183,18 @@ class Reflex:
             needed = min(max(dumped + (gained * orders[box.INERTIA] >> 2), 0), ONE)
             integral = max(integral, needed << _FINE)
         self._integral = integral = min(max(integral, 0), ONE << _FINE)
-        self._share_out(max((integral >> _FINE) + push - give_way, 0), orders[box.EXTRA])
+        wanted = max((integral >> _FINE) + push - give_way, 0) + relief
+        self._share_out(wanted, orders[box.EXTRA])
+
+    def _relieve(self, speed: int, doubted: int) -> int:
+        """More power to dump, from a second PI loop that holds a high voltage down.
+
+        With fixed capacitors only load and a slower rotor lower the voltage. The planner's doubt
+        of the sensor may be wrong, so it narrows this loop's range and does not stop it.
+        """
+        surge = min(self._volts - _SURGE, speed - (_SLOWEST_IN_DOUBT if doubted else _SLOWEST))
+        self._relief = min(max(self._relief + (surge * _RELIEF_RESET >> 4), 0), ONE)
+        return max(self._relief + (surge * _RELIEF_GAIN >> 4), 0)
 
     def _share_out(self, wanted: int, extra_permille: int) -> None:
         """Stepped loads take it in their order, and the PWM load the rest."""
@@ -192,7 +212,7 @@ class Reflex:
             rest -= steps[on]
             on, self._room_beats = on + 1, 0
         self._steps_on, report[box.DUMP_STEPS] = on, (1 << on) - 1
-        report[box.USUAL] = (self._integral >> _FINE) - self._stepped
+        report[box.USUAL] = (self._integral >> _FINE) + self._relief - self._stepped
         if pwm:
             # A test wave never holds back a load that is wanted at twice its power.
             permille = 1000 * min(rest, 2 * pwm) // pwm + min(max(extra_permille, -250), 1000)

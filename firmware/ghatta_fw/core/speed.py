@@ -8,6 +8,7 @@ _LATE_US = 10_000  # an edge's interrupt may come this late
 _SUDDEN = ONE // 25  # beyond what the shaft can do, a step this large is doubted...
 _MOST_DOUBTS = 3  # ...for this many readings, since an edge may be late or spurious
 _FASTEST = 4 * ONE
+_NOISY = ONE // 100  # between two readings, in the mean
 
 
 def _speed(nominal_us: int, span_us: int) -> int:
@@ -28,7 +29,11 @@ class SpeedMeter:
         self._most_edges = 2 * LONGEST_US // period_us
         self._step = _SUDDEN + agility * max(period_us // 20_000, 1)
         self._count = self._edge_us = -1
-        self._reading = self._doubts = 0
+        self._reading = self._doubts = self._last = self._scatter = 0
+
+    def is_noisier_than(self, other: "SpeedMeter") -> bool:
+        """By far. A true change of speed moves both."""
+        return self._scatter > _NOISY + 4 * other._scatter
 
     def update(self, count: int, edge_us: int, now_us: int) -> None:
         if count != self._count:
@@ -49,6 +54,9 @@ class SpeedMeter:
                 self.speed, self.fresh = most, False
 
     def _take(self, reading: int) -> None:
+        if self._reading:
+            self._scatter += (min(abs(reading - self._last), 2 * _SUDDEN) - self._scatter) >> 3
+        self._last = reading
         sudden = self._reading and abs(reading - self._reading) > self._step
         if sudden and self._doubts < _MOST_DOUBTS:
             self._doubts += 1
