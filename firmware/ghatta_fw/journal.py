@@ -4,6 +4,7 @@ PLANT = -1  # a subject is PLANT, an appliance's index, or a feeder's or motor's
 FIRST_FEEDER, FIRST_MOTOR = 32, 40
 _CAPACITY = 128
 COUNT_MASK = (1 << 20) - 1
+_LAPSE_S = 480  # an alarm ends when it has had no evidence for this long
 
 
 class Journal:
@@ -14,6 +15,7 @@ class Journal:
         self.tick = 0  # whoever runs the ticks may set this, to stamp the entries
         self.alarms: list[tuple[int, str]] = []  # subject and reason of those that stand
         self.acknowledged: list[tuple[int, str]] = []  # those of them
+        self._unconfirmed_s: dict[tuple[int, str], int] = {}  # by subject and reason
         self._ticks = [0] * _CAPACITY
         self._events = [""] * _CAPACITY
         self._subjects = [PLANT] * _CAPACITY
@@ -33,6 +35,26 @@ class Journal:
             self.acknowledged = [each for each in self.acknowledged if each in self.alarms]
         elif event == "acknowledge":
             self.acknowledged.append((subject, reason))
+
+    def confirm(self, subject: int, reason: str) -> None:
+        """There is evidence for this alarm. Raises it, unless it stands."""
+        alarm = subject, reason
+        self._unconfirmed_s[alarm] = 0
+        if alarm not in self.alarms:
+            self.add("alarm", subject, reason)
+
+    def withdraw(self, subject: int, reason: str) -> None:
+        alarm = subject, reason
+        self._unconfirmed_s.pop(alarm, 0)
+        if alarm in self.alarms:
+            self.add("clear", subject, reason)
+
+    def each_second(self) -> None:
+        for alarm in self.alarms[:]:
+            if alarm in self._unconfirmed_s:
+                self._unconfirmed_s[alarm] += 1
+                if self._unconfirmed_s[alarm] == _LAPSE_S:
+                    self.withdraw(alarm[0], alarm[1])
 
     def acknowledge(self, subject: int, beginning: str) -> None:
         """Somebody knows of these alarms. They stand until their causes have gone."""
@@ -79,8 +101,12 @@ class Alarm:
         self._clear_after = clear_after
         self._streak = 0
 
-    def check(self, bad: bool) -> bool:
-        """Count one check, and return whether the alarm is now active."""
+    def check(self, bad: bool, proven: bool = True) -> bool:
+        """Count one check, and return whether the alarm is now active.
+
+        While something else could explain the sign, it is not `proven`: then the controller
+        acts on its doubt, but accuses nothing.
+        """
         if bad == self.active:
             self._streak = 0
         else:
@@ -88,7 +114,10 @@ class Alarm:
             if self._streak >= (self._set_after if bad else self._clear_after):
                 self._streak = 0
                 self.active = bad
-                self._journal.add("alarm" if bad else "clear", self._subject, self._reason)
+                if not bad:
+                    self._journal.withdraw(self._subject, self._reason)
+        if bad and proven and self.active:
+            self._journal.confirm(self._subject, self._reason)
         return self.active
 
     def reset(self) -> None:

@@ -127,12 +127,15 @@ class Gate:
         for subject in relays.circuits:
             if subject >= FIRST_MOTOR and relays.closed[subject] > relays.is_asked_for(subject):
                 relays.open(subject, reasons.MOTOR_RELEASED)
+            elif subject >= FIRST_MOTOR and relays.closed[subject] and self.bus.lost:
+                relays.open(subject, reasons.BLACKOUT)  # or it would start when the voltage returns
 
     def _each_second(self) -> None:
         report = self._report
         self.bus.each_second(self.is_dark())
         self._alarms.check(report[box.RUNAWAY] > report[box.BRAKE])
         self.restarts.each_second()
+        self._journal.each_second()
         if self._sheds:
             unplanned = self.mode.now == UNPLANNED
             self._trials.each_second(self.clock.seconds - self._vouched_s if unplanned else 0)

@@ -39,6 +39,8 @@ class Fallback:
         if self._tried and not (self._tried.closed and self.active):
             self._tried, self._retry_s = None, _RETRY_S
             self._aside.reset()
+        elif self._aside.active:
+            self._aside.check(True)
 
     def bears_dip(self) -> bool:
         """Call every tick. Whether a low bus is borne, as nothing else works."""
