@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from array import array
 
 _DOUBT_S = 10
+_UPSET_S = 3  # longer than any start
 _SLOW_TICKS = 4  # noise on a speed sensor does not last so long
 
 
@@ -26,7 +27,7 @@ class Bus:
         self._report = report
         self._sound_speed = sound_speed
         self._reads_low = self._doubted = False
-        self._doubt_s = 0
+        self._doubt_s = self._upset_s = 0
 
     def update(self) -> None:
         raise NotImplementedError
@@ -40,6 +41,7 @@ class Bus:
     def each_second(self, unloaded: bool) -> None:
         """A voltage that reads low with no load, at full speed, is ignored until it reads well."""
         report = self._report
+        self._upset_s = min(self._upset_s + 1, _UPSET_S) if self._is_upset() else 0
         if self._doubted:
             turns = not self._reads_low
         else:
@@ -48,6 +50,13 @@ class Bus:
         self._doubt_s = self._doubt_s + 1 if turns else 0
         if self._doubt_s == _DOUBT_S:
             self._doubted, self._doubt_s = not self._doubted, 0
+
+    def _is_upset(self) -> bool:
+        return self._report[box.SPEED] < self._sound_speed
+
+    def _read_voltage(self) -> int:
+        """The planner's doubt of the sensor counts only while the speed shows a sound plant."""
+        return self._report[box.READING if self._upset_s == _UPSET_S else box.VOLTAGE]
 
 
 class DirectBus(Bus):
@@ -61,7 +70,7 @@ class DirectBus(Bus):
 
     def update(self) -> None:
         report = self._report
-        speed, voltage = report[box.SPEED], report[box.VOLTAGE]
+        speed, voltage = report[box.SPEED], self._read_voltage()
         slowing, rising = speed < self._speed, voltage > self._voltage + PERCENT // 5
         self._speed += (speed - self._speed) >> 2
         self._voltage += (voltage - self._voltage) >> 2
@@ -77,6 +86,9 @@ class DirectBus(Bus):
         self._slow_ticks = min(self._slow_ticks + 1, _SLOW_TICKS) if slow else 0
         self.short = self._slow_ticks == _SLOW_TICKS
         self.sinking = self.short and (speed < 93 * PERCENT or voltage < 87 * PERCENT)
+
+    def _is_upset(self) -> bool:
+        return self.short or abs(self._speed - ONE) > 4 * PERCENT
 
     def is_overloaded(self) -> bool:
         return self.short and self._speed < 96 * PERCENT and not self.lost
@@ -101,7 +113,7 @@ class ConverterBus(Bus):
         report = self._report
         speed = report[box.SPEED]
         self._speed_sum += speed - (self._speed_sum >> 10)
-        self._reads_low = report[box.VOLTAGE] < self._least
+        self._reads_low = self._read_voltage() < self._least
         self.down = 9 * speed < 10 * self._least if self._doubted else self._reads_low
         self.lost = self.failing = self.down
         # A rotor that is asked for more than its best power stalls.

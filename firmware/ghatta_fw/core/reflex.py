@@ -19,6 +19,7 @@ _LEASE = 10  # beats for which orders hold
 _NO_VOLTAGE, _EXCITED = PERCENT, ONE // 2
 _STALE = 2  # beats without a sample, after which the voltage reads zero
 _EXCITING = 2 * _SECOND  # crossings that last this long prove it, whatever the voltage reads
+_TURNING = 25 * PERCENT
 _APART, _GLARING = 8 * PERCENT, 25 * PERCENT
 
 _MOST_TRIM, _MOST_ERROR = 2 * PERCENT, 25 * PERCENT
@@ -27,9 +28,11 @@ _SAG, _SURGE = 92 * PERCENT, 108 * PERCENT
 _MOST_LIFT = 5 * PERCENT  # of the speed, for the sake of the voltage
 _SLOWEST, _SLOWEST_IN_DOUBT = 91 * PERCENT, 97 * PERCENT  # likewise
 _RELIEF_GAIN, _RELIEF_RESET = 48, 8  # power for each unit of surge, in 16ths: at once, and a beat
+_OVERSHOOT, _REGULATED_BITS = 2 * PERCENT, 7  # above the mean of 2⁷ beats
 _SUDDEN_SAG = 2 * PERCENT
 _COASTS_WITHIN = 3 * PERCENT
 _RACING, _MOST_GAINED = 4 * PERCENT, 10 * PERCENT
+_RUNAWAY_ERROR, _RUNAWAY_GAIN = 10 * PERCENT, 8  # so even a weak loop dumps all by 20 %
 _YIELDS_UP_TO, _YIELD_SPAN = 9 * PERCENT, 8 * PERCENT
 _FINE = 12  # more bits in the integral
 _STEP_DELAY = 5 * _SECOND
@@ -60,6 +63,7 @@ class Reflex:
         self._crossing_beats = _EXCITING  # a restart finds the generator as it was
         self._error = self._integral = self._speed = self._mean_voltage = 0
         self._relief, self._first = 0, True
+        self._regulated_sum = _SURGE << _REGULATED_BITS if self._kind == SYNCHRONOUS else 0
         self._steps_on = self._stepped = self._room_beats = 0
         self._fast_beats = self._surge_beats = 0
         self._brake_beats, self._hold = _FORGIVEN, _FIRST_HOLD
@@ -85,10 +89,13 @@ class Reflex:
         self._crossings.update(crossing_count, crossing_edge_us, time_us)
         by_tachometer = self._tachometer.speed * (orders[box.TACHOMETER_SCALE] >> 2) >> 12
         reading = self._read_voltage(voltage_count, voltage_sum)
-        voltage = -1 if orders[box.VOLTAGE_FALSE] else reading
+        # No shaft stops at once, so if both its sensors do, the voltage is all there is.
+        blind = not (self._tachometer.fresh or self._crossings.fresh) and self._speed > _TURNING
+        voltage = -1 if orders[box.VOLTAGE_FALSE] and not blind else reading
         speed = self._choose_speed(by_tachometer, voltage, orders[box.SOURCE])
         if voltage < 0:
-            voltage = self._voltage_at(speed) if self._crossings.fresh else 0
+            excited = self._crossings.fresh or self._kind == CONVERTER  # which has magnets
+            voltage = self._voltage_at(speed) if excited else 0
         if not self._crossings.fresh and self._crossings.speed:
             self._crossing_beats = 0
         elif self._crossing_beats < _EXCITING:
@@ -159,7 +166,7 @@ class Reflex:
     def _regulate(self, orders: "array[int]", speed: int, voltage: int) -> None:
         """A PI loop gives the power to dump."""
         away = speed - min(max(orders[box.AIM], ONE - _MOST_TRIM), ONE + _MOST_TRIM)
-        relief = self._relieve(speed, orders[box.VOLTAGE_FALSE]) if self._kind == INDUCTION else 0
+        relief = self._relieve(speed, orders[box.VOLTAGE_FALSE]) if self._kind != CONVERTER else 0
         self._error += (min(max(away, -_MOST_ERROR), _MOST_ERROR) - self._error) >> 1
         error, give_way = self._error, orders[box.GIVE_WAY]
         if voltage < self._mean_voltage - _SUDDEN_SAG:
@@ -170,6 +177,7 @@ class Reflex:
         if orders[box.COAST] and abs(error) < _COASTS_WITHIN:
             error = 0
         push = max(orders[box.GAIN], self._own[box.GAIN] >> 3) * error >> 6
+        push += _RUNAWAY_GAIN * max(error - _RUNAWAY_ERROR, 0)
         integral, gained = self._integral, speed - self._speed
         if give_way > 0:  # but a plant that races all the same has no such inrush
             give_way = give_way * min(max(_YIELDS_UP_TO - away, 0), _YIELD_SPAN) // _YIELD_SPAN
@@ -189,10 +197,13 @@ class Reflex:
     def _relieve(self, speed: int, doubted: int) -> int:
         """More power to dump, from a second PI loop that holds a high voltage down.
 
-        With fixed capacitors only load and a slower rotor lower the voltage. The planner's doubt
-        of the sensor may be wrong, so it narrows this loop's range and does not stop it.
+        The planner's doubt of the sensor may be wrong, so it only narrows this loop's range.
+        A regulator's steady voltage cannot be lowered, so there it answers only an overshoot.
         """
-        surge = min(self._volts - _SURGE, speed - (_SLOWEST_IN_DOUBT if doubted else _SLOWEST))
+        if self._kind == SYNCHRONOUS and self._volts > _SAG:
+            self._regulated_sum += self._volts - (self._regulated_sum >> _REGULATED_BITS)
+        limit = max((self._regulated_sum >> _REGULATED_BITS) + _OVERSHOOT, _SURGE)
+        surge = min(self._volts - limit, speed - (_SLOWEST_IN_DOUBT if doubted else _SLOWEST))
         self._relief = min(max(self._relief + (surge * _RELIEF_RESET >> 4), 0), ONE)
         return max(self._relief + (surge * _RELIEF_GAIN >> 4), 0)
 
