@@ -15,7 +15,14 @@ from .mode import Mode
 _PRIORITY, _VACCINE, _MIN_OFF_S = 0, 1, 2  # columns of a make
 _SUBJECTS = FIRST_MOTOR + FIRST_LAMP
 _FOR_LACK = (reasons.OVERLOAD, reasons.ROTOR_FALLING)
-_FOR_OTHERS = (reasons.FOR_A_START, reasons.FOR_CABINET, reasons.FOR_FEEDER, reasons.FOR_A_MOTOR)
+_FOR_OTHERS = (
+    reasons.FOR_A_START,
+    reasons.FOR_CABINET,
+    reasons.FOR_FEEDER,
+    reasons.FOR_A_MOTOR,
+    reasons.NO_ROOM,
+    reasons.TAKES_TURN,
+)
 
 
 class Relays:
@@ -40,6 +47,7 @@ class Relays:
         self.never_closed = True  # no appliance has had power since the boot
         self._moved_s = [-1] * _SUBJECTS  # the second before the boot
         self._min_off_s = []
+        self._spared_until_s = 0
         self._clock, self._mode, self._bus = clock, mode, bus
         self._outputs, self._journal = outputs, journal
         for index in self.appliances:
@@ -65,6 +73,10 @@ class Relays:
         """At a boot: no appliance has had power for this long."""
         for index in self.appliances:
             self._moved_s[index] = -1 - open_s
+
+    def spare_feeders(self, seconds: int) -> None:
+        """For this long none is shed to make room, but only for a lack that the bus shows."""
+        self._spared_until_s = self._clock.seconds + seconds
 
     def weakest_circuit(self) -> int:
         """Of those that are closed, or -1. A motor goes before a feeder of its priority."""
@@ -95,7 +107,8 @@ class Relays:
         if subject >= FIRST_FEEDER:
             bus = self._bus
             needless = reason in _FOR_LACK and not (bus.short or bus.failing)
-            return subject in self.circuits and not needless
+            spared = reason in _FOR_OTHERS and self._clock.seconds < self._spared_until_s
+            return subject in self.circuits and not (needless or spared)
         if self.priorities[subject] or not (reason in _FOR_LACK or reason in _FOR_OTHERS):
             return True
         for index in self.appliances:  # vaccines go last

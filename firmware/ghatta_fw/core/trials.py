@@ -7,17 +7,22 @@ from .clock import Clock
 from .relays import Relays
 
 _TRIAL_S = 10
-_FEEDER_S, _FEEDER_AGAIN_S = 60, 480  # since it was shed, and since its last trial
+_FEEDER_S, _ROUND_S = 60, 450  # until a shed feeder begins a round, and between two rounds
+_SPARED_S = 45  # after a trial, for the village to show what it draws
 _APPLIANCE_S, _APPLIANCE_UNPLANNED_S = 7200, 1800
 
 
 class Trials:
-    """One at a time, and only while the plant has power to spare."""
+    """One at a time, and only while the plant has power to spare.
+
+    A round tries each shed feeder once, the most important first.
+    """
 
     def __init__(self, relays: Relays, clock: Clock, bus: Bus) -> None:
         self.subject = -1  # on trial
         self._relays, self._clock, self._bus = relays, clock, bus
-        self._tried_s = [-_FEEDER_AGAIN_S] * FIRST_MOTOR
+        self._round: list[int] = []  # the feeders that it has yet to try
+        self._round_s = -_ROUND_S
         self._next_s = self._appliance_failed_s = 0
 
     def put_off(self, seconds: int) -> None:
@@ -33,22 +38,26 @@ class Trials:
         self.subject = -1
         if self._bus.short:
             return
-        subject = self._due_feeder()
-        if subject < 0:
-            subject = self._due_appliance(unplanned_s)
+        feeder = self._due_feeder()
+        subject = feeder if feeder >= 0 else self._due_appliance(unplanned_s)
         if subject >= 0 and relays.close(subject, reasons.TRIAL):
-            self.subject, self._tried_s[subject] = subject, now_s
+            self.subject = subject
             self.put_off(_TRIAL_S)
+            if feeder >= 0:
+                self._round.remove(feeder)
+                relays.spare_feeders(_SPARED_S)
 
     def _due_feeder(self) -> int:
         """The most important one, or -1."""
         relays, found = self._relays, -1
-        for subject in relays.circuits:
-            if subject < FIRST_MOTOR and not relays.closed[subject]:
-                due = self._clock.seconds - self._tried_s[subject] >= _FEEDER_AGAIN_S
-                due = due and relays.age_s(subject) >= _FEEDER_S
-                if due and (found < 0 or relays.priorities[subject] < relays.priorities[found]):
-                    found = subject
+        shed = [each for each in relays.circuits if each < FIRST_MOTOR and not relays.closed[each]]
+        rested = self._clock.seconds - self._round_s >= _ROUND_S
+        if shed and rested and max([relays.age_s(each) for each in shed]) >= _FEEDER_S:
+            self._round, self._round_s = shed, self._clock.seconds
+        self._round = [each for each in self._round if each in shed]
+        for subject in self._round:
+            if found < 0 or relays.priorities[subject] < relays.priorities[found]:
+                found = subject
         return found
 
     def _due_appliance(self, unplanned_s: int) -> int:
