@@ -36,6 +36,7 @@ _COLDER_THAN_ANY_THERMOSTAT_K = 8.0
 _PAUSED_SHARE = 0.4  # of a long run's surprise; a delayed one gains little between its pauses
 _PROVING_S = 70  # no protector holds for so long
 _STARVED_S = 600
+_DIMMING_TRIES = 2
 _LONG_S = 1_000_000  # timers stop here, and so never leave the small integers
 
 
@@ -68,6 +69,7 @@ class Appliance:
         self.waiting_reason = ""
         self.passed_over_s = 0  # while above zero it cannot hold the queue up
         self.alarm = ""
+        self._cuts = 0  # of its starts, in a row
         coldest_c = make.set_point_c - make.half_band_k - _COLDER_THAN_ANY_THERMOSTAT_K
         self._probe = Probe(index, coldest_c, journal) if probed else None
         self._vaccines = VaccineWatch(index, make, journal) if make.vaccine else None
@@ -76,6 +78,10 @@ class Appliance:
 
     def importance(self) -> int:
         return self.priority if self.urgent or (self._vaccines and self.closed) else DEFERRABLE
+
+    def may_dim_bus(self) -> bool:
+        """Its start was cut and its food is warming, so a short brownout is the lesser harm."""
+        return self.urgent and 0 < self._cuts <= _DIMMING_TRIES
 
     def has_run_enough(self) -> bool:
         if self.phase == TRIAL:
@@ -173,6 +179,9 @@ class Appliance:
         """Returns whether the gate let it."""
         return self._relays.close(self.index, reason) and self.follow_relay()
 
+    def may_open(self, reason: str) -> bool:
+        return self._relays.may_open(self.index, reason)
+
     def open(self, reason: str) -> None:
         """Every opening starts the minimum off time: an unseen start may just have begun."""
         self._relays.open(self.index, reason)
@@ -261,7 +270,7 @@ class Appliance:
         cycle = self.learner.cycle
         cycle.note_start(watched)
         self.enter(RUN, max(cycle.window_s(), self.make.min_run_s + 1))
-        self.started_s = self.protector.stalls = 0
+        self.started_s = self.protector.stalls = self._cuts = 0
         self.learner.defrost.paused = False
         self.cabinet.note_start()
         self._journal.add("running", self.index, reasons.STARTED)
@@ -291,6 +300,7 @@ class Appliance:
 
     def note_cut(self, ticks: int) -> None:
         self.protector.warm(ticks)
+        self._cuts = min(self._cuts + (ticks > 0), _DIMMING_TRIES + 1)
         self.open(reasons.START_CUT)
 
     def note_waiting(self, reason: str) -> None:

@@ -89,7 +89,8 @@ class Sequencer:
                 needs_w = max(best_w, self._reserve.worth_trying * self._least_start_w(appliance))
             if waited_s % _FAILURE_FADES_S == 0:
                 profile.failed_w -= profile.failed_w >> 6
-        appliance.needs_w = int(max(needs_w, self._with_margin * profile.failed_w))
+        failed_w = 0 if appliance.may_dim_bus() else profile.failed_w
+        appliance.needs_w = int(max(needs_w, self._with_margin * failed_w))
 
     def _least_start_w(self, appliance: Appliance) -> int:
         profile = appliance.profile

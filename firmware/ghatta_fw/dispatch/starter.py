@@ -17,6 +17,7 @@ _LAG_TICKS = 6  # of the load estimate
 _SLOW_TICKS = 6
 _STEP_TICKS = 90  # a rise that nobody is expected to draw, and lasts this long, is no start
 _SUSPECT_TICKS = 170
+_LONGEST_DIP_TICKS = 75
 _EASED_BY = 4  # compressors
 _SURE_SAG = 0.04
 _FEEDER_TICKS, _BLIND_TICKS, _CUT_TICKS = 50, 25, 25
@@ -70,6 +71,13 @@ class Starter:
         """The inrush that may come in the next tick."""
         return self.appliance.profile.start_w if self.appliance and self._keen_ticks else 0
 
+    def bears_dip(self) -> bool:
+        """Whether the start that is under way may dim the bus, for as long as a start can take."""
+        appliance = self.appliance
+        if not (appliance and self._observer.dimmed and appliance.may_dim_bus()):
+            return False
+        return self.watch.ticks <= _LONGEST_DIP_TICKS
+
     def is_measuring(self) -> bool:
         return self.appliance is not None or self.meter.busy
 
@@ -91,7 +99,7 @@ class Starter:
 
     def end(self, appliance: Appliance, reason: str) -> None:
         """Open its relay, and learn from the fall if it can be measured."""
-        if appliance.phase == TRIAL:
+        if appliance.phase == TRIAL or not appliance.may_open(reason):
             appliance.open(reason)
             return
         if self.busy or not self.meter.calm() or self._observer.slow_to_see:
