@@ -9,6 +9,8 @@ _HIGHEST_READING = 10_000
 _CLEAR_AFTER = 5
 _LEAST_FLOW = 0.3  # still water may well read the same for ever
 _ROUGH = 4.0  # times the noise that the site states
+_CHANGED = 0.15  # of the flow; a river takes many readings for that, and a fault only one
+_SETTLING_S, _DRIFT_S = 120, 60
 
 
 class Gauge:
@@ -27,12 +29,22 @@ class Gauge:
         self._roughness = 0.0
         self._level: Settings | None = sensors.get("level")
         self._count = -1
-        self._silent_polls = 0
+        self._silent_polls = self._unsettled_polls = 0
+        self._settling_polls = round(_SETTLING_S / poll_s)
+        self._forgetting: float = sensors["gauge_interval_s"] / _DRIFT_S
+        self._step = self._drift = 0.0  # of the flow: in the last reading, and lately
+        self.jumped = False  # in its last reading
+
+    def is_settled(self) -> bool:
+        """After the river has risen or fallen, the plant takes a while to follow the gauge."""
+        return not self._unsettled_polls
 
     def poll(self, inputs: Inputs) -> bool:
         """Whether `flow` holds a new reading."""
         new = inputs.gauge_count != self._count and self._count >= 0
         self._count = inputs.gauge_count
+        if self._unsettled_polls:
+            self._unsettled_polls -= 1
         if new and 0 <= inputs.gauge_reading <= _HIGHEST_READING:
             self._silent_polls = 0
             unfit = self.unfit.check(self._take(inputs.gauge_reading))
@@ -50,8 +62,20 @@ class Gauge:
         self._repeats = min(self._repeats + 1, self._most_repeats) if same else 0
         step = abs(flow - self.flow) / (self._noise * max(flow, self.flow, 1.0))
         self._roughness += 0.05 * (min(step, 2.0 * _ROUGH) - self._roughness)
+        self._follow_river(flow)
         self.flow, self._reading = flow, reading
         return 0 < self._most_repeats <= self._repeats or self._roughness > _ROUGH
+
+    def _follow_river(self, flow: float) -> None:
+        """A lone jump is the gauge's doing. Small steps, and jumps in a row, are the river's."""
+        step, changed = flow - self.flow, _CHANGED * max(self.flow, _LEAST_FLOW)
+        goes_on = self.jumped and step * self._step > 0.0
+        self.jumped, self._step = abs(step) > changed and self._reading > 0, step
+        self._drift -= self._forgetting * self._drift
+        if self._reading and (goes_on or not self.jumped):
+            self._drift += step
+        if abs(self._drift) > changed:
+            self._unsettled_polls = self._settling_polls
 
 
 def _flow_under(level: Settings, distance_m: float) -> float:

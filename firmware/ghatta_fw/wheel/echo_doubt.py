@@ -2,11 +2,13 @@
 
 from .. import reasons
 from ..journal import Alarm, Journal
+from ..sensing.gauge import Gauge
 
 _SUDDEN = 0.75  # of the stream a moment before; no stream falls so fast
 _DARK, _PLENTY = 0.2, 0.5  # shares of the rated flow; the first is too little for a village
 _MOST_RISE = 0.1  # of the rated flow
 _READINGS = 3
+_PROVEN_READINGS = 1200  # ten minutes, by when a stream that is really so low has emptied a forebay
 _BELIEVED_READINGS = 20_000  # hours; then a gauge that shows next to nothing is tried again
 
 
@@ -19,7 +21,8 @@ class EchoDoubt:
         # or by a loss of head.
         self.alarm = Alarm(journal, reasons.GAUGE_DOUBTED, _READINGS, _READINGS)
         self._rated = rated_flow
-        self._believed_readings = 0
+        self._believed_readings = self._doubted_readings = 0
+        self._jumped = False  # into the doubt
 
     def begin(self, shown: float, drawn_share: float) -> float:
         """The stream to begin with. `drawn_share` of the rated flow is turning the turbine now."""
@@ -28,8 +31,9 @@ class EchoDoubt:
             return self.held if self.held > _DARK * self._rated else self._rated
         return self.held if shown < _SUDDEN * self.held else shown
 
-    def refuses(self, reading: float, head_lost: bool) -> bool:
-        doubted = self.alarm.active
+    def refuses(self, gauge: Gauge, head_lost: bool) -> bool:
+        """It is accused at once only if it has jumped, and otherwise when the head has held."""
+        doubted, reading = self.alarm.active, gauge.flow
         if doubted and head_lost:
             self._believed_readings = _BELIEVED_READINGS
             self.held = reading
@@ -39,7 +43,11 @@ class EchoDoubt:
         self._believed_readings = self._believed_readings - 1 if believed else 0
         least = max(_SUDDEN * self.held, _DARK * self._rated)
         low = reading < least and not believed
-        if self.alarm.check(low):
+        self._doubted_readings = min(self._doubted_readings + 1, _PROVEN_READINGS) if low else 0
+        if self._doubted_readings <= 1:
+            self._jumped = gauge.jumped
+        proven = (self._jumped and gauge.is_settled()) or self._doubted_readings == _PROVEN_READINGS
+        if self.alarm.check(low, proven):
             self.held = self.held if self.held > _DARK * self._rated else self._rated
         elif not low:
             # A spike must not make the readings after it look low.

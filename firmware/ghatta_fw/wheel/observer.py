@@ -177,7 +177,8 @@ class WheelObserver(Observer):
             load_w = current.load_w(current_reading, machine.voltage)
             if not current.is_silent():
                 return load_w
-        return self._driving_w - spare_w if machine.excited else 0.0
+        # Until the water is known, neither is the load.
+        return self._driving_w - spare_w if machine.excited and not self._seeding_steps else 0.0
 
     def bus_w(self, air_gap_w: float, voltage_squared: float) -> float:
         """Less the losses of the capacitors' current, the iron and the load's current."""
@@ -282,7 +283,7 @@ class WheelObserver(Observer):
             estimate.mean_flow = estimate.flow
         air_gap_w = self._driving_nm * self._pull_per_nm * machine.speed
         self._driving_w = self.bus_w(air_gap_w, max(self.voltage * self.voltage, 0.25))
-        if not (machine.excited and self.wheel.gate == 1.0):
+        if self._seeding_steps or not (machine.excited and self.wheel.gate == 1.0):
             return
         if current and not current.is_silent():
             weight = _FOLLOWS_METER if self.valid else 10 * _FOLLOWS_METER
@@ -459,11 +460,16 @@ class WheelObserver(Observer):
             variance = noise + estimate.spread(0.0, by_water, modelled_nm)
         estimate.correct(surprise, variance)
 
+    def _may_judge_gauge(self) -> bool:
+        """The torque is a witness only with the river settled and the generator running."""
+        return self.gauge.is_settled() and self.machine.excited
+
     def _refuse_gauge(self, outside: bool, surprise: float) -> bool:
         short = outside and surprise > 0.0
-        self._blocked.check(short or self.weakness() > -CLOGGED)
-        disagrees = self._gauge_disagrees.check(outside and not short)
-        self._underread.check(self.weakness() < -_TOO_STRONG)
+        proven = self._may_judge_gauge()
+        self._blocked.check(short or self.weakness() > -CLOGGED, proven)
+        disagrees = self._gauge_disagrees.check(outside and not short, proven)
+        self._underread.check(self.weakness() < -_TOO_STRONG, proven)
         return disagrees or not self._gauge_used()
 
     def _gauge_used(self) -> bool:

@@ -90,7 +90,7 @@ class PenstockObserver(WheelObserver):
         elif self._gauge_used():
             self.stream = min(estimate.mean_flow, 1.1 * estimate.flow)
         else:
-            self._blocked.check(self.weakness() > -CLOGGED)
+            self._blocked.check(self.weakness() > -CLOGGED, self._may_judge_gauge())
 
     def _gauge_used(self) -> bool:
         return super()._gauge_used() and not self._doubt.alarm.active
@@ -112,13 +112,13 @@ class PenstockObserver(WheelObserver):
         self.filter.gain_error = min(max(gain, -0.75), 0.75)
 
     def _refuse_gauge(self, outside: bool, surprise: float) -> bool:
-        if self._doubt.refuses(self.gauge.flow, self.weakness() > _DRAINING):
+        if self._doubt.refuses(self.gauge, self.weakness() > _DRAINING):
             return True
         # Nothing else knows the stream, so any other jump that lasts is believed.
         self._outside = self._outside + 1 if outside else 0
         if self._outside >= _JUMP_READINGS:
             self.filter.doubt(min(abs(surprise), 1.0))
-        self._blocked.check(self.weakness() > -CLOGGED)
+        self._blocked.check(self.weakness() > -CLOGGED, self._may_judge_gauge())
         return not self._gauge_used()
 
 
