@@ -78,6 +78,10 @@ class Jury:
             self._scale += 0.2 * (believed / self._voltage_sum - self._scale)
         self._tachometer_rough = _is_rough(self._tachometer, self._tachometer_rough)
         self._crossings_rough = _is_rough(self._crossings, self._crossings_rough)
+        if self._tachometer_rough:
+            self._crossings_watch.acquit()
+        if self._crossings_rough:
+            self._tachometer_watch.acquit()
         self.adjourn()
 
 

@@ -21,6 +21,10 @@ class StuckWatch:
     def forget_witness(self) -> None:
         self._settling_windows = _SETTLING_WINDOWS
 
+    def acquit(self) -> None:
+        """Its witness has proved noisy, so the witness's moves were no evidence."""
+        self.stuck, self._strikes = False, 0
+
     def check(self, own: float, witness: float) -> None:
         """A witness of zero is none."""
         band = self._still * self._own

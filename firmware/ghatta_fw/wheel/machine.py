@@ -13,6 +13,8 @@ from .voltage_check import VoltageCheck
 _LEAST_VOLTAGE = 0.85
 _RATIO_DOUBT = 0.06  # until the drive's ratio has been fitted
 _ODD_TICKS = 25  # beyond even that
+_MODELLED_WITHIN, _NORMAL_VOLTAGE = 0.06, 0.09  # of the nominal frequency, and voltage
+_RUNNING = 0.8  # below this speed, pulses are too rare and the slip too odd to accuse a sensor
 _BROKEN_SLIP = 0.4
 _MOTORING_SLIP = -0.004  # over half a second; with water on the wheel that cannot be
 _STEP_TICKS = 8  # by then a step in the tachometer's reading has come through
@@ -80,13 +82,18 @@ class Machine(Generator):
         self.top_speed = self.speed
         self.by_tachometer, self.runs_free = frequency_bad, running_free
 
-        faulty = self._frequency_fault.check(frequency_bad)
-        faulty = self._tachometer_fault.check(tachometer_bad) or faulty
+        running = max(speed, frequency) > _RUNNING
+        faulty = self._frequency_fault.check(frequency_bad, running)
+        faulty = self._tachometer_fault.check(tachometer_bad, running) or faulty
         broken = running_free and (slip > _BROKEN_SLIP or self._broken.active)
         broken = self._broken.check(broken)
         self.faulty = self._slipping.check(ahead and not broken) or broken or faulty
         self.slip_valid = not (self.faulty or frequency_bad or tachometer_bad or ahead)
-        self._voltage_fault.check(not self.voltage_measured)
+        # The model is too rough to accuse a normal reading, or any far from the nominal speed.
+        abnormal = abs(self._voltmeter.volts - 1.0) > _NORMAL_VOLTAGE
+        modelled = abs(self.frequency - 1.0) < _MODELLED_WITHIN
+        proven = not self._voltage_usable or (abnormal and modelled)
+        self._voltage_fault.check(not self.voltage_measured, proven)
 
     def trust_ratio(self) -> None:
         self._most_slip, self._motoring_slip = self._figures["most_slip"], _MOTORING_SLIP
