@@ -43,7 +43,7 @@ class LoadController(Governor):
         self._observer = observer
         self._pwm_w: float = dump["pwm_w"]
         self._steps_w: list[float] = dump["steps_w"]
-        self._all_w: float = self._pwm_w + sum(self._steps_w)
+        self._all_w: float = max(self._pwm_w + sum(self._steps_w), 1.0)  # a test stand has none
         self._stepped_w = self._applied_w = 0.0
         self._steps = 0
         self._loop: list[int] = []  # orders that the reflex has yet to get
@@ -53,7 +53,7 @@ class LoadController(Governor):
         """Call once a second. It goes by the inertia and the slip as they are known by now."""
         kinetic_j, survey = self._observer.kinetic_j, self._observer.survey
         gain_w = first_gain_w(self._settings, kinetic_j, survey.soundings > 0, survey.meter)
-        self._loop = loop_orders(gain_w, kinetic_j, max(self._all_w, 1.0))
+        self._loop = loop_orders(gain_w, kinetic_j, self._all_w)
         # A shorted switch looks like a village that has grown by the whole PWM load.
         drawn_w = self._observer.mean_load_w + self._applied_w
         self._shedding = sum(self._outputs.feeders) < len(self._outputs.feeders)
