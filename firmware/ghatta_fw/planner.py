@@ -13,6 +13,7 @@ from .dispatch.shedder import Shedder
 from .dispatch.starter import Starter
 from .estimation.parts import Parts
 from .journal import Journal
+from .protection.breaker import BreakerWatch
 from .protection.collapse import CollapseGuard
 from .protection.plain_facts import PlainFacts
 from .protection.stray import StrayStarts
@@ -67,6 +68,7 @@ class Planner:
         self.survey, self._advisor = parts.survey, parts.advisor
         self.loads = loads
         self.facts = PlainFacts(settings, gate, loads, observer, supply, journal)
+        self._breaker = BreakerWatch(settings, loads, observer, journal)
         self._stray = StrayStarts(loads, journal)
         self._starter = starter = Starter(
             settings["start_watch_ticks"], observer, loads, self._stray
@@ -107,7 +109,8 @@ class Planner:
         if self._boot_ticks:
             self._boot_ticks -= 1
         elif self._by_reserve and not gate.is_dark():
-            if self._fallback.bears_dip() or (self._motors and self.loads.has_motor_starting()):
+            motor_starts = self._motors and self.loads.has_motor_starting()
+            if self._fallback.bears_dip() or motor_starts or starter.bears_dip():
                 gate.bear_dip()
             else:
                 self._collapse.tick()
@@ -215,6 +218,7 @@ class Planner:
         elif slot == _FIRM_SLOT:
             self.supply.update_firm()
             self.facts.each_second()
+            self._breaker.each_second(self._starter.since_inrush_s == 1)
             if self.observer.valid:
                 self._gate.vouch()
             if self._by_reserve:

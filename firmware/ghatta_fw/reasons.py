@@ -34,6 +34,7 @@ MOTOR_ASKED = "its button is pressed"
 MOTOR_RELEASED = "its button is released"
 MOTOR_TOO_HEAVY = "its start would pull the voltage or the speed too low"
 MOTOR_NO_POWER = "the village leaves too little power for it; try when less is switched on"
+BREAKER_OPEN = "it has lost its power, and must not start by itself"
 FOR_A_MOTOR = "making room for a motor"
 
 # Advice
@@ -76,6 +77,7 @@ RETRY = "trying again after the wait"
 
 # Alarms that name a state
 VILLAGE_DARK = "village dark: the generator is down, or every feeder is off"
+VILLAGE_SILENT = "village dark: every feeder is on, but it draws nothing; check its main breaker"
 OVERLOADED = "overloaded: the water cannot carry the village, so it runs slow or feeders are off"
 OUTSIDE_LIMITS = "outside the limits: the voltage or the frequency is far from nominal"
 RESTARTING = "restarting: the board restarts again and again; check its power supply"

@@ -42,7 +42,12 @@ def test_failed_planner_has_its_advice_whatever_the_error():
 
 
 def test_every_alarm_and_state_has_its_words():
-    listed = Path(reasons.__file__).read_text().split("# Alarms")[1].split("POWER_ON")[0]
+    listed = (
+        Path(reasons.__file__)
+        .read_text()
+        .split("# Alarms that name a state")[1]
+        .split("POWER_ON")[0]
+    )
     raised = {statement.value.value for statement in ast.parse(listed).body}
     own = [text for name, text in vars(alarms).items() if name.isupper() and type(text) is str]
     raised |= {*own, *alarms.PART_STOPPED.values()} - {alarms.UPLINK}

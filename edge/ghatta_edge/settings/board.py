@@ -58,6 +58,7 @@ def board_settings(site: Site, policy: str = "reserve") -> Settings:
         "longest_delay_s": math.ceil(site.controller.longest_delay_s),
         "start_watch_ticks": round(site.controller.start_watch_s / TICK_S),
         "peak_village_w": site.village.peak_load_w,
+        "least_village_w": min(watts for _, watts in site.village.daily_load),
         "river": {"lull": lull(site)},
         "sensors": own["sensors"]
         | {

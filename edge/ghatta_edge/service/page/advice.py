@@ -7,6 +7,7 @@ from .. import alarms
 OTHER = "other"
 _REASONS = {
     "no_power": (reasons.VILLAGE_DARK,),
+    "breaker": (reasons.VILLAGE_SILENT,),
     "overload": (reasons.OVERLOADED,),
     "limits": (reasons.OUTSIDE_LIMITS,),
     "restarting": (reasons.RESTARTING,),
