@@ -142,12 +142,13 @@ class ClosedLoop:
     def _run_boot(self) -> int:
         """Runs the ticks of this second that the boot takes, and returns how many they were."""
         ticks, outputs = min(self._booting_ticks, TICKS_PER_S), self.controller.outputs
+        if not ticks:
+            return 0
+        step = self.twin.stepper(bytearray(len(outputs.appliances)), outputs.feeders)
         for _ in range(ticks):
             self.twin.panel[0] = outputs.panel
             dump, steps = outputs.dump_permille, outputs.dump_steps
-            self._inputs.take_signals(
-                self._step(dump, steps, outputs.brake, outputs.vanes_permille)
-            )
+            self._inputs.take_signals(step(dump, steps, outputs.brake, outputs.vanes_permille))
             self._booting_ticks -= 1
             if self._booting_ticks < BOOT_TICKS - REST_TICKS:
                 self.controller.beat(self._inputs)
