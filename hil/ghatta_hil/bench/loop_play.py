@@ -4,7 +4,6 @@ import hashlib
 import traceback
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from ghatta_edge.site import Site
 from ghatta_fw.board import TICKS_PER_S
@@ -87,7 +86,7 @@ class LoopPlay:
         outcome.findings = crashes + judge(self.watch, outcome.events)
         if not crashes:
             played = self._scenario.model_copy(update={"duration": loop.time_s})
-            outcome.findings += against_no_controller(played, self._site, outcome.figures)
+            outcome.findings += against_no_controller(played, self._site, outcome)
 
     def run_second(self) -> None:
         loop, fault = self.loop, self._timetable.planner_fault
@@ -106,8 +105,9 @@ def _place(error: Exception) -> str:
     return f"{error!r:.100} in {Path(frame.filename).name}, line {frame.lineno}"
 
 
-def against_no_controller(scenario: Scenario, site: Site, ours: dict[str, Any]) -> list[Finding]:
+def against_no_controller(scenario: Scenario, site: Site, outcome: Outcome) -> list[Finding]:
     """Promise 7. With no controller, nothing restarts and no planner fails."""
+    ours = outcome.figures
     if baseline.lost_nothing(ours):
         return []
     troubles = [each for each in scenario.event if each.do not in (*RESTARTS, "planner-fails")]
@@ -124,5 +124,7 @@ def against_no_controller(scenario: Scenario, site: Site, ours: dict[str, Any]) 
         scored = loop.time_s > scenario.score_from and loop.time_s % _LOOK_EVERY_S == 0
         if scored and baseline.is_beaten_already(ours, loop.twin.results()):
             return []
-    loss = baseline.how_worse(ours, loop.twin.results())
-    return [Finding(7, scenario.duration, loss)] if loss else []
+    none = loop.twin.results()
+    if loss := baseline.how_worse(ours, none):
+        return [Finding(7, scenario.duration, loss, baseline.excuse(ours, none, outcome.events))]
+    return []

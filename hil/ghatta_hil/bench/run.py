@@ -64,7 +64,7 @@ def run_case(
 def _judge(case: Case, play: Play, outcome: Outcome) -> None:
     if play.watch:
         outcome.findings = judge(play.watch, outcome.events)
-        outcome.findings += against_no_controller(case.scenario, case.site, outcome.figures)
+        outcome.findings += against_no_controller(case.scenario, case.site, outcome)
 
 
 class _Lost(Exception):

@@ -115,6 +115,7 @@ def wheel_step(
     if plant.wheel.turbine.vanes and vanes_permille >= 0:
         plant.wheel.turbine.aim = vanes_permille / 1000
     dump_w = dump_demand_w(plant, duty, dump_steps)
+    site.score.dump_full = dump_w >= dump_demand_w(plant, 1.0, -1)
     demand = share_out(site.plant.phases, dump_w)
     demand_w = demand.real
     advance_wheel_plant(plant, moment.flow, demand_w, -demand.imag, dump_w, brake)

@@ -80,7 +80,8 @@ SCORE = layout(
     "demanded_j served_j shed_j least_voltage top_speed_rad_s frequency_sum top_voltage",
     "tick low_ticks good_ticks in_brownout brownout_ticks good_windows events "
     "first_tick inrush_tick start_brownouts closings "
-    "over_ticks longest_over_ticks recent_over_ticks",
+    "over_ticks longest_over_ticks recent_over_ticks "
+    "dump_full unheld_ticks recent_unheld_ticks",
     tally=("i8", len(EVENTS)),
     event_tick=("i8", EVENT_CAPACITY),
     event_subject=("i8", EVENT_CAPACITY),
@@ -110,9 +111,11 @@ def log_event(score: Record, subject: int, kind: int) -> None:
 
 @compiled
 def watch_overvoltage(score: Record, voltage: float) -> None:
-    """`voltage` is the highest phase's. Whoever reads `recent_over_ticks` resets it."""
+    """`voltage` is the highest phase's. Whoever reads a `recent_` count resets it."""
     score.top_voltage = max(score.top_voltage, voltage)
     score.over_ticks = score.over_ticks + 1 if voltage > OVERVOLTAGE else 0
+    score.unheld_ticks = score.unheld_ticks + 1 - score.dump_full if score.over_ticks else 0
+    score.recent_unheld_ticks = max(score.recent_unheld_ticks, score.unheld_ticks)
     score.longest_over_ticks = max(score.longest_over_ticks, score.over_ticks)
     score.recent_over_ticks = max(score.recent_over_ticks, score.over_ticks)
 

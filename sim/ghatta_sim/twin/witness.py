@@ -18,6 +18,7 @@ class Facts(NamedTuple):
     sensed_voltage: float  # of the phase that the controller measures
     frequency: float
     overvoltage_s: float  # how long a spell above 115 % had lasted, at most, within the second
+    unheld_s: float  # for how much of that spell the dump loads were not all on
     breaker_open: bool
     bus_hidden: bool  # behind a converter
     slipping: bool  # the drive
@@ -41,6 +42,7 @@ class Witness:
         self._voltage = site["plant"]["mean_voltage"]
         self._shares = site["plant"]["phases"]["shares"][0]
         self._load_w, self._over_ticks = site["plant"]["bus_w"], site["score"]["recent_over_ticks"]
+        self._unheld_ticks = site["score"]["recent_unheld_ticks"]
         self._frequency, self._breaker_open = site["frequency"], site["breaker_open"]
         self._wanted_w, self._per_w = site["wanted_w"], complex(1, site["village_var_per_w"][0])
         self._motors = list(side.sites[0].motors[: site["motor_count"][0]])
@@ -51,6 +53,7 @@ class Witness:
     def take_facts(self) -> Facts:
         """Call once a second."""
         over_ticks, self._over_ticks[0] = self._over_ticks.item(), 0
+        unheld_ticks, self._unheld_ticks[0] = self._unheld_ticks.item(), 0
         voltage = self._voltage.item()
         _, *shares = self._shares.tolist()
         demand = self._wanted_w.item() * self._per_w
@@ -63,6 +66,7 @@ class Witness:
             voltage * shares[0],
             self._frequency.item(),
             round(over_ticks * TICK_S, 2),
+            round(unheld_ticks * TICK_S, 2),
             bool(self._breaker_open.item()),
             self._side.hides_bus(),
             self._side.is_slipping(),

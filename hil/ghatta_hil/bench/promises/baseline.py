@@ -2,8 +2,13 @@
 
 from typing import Any
 
+from ...run.chronicle import Event
+from .alarms import is_restart
+
 # What is still no worse: shares of the time in band, and of the base load.
 BAND_SLACK, SERVED_SLACK = 0.01, 0.02
+RESTED = "the outputs rest for the first moment of a restart"
+_RESTS_S = 0.3  # with the 0.1 s after which a brownout counts
 Figures = dict[str, Any]
 
 
@@ -19,6 +24,16 @@ def how_worse(ours: Figures, none: Figures) -> str:
         if counts and ours[key] < none[key] - slack:
             return f"{name}: {ours[key]:.1%}, against {none[key]:.1%} with no controller"
     return ""
+
+
+def excuse(ours: Figures, none: Figures, events: list[Event]) -> str:
+    """Whether only brownouts that began before any program ran make it worse."""
+    restarts_s = [event.time_s for event in events if is_restart(event)]
+    unavoidable = sum(
+        event.event == "brownout" and any(0 <= event.time_s - at <= _RESTS_S for at in restarts_s)
+        for event in events
+    )
+    return "" if is_worse(ours | {"brownouts": ours["brownouts"] - unavoidable}, none) else RESTED
 
 
 def is_worse(ours: Figures, none: Figures) -> bool:

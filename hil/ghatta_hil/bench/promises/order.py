@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ghatta_fw import reasons
 from ghatta_sim.description.appliances import VACCINE_BAND_C
 from ghatta_sim.twin import scoring
 
@@ -21,6 +22,11 @@ _OWN_STOPS = [
     )
 ]
 _EARLY = scoring.EVENTS[scoring.EARLY_INRUSH][1]
+# The controller took its compressor to have stopped, or to have stalled.
+_NOT_SHED = (
+    *(reasons.NO_CALL, reasons.WINDOW_OVER, reasons.SATISFIED),
+    *(reasons.FOR_A_CHECK, reasons.NEVER_SETTLED),
+)
 _SAME_DECISION_S = 3
 _STARTED_S = 10  # before that, a cut belongs to the start
 _TURN_S = 120
@@ -34,7 +40,7 @@ def check(watch: Watch, events: list[Event]) -> Iterator[Finding]:
     yield from _check_motors(watch, events)
     for index, make in enumerate(watch.makes):
         if make.kind == "vaccine":
-            yield from _check_shedding(watch, names, index)
+            yield from _check_shedding(watch, names, index, events)
             yield from _check_queue(watch, names, index, ours)
 
 
@@ -83,14 +89,22 @@ def _food(watch: Watch, names: list[str], second: Second) -> list[int]:
     ]
 
 
-def _check_shedding(watch: Watch, names: list[str], index: int) -> Iterator[Finding]:
+def _check_shedding(
+    watch: Watch, names: list[str], index: int, events: list[Event]
+) -> Iterator[Finding]:
     """For want of power its running compressor is switched off, while food's runs on."""
     seconds = watch.seconds
+    routine_s = {
+        int(event.time_s) + late
+        for event in events
+        for late in (0, 1)
+        if (event.event, event.appliance) == ("open", names[index]) and event.reason in _NOT_SHED
+    }
     for now in range(_STARTED_S, len(seconds) - _SAME_DECISION_S):
         before, second = seconds[now - 1], seconds[now]
         if second.facts.powered[index] or not before.facts.powered[index]:
             continue
-        if _is_faulty(second, names[index]) or not second.facts.calling[index]:
+        if now in routine_s or _is_faulty(second, names[index]) or not second.facts.calling[index]:
             continue
         ran = all(each.facts.running[index] for each in seconds[now - _STARTED_S : now])
         short = before.facts.dump_w <= _IDLE_DUMP * before.facts.load_w

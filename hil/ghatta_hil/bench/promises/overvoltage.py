@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from ghatta_sim.description import DirectPlant
+
 from ...run.chronicle import Event
 from .alarms import is_restart
 from .finding import Finding
@@ -19,6 +21,11 @@ from .watch import (
 _OTHER_PHASE = "it is on a phase that no sensor measures"
 _NOT_OURS = "another load controller drives the dump load"
 _BEGAN_HIGH = "the run begins above the limit"
+_NO_DUMP = "the site has no dump load"
+_ALL_ON = "the whole dump load was on, as when a generator excites on a rotor that has raced"
+_UNSEEN = "the speed is right, and the voltage's sensor is wrong"
+_ANSWERS_WITHIN_S = 0.06  # to measure, and to switch the steps
+_RIGHT_SPEED = 1.03
 _SLOWS_WITHIN_S = 15  # a rotor that has run away, once the cause has gone
 _SETTLES_WITHIN_S = 30
 _TRIP_WITHIN_S = 10
@@ -37,6 +44,9 @@ def _cause(second: Second) -> str:
 def _excuse(watch: Watch, time_s: int) -> str:
     near = watch.seconds[max(time_s - _SLOWS_WITHIN_S, 0) : time_s]
     cause = next(filter(None, map(_cause, reversed(near))), "")
+    plant = watch.site.plant
+    if isinstance(plant, DirectPlant) and not (plant.dump.pwm_w or plant.dump.steps):
+        return _NO_DUMP
     return cause or (_NOT_OURS if watch.site.reads_ballast else "")
 
 
@@ -49,6 +59,11 @@ def check(watch: Watch, events: list[Event]) -> Iterator[Finding]:
         excuse = _excuse(watch, time_s)
         if facts.sensed_voltage <= HIGH_VOLTAGE < facts.highest_voltage:
             excuse = excuse or _OTHER_PHASE
+        if facts.unheld_s <= _ANSWERS_WITHIN_S:
+            excuse = excuse or _ALL_ON
+        near = seconds[max(time_s - 2, 0) : time_s]
+        if facts.frequency <= _RIGHT_SPEED and any(each.misreads("voltage") for each in near):
+            excuse = excuse or _UNSEEN
         if time_s <= _SETTLES_WITHIN_S and watch.began_high:
             excuse = excuse or _BEGAN_HIGH
         yield Finding(3, time_s, f"the bus was above 115 % for {facts.overvoltage_s:g} s", excuse)
