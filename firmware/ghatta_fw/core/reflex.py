@@ -25,9 +25,9 @@ _APART, _GLARING = 8 * PERCENT, 25 * PERCENT
 _MOST_TRIM, _MOST_ERROR = 2 * PERCENT, 25 * PERCENT
 # Beyond these the voltage overrules the speed. A sensor may read 5 % low, and the limit is 115 %.
 _SAG, _SURGE = 92 * PERCENT, 108 * PERCENT
-_MOST_LIFT = 5 * PERCENT  # of the speed, for the sake of the voltage
-_SLOWEST, _SLOWEST_IN_DOUBT = 91 * PERCENT, 97 * PERCENT  # likewise
-_RELIEF_GAIN, _RELIEF_RESET = 48, 8  # power for each unit of surge, in 16ths: at once, and a beat
+# The speed may go this far for the sake of the voltage.
+_FASTEST, _SLOWEST, _SLOWEST_IN_DOUBT = 103 * PERCENT, 91 * PERCENT, 97 * PERCENT
+_RELIEF_GAIN, _RELIEF_BAND = 4, 2 * PERCENT  # within the band it would make the lights flicker
 _OVERSHOOT, _REGULATED_BITS = 2 * PERCENT, 7  # above the mean of 2⁷ beats
 _SUDDEN_SAG = 2 * PERCENT
 _COASTS_WITHIN = 3 * PERCENT
@@ -38,7 +38,8 @@ _FINE = 12  # more bits in the integral
 _STEP_DELAY = 5 * _SECOND
 
 _OVERVOLTAGE = 130 * PERCENT
-_CONFIRM, _CONFIRM_VOLTAGE, _CONFIRM_RETRY = 3, 3 * _SECOND, 10 * _SECOND
+_CONFIRM, _CONFIRM_SLOWLY, _CONFIRM_ALONE = 3, 3 * _SECOND, 10 * _SECOND
+_RUN_UP, _SLOWED = 30 * _SECOND, 2 * PERCENT
 _FIRST_HOLD, _LONGEST_HOLD, _FORGIVEN = 60 * _SECOND, 400 * _SECOND, 600 * _SECOND
 
 
@@ -65,7 +66,7 @@ class Reflex:
         self._relief, self._first = 0, True
         self._regulated_sum = _SURGE << _REGULATED_BITS if self._kind == SYNCHRONOUS else 0
         self._steps_on = self._stepped = self._room_beats = 0
-        self._fast_beats = self._surge_beats = 0
+        self._fast_beats = self._surge_beats = self._top_speed = 0
         self._brake_beats, self._hold = _FORGIVEN, _FIRST_HOLD
 
     def beat(
@@ -172,7 +173,7 @@ class Reflex:
         if voltage < self._mean_voltage - _SUDDEN_SAG:
             give_way = max(give_way, orders[box.EXPECTED])
         self._mean_voltage += (voltage - self._mean_voltage) >> 2
-        if self._kind == INDUCTION and voltage < _SAG and error < _MOST_LIFT:
+        if self._kind == INDUCTION and voltage < _SAG and speed < _FASTEST:
             error += 5 * (voltage - _SAG) >> 4
         if orders[box.COAST] and abs(error) < _COASTS_WITHIN:
             error = 0
@@ -203,9 +204,11 @@ class Reflex:
         if self._kind == SYNCHRONOUS and self._volts > _SAG:
             self._regulated_sum += self._volts - (self._regulated_sum >> _REGULATED_BITS)
         limit = max((self._regulated_sum >> _REGULATED_BITS) + _OVERSHOOT, _SURGE)
+        if self._volts > _OVERVOLTAGE and speed <= ONE + _RACING:
+            limit = 2 * ONE  # no generator gives that at this speed
         surge = min(self._volts - limit, speed - (_SLOWEST_IN_DOUBT if doubted else _SLOWEST))
-        self._relief = min(max(self._relief + (surge * _RELIEF_RESET >> 4), 0), ONE)
-        return max(self._relief + (surge * _RELIEF_GAIN >> 4), 0)
+        self._relief = min(max(self._relief + (surge >> 1), 0), ONE)
+        return self._relief + _RELIEF_GAIN * max(surge - _RELIEF_BAND, 0)
 
     def _share_out(self, wanted: int, extra_permille: int) -> None:
         """Stepped loads take it in their order, and the PWM load the rest."""
@@ -237,12 +240,14 @@ class Reflex:
         if orders[box.RUNS_FREE] or not excited:
             speed = max(speed, by_tachometer)
         self._fast_beats = min(self._fast_beats + 1, _FORGIVEN) if speed > self._trip_speed else 0
+        self._top_speed = max(self._top_speed, speed) if self._fast_beats else 0
+        if speed < self._top_speed - _SLOWED and self._is_running_up():
+            self._fast_beats = self._top_speed = 0  # it is being caught
         # At nominal speed a high voltage is a false reading.
         surging = voltage > _OVERVOLTAGE and speed > ONE + _RACING and self._kind != CONVERTER
         self._surge_beats = min(self._surge_beats + 1, _FORGIVEN) if surging else 0
-        # The last trip may have been a tachometer's lie, which only a live generator can show up.
-        confirm = _CONFIRM_RETRY if recent and not self._crossings.fresh else _CONFIRM
-        runaway = self._fast_beats >= confirm or self._surge_beats >= _CONFIRM_VOLTAGE
+        runaway = self._fast_beats >= self._confirming_beats(recent)
+        runaway = runaway or self._surge_beats >= _CONFIRM_SLOWLY
         report[box.RUNAWAY] = runaway
         self._brake_beats += recent
         if report[box.BRAKE]:
@@ -253,3 +258,15 @@ class Reflex:
         elif runaway and self._can_trip:
             self._hold = min(2 * self._hold, _LONGEST_HOLD) if recent else _FIRST_HOLD
             report[box.BRAKE], self._brake_beats = 1, 0
+
+    def _confirming_beats(self, recent: bool) -> int:
+        """After a release, a trip that was a mistake must not come again at once."""
+        crossings = self._crossings
+        if recent and not (crossings.fresh and crossings.speed > self._trip_speed):
+            return _CONFIRM_ALONE  # the tachometer may lie, which only a live generator can show up
+        return _CONFIRM_SLOWLY if self._is_running_up() else _CONFIRM
+
+    def _is_running_up(self) -> bool:
+        """After a release, a light rotor overshoots while its generator excites."""
+        released = not self._report[box.BRAKE] and self._brake_beats < _RUN_UP
+        return released and self._kind != CONVERTER

@@ -8,7 +8,7 @@ _LATE_US = 10_000  # an edge's interrupt may come this late
 _SUDDEN = ONE // 25  # beyond what the shaft can do, a step this large is doubted...
 _MOST_DOUBTS = 3  # ...for this many readings, since an edge may be late or spurious
 _FASTEST = 4 * ONE
-_NOISY = ONE // 100  # between two readings, in the mean
+_NOISY = ONE // 200  # of the scatter
 
 
 def _speed(nominal_us: int, span_us: int) -> int:
@@ -29,7 +29,7 @@ class SpeedMeter:
         self._most_edges = 2 * LONGEST_US // period_us
         self._step = _SUDDEN + agility * max(period_us // 20_000, 1)
         self._count = self._edge_us = -1
-        self._reading = self._doubts = self._last = self._scatter = 0
+        self._reading = self._doubts = self._last = self._change = self._scatter = 0
 
     def is_noisier_than(self, other: "SpeedMeter") -> bool:
         """By far. A true change of speed moves both."""
@@ -54,9 +54,12 @@ class SpeedMeter:
                 self.speed, self.fresh = most, False
 
     def _take(self, reading: int) -> None:
-        if self._reading:
-            self._scatter += (min(abs(reading - self._last), 2 * _SUDDEN) - self._scatter) >> 3
-        self._last = reading
+        # Noise turns about at most readings, and a true change does not.
+        change = reading - self._last if self._reading else 0
+        turned = (change > 0) != (self._change > 0)
+        noise = min(abs(change), abs(self._change), 2 * _SUDDEN) if turned else 0
+        self._scatter += (noise - self._scatter) >> 3
+        self._last, self._change = reading, change
         sudden = self._reading and abs(reading - self._reading) > self._step
         if sudden and self._doubts < _MOST_DOUBTS:
             self._doubts += 1
