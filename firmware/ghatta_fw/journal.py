@@ -36,6 +36,10 @@ class Journal:
         elif event == "acknowledge":
             self.acknowledged.append((subject, reason))
 
+    def stands(self, reason: str) -> bool:
+        """Whether that alarm of the plant does."""
+        return (PLANT, reason) in self.alarms
+
     def confirm(self, subject: int, reason: str) -> None:
         """There is evidence for this alarm. Raises it, unless it stands."""
         alarm = subject, reason

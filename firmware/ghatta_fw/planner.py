@@ -218,7 +218,7 @@ class Planner:
         elif slot == _FIRM_SLOT:
             self.supply.update_firm()
             self.facts.each_second()
-            self._breaker.each_second(self._starter.since_inrush_s == 1)
+            self._breaker.each_second(self.governor.dump_w)
             if self.observer.valid:
                 self._gate.vouch()
             if self._by_reserve:

@@ -7,7 +7,7 @@ from . import store
 
 MAGIC = b"ghatta-restarts-1 "
 SLOT = "restarts"
-_NOTE = "<HH"
+_NOTE = "<HHH"
 
 
 class RestartFile:
@@ -18,10 +18,11 @@ class RestartFile:
         self._second = self._moves = -1
         try:
             body = store.unwrap(files.read(SLOT) or b"", MAGIC)
-            boots, open_s = struct.unpack(_NOTE, body) if len(body) == 4 else (0, 0)
+            whole = len(body) == struct.calcsize(_NOTE)
+            boots, open_s, silent = struct.unpack(_NOTE, body) if whole else (0, 0, 0)
         except ValueError:
-            boots = open_s = 0
-        restarts.recall(boots, open_s)
+            boots = open_s = silent = 0
+        restarts.recall(boots, open_s, silent)
         self._kept = restarts.note()
         # A note that cannot be replaced may be older than the last start.
         if not self._write():
