@@ -65,7 +65,7 @@ class DirectBus(Bus):
     def __init__(self, settings: Settings, report: "array[int]") -> None:
         super().__init__(report, 95 * PERCENT)
         self._regulated: bool = settings["generator"].get("kind") == "synchronous"
-        self._speed = self._voltage = 0  # over about 0.1 s
+        self._speed = self._voltage = self._reading = 0  # over about 0.1 s
         self._slow_ticks = 0
 
     def update(self) -> None:
@@ -74,6 +74,7 @@ class DirectBus(Bus):
         slowing, rising = speed < self._speed, voltage > self._voltage + PERCENT // 5
         self._speed += (speed - self._speed) >> 2
         self._voltage += (voltage - self._voltage) >> 2
+        self._reading += (report[box.READING] - self._reading) >> 2
         # At full speed a regulator mends a dip by itself, and shedding cannot help it.
         mends = self._regulated and speed >= 97 * PERCENT
         self._reads_low = voltage < (60 if mends else 82) * PERCENT
@@ -95,7 +96,9 @@ class DirectBus(Bus):
 
     def is_outside_limits(self) -> bool:
         """Somewhat inside 15 % and 10 %, since a sensor may be a little off."""
-        off = abs(self._voltage - ONE) > 13 * PERCENT or abs(self._speed - ONE) > 9 * PERCENT
+        # A reading that is not far out may be true, whatever the planner says.
+        voltage = self._reading if abs(self._reading - ONE) < 20 * PERCENT else self._voltage
+        off = abs(voltage - ONE) > 13 * PERCENT or abs(self._speed - ONE) > 9 * PERCENT
         return off and not self.lost
 
 

@@ -5,7 +5,8 @@ from ..board import Outputs
 from ..journal import Alarm, Journal
 from .bus import Bus
 
-_SET_S, _CLEAR_S = 50, 10  # so that a bad minute has its alarm
+_SET_S, _CLEAR_S = 50, 10  # so that a bad minute has its alarm, and a black start has none
+_OUTSIDE_S = 30  # a bus at a limit may cross it now and then
 
 
 class StateAlarms:
@@ -15,7 +16,7 @@ class StateAlarms:
         self._bus, self._feeders = bus, outputs.feeders
         self._dark = Alarm(journal, reasons.VILLAGE_DARK, _SET_S, _CLEAR_S)
         self._overloaded = Alarm(journal, reasons.OVERLOADED, _SET_S, _CLEAR_S)
-        self._outside = Alarm(journal, reasons.OUTSIDE_LIMITS, _SET_S, _CLEAR_S)
+        self._outside = Alarm(journal, reasons.OUTSIDE_LIMITS, _OUTSIDE_S, _CLEAR_S)
         self._runs_away = Alarm(journal, reasons.RUNS_AWAY, 2, _CLEAR_S)
 
     def check(self, unbraked_runaway: bool) -> None:
