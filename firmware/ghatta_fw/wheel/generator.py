@@ -11,6 +11,7 @@ from ..settings import Settings
 EXCITED = 0.5  # share of the nominal voltage
 TURNING = 0.2  # share of the nominal speed or frequency
 NO_VOLTAGE = 0.01
+MODELLED_WITHIN = 0.05  # of the nominal frequency; beyond it no model can accuse a part
 _NOTICED = 0.001
 
 

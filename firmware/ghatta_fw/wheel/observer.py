@@ -13,7 +13,7 @@ from ..estimation.observer import GATE, Observer
 from ..estimation.survey import FIRST_SOUNDINGS, Survey
 from ..journal import Alarm, Journal
 from ..settings import Settings
-from .generator import Generator
+from .generator import EXCITED, MODELLED_WITHIN, Generator
 from .wheels import Wheel
 
 TYPE_CHECKING = False
@@ -204,7 +204,7 @@ class WheelObserver(Observer):
 
     def slip_per_bus_w(self) -> float:
         """By the generator's model. A belt's creep lies behind the flywheel, and does not count."""
-        per_flux = self.frequency / self.voltage
+        per_flux = self.frequency / max(self.voltage, EXCITED)
         return self.slip_per_w * per_flux * per_flux / self._flux_share
 
     def weakness(self) -> float:
@@ -298,7 +298,8 @@ class WheelObserver(Observer):
             feeders = self._outputs.feeders
             fed = sum(feeders) == len(feeders)
             current.each_second(self.load_w, self._spare_w, self._driving_w, fed)
-        if self.mean_load_w < -0.05 * power_w and self.by_slip and self.valid:
+        measures = self.by_slip and self.valid and self.machine.slip_valid
+        if measures and self.mean_load_w < -0.05 * power_w:
             self.shift_load(0.005 * power_w)
         if not self.valid or self.degraded or self.starved:
             return
@@ -307,6 +308,8 @@ class WheelObserver(Observer):
             strength = self._spare_w / power_w  # at its best when the village sleeps
         elif self._flow_is_guessed:
             strength *= estimate.flow
+        if not self._flow_is_guessed:
+            estimate.first_gain = self.survey.usual_gain  # for a filter that begins again
         self.survey.ratio = self.machine.ratio
         self.survey.watch(estimate.gain_error, strength, self.machine.voltage_strength())
 
@@ -371,7 +374,7 @@ class WheelObserver(Observer):
         self.filter.gain_error = gain
 
     def _move_ratio(self, watts: float) -> None:
-        factor = 1.0 + watts * (self.slip_per_w / self._flux_share + self._creep_per_w)
+        factor = 1.0 + watts * (self.slip_per_bus_w() + self._creep_per_w)
         self.machine.change_ratio(factor)
         self._window_speed *= factor
 
@@ -461,8 +464,9 @@ class WheelObserver(Observer):
         estimate.correct(surprise, variance)
 
     def _may_judge_gauge(self) -> bool:
-        """The torque is a witness only with the river settled and the generator running."""
-        return self.gauge.is_settled() and self.machine.excited
+        """The torque is a witness only with the river settled and the plant at its speed."""
+        at_speed = self.machine.excited and abs(self.frequency - 1.0) < MODELLED_WITHIN
+        return at_speed and self.gauge.is_settled()
 
     def _refuse_gauge(self, outside: bool, surprise: float) -> bool:
         short = outside and surprise > 0.0
