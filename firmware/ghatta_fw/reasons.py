@@ -87,6 +87,7 @@ PLANNER_FAILED = "the planner failed"
 TACHOMETER_FAULT = "tachometer: silent, stuck, noisy, or at odds with the frequency"
 FREQUENCY_FAULT = "generator frequency: silent, stuck, noisy, or at odds with the tachometer"
 VOLTAGE_FAULT = "generator voltage: silent, stuck, noisy, or impossible at this speed"
+# Only earlier firmware raises the next.
 VOLTAGE_HIGH = "generator voltage: more than the capacitors can give; check its sensor's scale"
 VOLTAGE_DISAGREES = "generator voltage: at odds with the gauge and the rotor model"
 DRIVE_SLIPS = "drive: slipping, or the tachometer reads high"

@@ -63,6 +63,9 @@ class Jury:
         self._crossings_watch.forget_witness()
         self.adjourn()
 
+    def has_stuck_speed(self) -> bool:
+        return self._tachometer_watch.stuck or self._crossings_watch.stuck
+
     def tachometer_unfit(self) -> bool:
         """Noisy or stuck, whatever the others say."""
         return self._tachometer_rough or self._tachometer_watch.stuck

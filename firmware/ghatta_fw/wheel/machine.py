@@ -7,14 +7,13 @@ from ..board import TICKS_PER_S, Inputs
 from ..journal import PLANT, Alarm, Journal
 from ..settings import Settings
 from .excitation import needed, offered
-from .generator import EXCITED, NO_VOLTAGE, TURNING, Generator
+from .generator import EXCITED, MODELLED_WITHIN, NO_VOLTAGE, TURNING, Generator
 from .voltage_check import VoltageCheck
 
 _LEAST_VOLTAGE = 0.85
 _RATIO_DOUBT = 0.06  # until the drive's ratio has been fitted
 _ODD_TICKS = 25  # beyond even that
-_MODELLED_WITHIN, _NORMAL_VOLTAGE = 0.06, 0.09  # of the nominal frequency, and voltage
-_RUNNING = 0.8  # below this speed, pulses are too rare and the slip too odd to accuse a sensor
+_LEAST_NORMAL, _MOST_NORMAL = 0.8, 1.09  # voltages that a sound plant can have
 _BROKEN_SLIP = 0.4
 _MOTORING_SLIP = -0.004  # over half a second; with water on the wheel that cannot be
 _STEP_TICKS = 8  # by then a step in the tachometer's reading has come through
@@ -33,8 +32,6 @@ class Machine(Generator):
         self._mean_slip = self._first_ratio = 0.0
         self._ahead_ticks, self._odd_ticks = 0, _ODD_TICKS
         self._voltage_usable = True
-        # Set by 5 s of a voltage that has from the first been more than larger capacitors explain.
-        self._reads_high = Alarm(journal, reasons.VOLTAGE_HIGH, 50, 50)
         # Set by 0.3 s of the wheel running far ahead of the generator; cleared by 5 s in step.
         self._broken = Alarm(journal, reasons.DRIVE_BROKEN, 15, 5 * TICKS_PER_S)
 
@@ -82,16 +79,16 @@ class Machine(Generator):
         self.top_speed = self.speed
         self.by_tachometer, self.runs_free = frequency_bad, running_free
 
-        running = max(speed, frequency) > _RUNNING
+        running = max(speed / self._usual_ratio, frequency) > 1.0 - MODELLED_WITHIN
         faulty = self._frequency_fault.check(frequency_bad, running)
         faulty = self._tachometer_fault.check(tachometer_bad, running) or faulty
         broken = running_free and (slip > _BROKEN_SLIP or self._broken.active)
-        broken = self._broken.check(broken)
-        self.faulty = self._slipping.check(ahead and not broken) or broken or faulty
+        broken = self._broken.check(broken, running)
+        self.faulty = self._slipping.check(ahead and not broken, running) or broken or faulty
         self.slip_valid = not (self.faulty or frequency_bad or tachometer_bad or ahead)
         # The model is too rough to accuse a normal reading, or any far from the nominal speed.
-        abnormal = abs(self._voltmeter.volts - 1.0) > _NORMAL_VOLTAGE
-        modelled = abs(self.frequency - 1.0) < _MODELLED_WITHIN
+        abnormal = not _LEAST_NORMAL < self._voltmeter.volts < _MOST_NORMAL
+        modelled = abs(self.frequency - 1.0) < MODELLED_WITHIN
         proven = not self._voltage_usable or (abnormal and modelled)
         self._voltage_fault.check(not self.voltage_measured, proven)
 
@@ -130,9 +127,7 @@ class Machine(Generator):
             self._voltage_check.judge(
                 self._voltmeter.volts, judged, self.frequency, power_w, load_w, inrush
             )
-            check = self._voltage_check
-            self._reads_high.check(not check.is_plausible())
-            if check.reads_high and not self._advised:
+            if self._voltage_check.reads_high and not self._advised:
                 # Capacitors that are larger than stated look just like a sensor that reads high.
                 self._advised = True
                 self._journal.add("advice", PLANT, reasons.VOLTAGE_ACCEPTED)

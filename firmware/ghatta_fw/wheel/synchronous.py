@@ -8,7 +8,7 @@ from ..settings import Settings
 from .generator import EXCITED, NO_VOLTAGE, TURNING, Generator
 
 _LEAST_VOLTAGE = 0.83  # for the first few cycles, until its regulator answers
-_AT_ODDS, _RATIO_DOUBT = 0.05, 0.1
+_SURELY_APART, _AT_ODDS, _RATIO_DOUBT = 0.015, 0.05, 0.1
 _RATIO_TICKS, _FIRST_WEIGHT, _RATIO_WEIGHT = 25, 0.7, 0.05
 _FITTING_ROUNDS = 4
 _QUICK_PULSE_S = 0.02
@@ -47,9 +47,8 @@ class Synchronous(Generator):
         frequency_bad = jury.crossings_bad or not crossings.fresh
         tachometer_bad = jury.tachometer_bad or speed < TURNING
         # Only a slipping belt slows the generator while the mover runs away.
-        ahead = (
-            at_odds and crossings.fresh and speed > 1.0 + _AT_ODDS and frequency < 1.0 - _AT_ODDS
-        )
+        slowed = self.runs_free or frequency < 1.0 - _AT_ODDS
+        ahead = at_odds and crossings.fresh and speed > 1.0 + _AT_ODDS and slowed
         if ahead:
             frequency_bad, tachometer_bad = False, True
         self.speed_known = not (tachometer_bad and frequency_bad)
@@ -58,8 +57,10 @@ class Synchronous(Generator):
         self.top_speed = speed if ahead else self.speed
         self.by_tachometer = frequency_bad or (by_tachometer and self._rounds == _FITTING_ROUNDS)
         self.runs_free = ahead
-        faulty = self._frequency_fault.check(frequency_bad)
-        faulty = self._tachometer_fault.check(tachometer_bad and not ahead) or faulty
+        # At a steady speed, a sound sensor may seem stuck.
+        proven = abs(apart) > _SURELY_APART or not jury.has_stuck_speed()
+        faulty = self._frequency_fault.check(frequency_bad, proven)
+        faulty = self._tachometer_fault.check(tachometer_bad and not ahead, proven) or faulty
         self.faulty = self._slipping.check(ahead) or faulty
         if not (at_odds or frequency_bad or tachometer_bad):
             self._follow_ratio(apart)

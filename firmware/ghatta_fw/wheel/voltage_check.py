@@ -8,11 +8,12 @@ _RETRIAL_STEPS, _RETRIAL_WITHIN = 3000, 0.1
 _WANDERING = 0.2  # of the load; the village's power factor changes even while its power does not
 _FIRST_TOLERANCE = 0.18  # capacitors and iron are known only so well
 _MOST_SCALE = 1.02  # a sensor that has always read high is not planned with
-_USUAL_SCALE, _HIGH_SCALE, _PLAUSIBLE_SCALE = 1.04, 1.07, 1.15
+_USUAL_SCALE, _HIGH_SCALE = 1.04, 1.07
 _SMALL_DROP = 0.02  # of the voltage, across the stator
 _STEADY = 0.03
 _HARMLESS = 0.84
 _WEAKEST = 0.8  # at nominal frequency; the load controller lifts a false reading by racing
+_STRONGEST = 1.3  # likewise; large capacitors give as much on the highest phase
 _CONFIRM_STEPS, _CLEAR_STEPS = 3, 50
 _ABOVE_NO_LOAD = 1.15
 _LEARN_STEPS = 100
@@ -36,10 +37,6 @@ class VoltageCheck:
         """Saturation keeps the voltage below this, even without a load."""
         ceiling = self._ceiling * frequency
         return 0.0 < ceiling < measured and ceiling * frequency < measured
-
-    def is_plausible(self) -> bool:
-        """Whether larger capacitors could explain the reading."""
-        return self.share_believed > _USUAL_SCALE / _PLAUSIBLE_SCALE
 
     def judge(
         self,
@@ -72,7 +69,9 @@ class VoltageCheck:
         if learning:
             # Weak capacitors lower it, and a true sag must not be missed.
             weak = max(_HARMLESS, _WEAKEST * frequency * frequency) < measured < modelled
-            off = not weak and self._is_off(measured, modelled, _FIRST_TOLERANCE, frequency, 0.0)
+            strong = modelled < measured < _STRONGEST * frequency * frequency
+            off = self._is_off(measured, modelled, _FIRST_TOLERANCE, frequency, 0.0)
+            off = off and not (weak or strong)
         else:
             tolerance = _CLOSE_AGAIN if self.lying else _TOLERANCE
             doubt_w = abs(load_w - self._usual_w) + _WANDERING * load_w
