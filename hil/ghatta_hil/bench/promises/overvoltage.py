@@ -24,8 +24,9 @@ _BEGAN_HIGH = "the run begins above the limit"
 _NO_DUMP = "the site has no dump load"
 _ALL_ON = "the whole dump load was on, as when a generator excites on a rotor that has raced"
 _UNSEEN = "the speed is right, and the voltage's sensor is wrong"
+_OVERLOADED = "a reset closes every feeder, and the plant cannot carry them"
 _ANSWERS_WITHIN_S = 0.06  # to measure, and to switch the steps
-_RIGHT_SPEED = 1.03
+_RIGHT_SPEED = 1.04
 _SLOWS_WITHIN_S = 15  # a rotor that has run away, once the cause has gone
 _SETTLES_WITHIN_S = 30
 _TRIP_WITHIN_S = 10
@@ -72,5 +73,8 @@ def check(watch: Watch, events: list[Event]) -> Iterator[Finding]:
             continue
         for time_s, second in enumerate(seconds[restart_s:][:_TRIP_WITHIN_S], restart_s + 1):
             if second.braked:
-                yield Finding(3, time_s, "a restart caused a trip", _excuse(watch, time_s))
+                before = seconds[max(restart_s - _SLOWS_WITHIN_S, 0) : restart_s]
+                overloaded = any(each.feeders_off and each.cannot_light for each in before)
+                excuse = _excuse(watch, time_s) or (_OVERLOADED if overloaded else "")
+                yield Finding(3, time_s, "a restart caused a trip", excuse)
                 break

@@ -64,7 +64,9 @@ class Second(NamedTuple):
 
     @property
     def knows_speed(self) -> bool:
-        return not (self.misreads("tachometer") and self.misreads("frequency"))
+        """The generator's. Behind a drive that has let go, the tachometer does not give it."""
+        no_tachometer = self.misreads("tachometer") or self.has("slipping-drive", "broken-drive")
+        return not (no_tachometer and self.misreads("frequency"))
 
 
 class Watch:
