@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _PAUSE_STEPS = 3  # for the load estimate to show the last cut
 _RESTORE_PAUSE_S = 6
+_START_LASTS_S = 2  # with its measurement
 _KNOWN_SHARE = 0.4  # with less of the village connected, its whole load cannot be inferred
 _FORGET_PER_S = 1 / 7200
 _SPARING_A_START = 1.1
@@ -125,7 +126,7 @@ class Shedder:
             return False
         self.held_w, self.held_priority = feeder_w, feeder.priority
         if self._pause_s or starting:
-            self.wants_gap = not self._pause_s
+            self.wants_gap = self._pause_s <= _START_LASTS_S
             return False
         load_w = min(load_w, self._observer.load_w)  # the mean still holds the last inrush
         if load_w + feeder_w > firm_w:
