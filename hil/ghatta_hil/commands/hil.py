@@ -12,7 +12,7 @@ from ghatta_edge.commands.options import AsJson, print_json
 from ghatta_sim.errors import InputError
 
 from . import flags
-from .flags import CHECK_FAILED
+from .flags import CHECK_FAILED, require_between
 
 if TYPE_CHECKING:
     from ..bench.outcome import Outcome
@@ -59,6 +59,7 @@ def run(
     profile: Annotated[
         bool, typer.Option("--profile", help="Where the emulated Pico's time goes, by function.")
     ] = False,
+    seed: Annotated[int | None, typer.Option(help="In place of each scenario's own.")] = None,
 ) -> None:
     """Run scenarios. Exits with 1 if any fails."""
     from ..bench import reports
@@ -71,9 +72,10 @@ def run(
     names = [*(scenarios or ()), *(packaged_names() if everything else ())]
     if not names:
         raise InputError("Name a scenario, or give --all; `ghatta hil list` shows them")
+    require_between("--seed", seed or 0, 0, 2**32 - 1)
     truth = Truth(tuple(true or ()), as_built)
     score_from_s = flags.score_from_s(score_from, flags.MAX_DURATION_S)
-    cases = [load_case(name, truth, score_from_s) for name in dict.fromkeys(names)]
+    cases = [load_case(name, truth, score_from_s, seed) for name in dict.fromkeys(names)]
     if len({case.name for case in cases}) < len(cases):
         raise InputError("Two scenarios have the same name; rename one file")
     if junit and junit.is_dir():
