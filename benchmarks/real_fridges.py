@@ -1,12 +1,12 @@
 """Appliances that the controller is not told of, against no controller. Prints Markdown tables."""
 
 import argparse
-from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
 
 from ghatta_edge.site.file import example_names, load_site
+from ghatta_hil.planning.campaign.workers import local_workers, usable_cores
 from ghatta_hil.run.closed_loop import ClosedLoop
 from ghatta_hil.run.inputs import RecordChoice, RunInputs
 from ghatta_hil.run.truth import Truth, as_learnt
@@ -103,7 +103,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[501, 502, 503, 504, 505])
     parser.add_argument("--hours", type=int, default=48, help="Scored in two halves.")
     given = parser.parse_args()
-    with ProcessPoolExecutor() as pool:
+    with local_workers(usable_cores()) as pool:
         started = {
             name: {
                 policy: [pool.submit(run, name, policy, s, 1800 * given.hours) for s in given.seeds]

@@ -2,13 +2,13 @@
 
 import argparse
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from ghatta_edge.settings.board import lull
 from ghatta_edge.site import FORMAT_VERSION, Site
 from ghatta_edge.site.toml_files import check_table
 from ghatta_hil.bench.promises.baseline import SERVED_SLACK, is_worse
+from ghatta_hil.planning.campaign.workers import local_workers, usable_cores
 from ghatta_hil.run.closed_loop import ClosedLoop
 from ghatta_hil.run.truth import Truth
 from ghatta_hil.run.verdict import IN_BAND_GOAL
@@ -63,7 +63,7 @@ def main() -> None:
     jobs = [(given.first_seed + n, round(3600 * given.hours)) for n in range(given.sites)]
     tally: Counter[tuple[bool, str]] = Counter()
     print("Figures are brownouts, the worst cabinet in band and base load served; then with none.")
-    with ProcessPoolExecutor() as pool:
+    with local_workers(usable_cores()) as pool:
         for found, line in pool.map(judge, jobs):
             print(line, flush=True)
             tally.update((found["feasible"], key) for key in ("held", "worse") if found[key])
