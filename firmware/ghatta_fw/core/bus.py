@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from array import array
 
 _DOUBT_S = 10
+_WAVERS = 4 * PERCENT  # a false reading at the very limit must not keep the village dark
 _UPSET_S = 3  # longer than any start
 _SLOW_TICKS = 4  # noise on a speed sensor does not last so long
 
@@ -77,16 +78,17 @@ class DirectBus(Bus):
         self._reading += (report[box.READING] - self._reading) >> 2
         # At full speed a regulator mends a dip by itself, and shedding cannot help it.
         mends = self._regulated and speed >= 97 * PERCENT
-        self._reads_low = voltage < (60 if mends else 82) * PERCENT
+        least = (60 if mends else 82) * PERCENT
+        self._reads_low = voltage < least + _WAVERS
         if self._doubted:
             voltage = speed * speed // ONE
         self.lost = voltage < 60 * PERCENT
-        self.down = voltage < (60 if mends else 82) * PERCENT
+        self.down = voltage < least
         self.failing = (self.down and not rising) or (slowing and speed < 85 * PERCENT)
         slow = speed < 98 * PERCENT and not (report[box.DUMP_PERMILLE] or report[box.DUMP_STEPS])
         self._slow_ticks = min(self._slow_ticks + 1, _SLOW_TICKS) if slow else 0
         self.short = self._slow_ticks == _SLOW_TICKS
-        self.sinking = self.short and (speed < 93 * PERCENT or voltage < 87 * PERCENT)
+        self.sinking = self.short and (speed < 90 * PERCENT or voltage < 87 * PERCENT)
 
     def _is_upset(self) -> bool:
         return self.short or abs(self._speed - ONE) > 4 * PERCENT
@@ -116,8 +118,9 @@ class ConverterBus(Bus):
         report = self._report
         speed = report[box.SPEED]
         self._speed_sum += speed - (self._speed_sum >> 10)
-        self._reads_low = self._read_voltage() < self._least
-        self.down = 9 * speed < 10 * self._least if self._doubted else self._reads_low
+        voltage = self._read_voltage()
+        self._reads_low = voltage < self._least + _WAVERS
+        self.down = 9 * speed < 10 * self._least if self._doubted else voltage < self._least
         self.lost = self.failing = self.down
         # A rotor that is asked for more than its best power stalls.
         self.short = 100 * speed < 85 * (self._speed_sum >> 10)

@@ -7,7 +7,7 @@ from .observer import WheelObserver
 
 # Shares by which the frequency may lag its aim before a load beyond the wheel is cut.
 _TIGHT_LAG = 0.008
-_CRITICAL_LAG = 0.03
+_CRITICAL_LAG = 0.09  # a slow bus serves the village better than a dark feeder
 _LOWEST_AIM = 0.994  # so that a lowered aim and a lag together stay within 2 %
 _SUSTAINABLE = 0.97
 _FALLEN_FREQUENCY = 0.88
@@ -34,7 +34,8 @@ class WheelSupply(Supply):
         # The flywheel must first win back what the last start took.
         self.admit_w = self.present_w * min(1.0 - 10.0 * lag, 1.0)
         self.tight_w = self.present_w * max(1.0 + 10.0 * (_TIGHT_LAG - lag), _SUSTAINABLE)
-        self.critical_w = self.present_w * max(1.0 + 10.0 * (_CRITICAL_LAG - lag), _SUSTAINABLE)
+        bearable = _SUSTAINABLE if observer.strained else 1.0 + 3.3 * (_CRITICAL_LAG - lag)
+        self.critical_w = self.present_w * max(bearable, _SUSTAINABLE)
 
     def update_firm(self) -> None:
         super().update_firm()
