@@ -14,6 +14,7 @@ from .shaft import Shaft
 
 _STARVED = 1.08  # times the converter's least input voltage
 _BEYOND_ANY_LOAD, _IMPOSSIBLE_STEPS = 1.4, 8
+_LASTING_STEPS = 80
 _SUSPECT_GAIN = -0.06
 _NEAR, _FAR = 0.005, 0.02  # of the voltage's gain from its usual one; 0.01 is 8 % of the flow
 _NEAR_WEIGHT, _FAR_WEIGHT = 1 / 600, 1 / 200_000  # in a step
@@ -50,7 +51,7 @@ class RiverObserver(Observer):
         self._thought_again = False
         self.droop_trusted = True
         self._voltage_possible = True
-        self._ticks = self._impossible_steps = 0
+        self._ticks = self._impossible_steps = self._outside_steps = 0
         self._speed_sum = self._volts_sum = self._dump_sum = 0.0
         self._last_speed = self._slow_torque = 0.0
 
@@ -152,7 +153,8 @@ class RiverObserver(Observer):
         if self._thought_again or self.survey.soundings or self.filter.gain_error > _SUSPECT_GAIN:
             return True
         self._thought_again = True
-        self.survey.voltage_scale = 0.0
+        # More than the converter can give proves the gauge wrong, so the voltage counts as true.
+        self.survey.voltage_scale = float(self.load_w > self.generator.max_power_w)
         self._begin_without_gauge()
         return False
 
@@ -227,6 +229,14 @@ class RiverObserver(Observer):
         else:
             self.filter.gain_error = usual - 1.0
 
+    def _is_dispute_lasting(self) -> bool:
+        """A sudden change of the river sets the sensors at odds for a few seconds."""
+        return self._outside_steps == _LASTING_STEPS
+
+    def _refuse_gauge(self, outside: bool, surprise: float) -> bool:
+        passing = 0 < self._outside_steps < _LASTING_STEPS
+        return self._gauge_disagrees.check(outside, not passing)
+
     def _is_impossible(self, torque_nm: float, speed: float, dump_w: float, at_odds: bool) -> bool:
         """Where gauge and voltage are at odds, one that claims more than can be drawn is wrong."""
         most_w = _BEYOND_ANY_LOAD * (self.generator.max_power_w + dump_w)
@@ -249,7 +259,8 @@ class RiverObserver(Observer):
         by_water = self.rotor.torque_slope(self.filter.water, speed)
         variance += self.filter.spread(0.0, by_water, by_gain)
         outside = surprise * surprise > GATE * variance
-        if self._voltage_disagrees.check(outside) or outside:
+        self._outside_steps = min(self._outside_steps + 1, _LASTING_STEPS) if outside else 0
+        if self._voltage_disagrees.check(outside, self._is_dispute_lasting()) or outside:
             return False
         self.filter.correct(surprise, variance)
         return True

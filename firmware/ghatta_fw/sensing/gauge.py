@@ -9,7 +9,7 @@ _HIGHEST_READING = 10_000
 _CLEAR_AFTER = 5
 _LEAST_FLOW = 0.3  # still water may well read the same for ever
 _ROUGH = 4.0  # times the noise that the site states
-_CHANGED = 0.15  # of the flow; a river takes many readings for that, and a fault only one
+_JUMP, _CHANGED = 0.15, 0.25  # of the flow: in one reading, and beyond any turbulence
 _SETTLING_S, _DRIFT_S = 120, 60
 
 
@@ -32,8 +32,11 @@ class Gauge:
         self._silent_polls = self._unsettled_polls = 0
         self._settling_polls = round(_SETTLING_S / poll_s)
         self._forgetting: float = sensors["gauge_interval_s"] / _DRIFT_S
-        self._step = self._drift = 0.0  # of the flow: in the last reading, and lately
-        self.jumped = False  # in its last reading
+        self._jump = self._drift = 0.0  # shares of the flow: in the last reading, and lately
+        self._recent: list[float] = []
+
+    def has_jumped(self) -> bool:
+        return self._jump != 0.0
 
     def is_settled(self) -> bool:
         """After the river has risen or fallen, the plant takes a while to follow the gauge."""
@@ -68,13 +71,20 @@ class Gauge:
 
     def _follow_river(self, flow: float) -> None:
         """A lone jump is the gauge's doing. Small steps, and jumps in a row, are the river's."""
-        step, changed = flow - self.flow, _CHANGED * max(self.flow, _LEAST_FLOW)
-        goes_on = self.jumped and step * self._step > 0.0
-        self.jumped, self._step = abs(step) > changed and self._reading > 0, step
+        recent = self._recent
+        if not recent:
+            recent += [flow] * 3
+        before = sorted(recent)[1]
+        recent.pop(0)
+        recent.append(flow)
+        now = sorted(recent)[1]  # the median, which leaves a stray echo out
+        step = (now - before) / max(now, before, _LEAST_FLOW)
+        jump = abs(step) > _JUMP
         self._drift -= self._forgetting * self._drift
-        if self._reading and (goes_on or not self.jumped):
+        if not jump or self._jump * step > 0.0:
             self._drift += step
-        if abs(self._drift) > changed:
+        self._jump = step if jump else 0.0
+        if abs(self._drift) > _CHANGED:
             self._unsettled_polls = self._settling_polls
 
 

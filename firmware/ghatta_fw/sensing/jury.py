@@ -8,6 +8,7 @@ _ROUGH, _SMOOTH_AGAIN = 2.5, 1.5
 _HEARING_TICKS = 50  # later on, a change of load would mislead the voltage
 _GLARING = 0.2
 _STILL_VOLTAGE = 0.001
+_MOVES_VOLTAGE = 12  # times the noise of the zero crossings
 
 
 class Jury:
@@ -20,7 +21,7 @@ class Jury:
         still, moved = sensors["still_speed"], sensors["moved_speed"]
         self._tachometer_watch = StuckWatch(still, moved)
         self._crossings_watch = StuckWatch(still, moved)
-        self.voltage_watch = StuckWatch(_STILL_VOLTAGE, 3.0 * moved)
+        self.voltage_watch = StuckWatch(_STILL_VOLTAGE, _MOVES_VOLTAGE * still)
         self._tachometer_rough = self._crossings_rough = False
         self._scale = 1.0
         self._against_crossings = 0.0

@@ -21,12 +21,14 @@ if TYPE_CHECKING:
     from .meters import Ballast, CurrentMeter
 
 _LOST_VOLTAGE, _STARVED_VOLTAGE, _STRAINED_VOLTAGE = 0.6, 0.82, 0.87
+_SATURATED = 1.12  # above this voltage, the iron loses more than its model does
 _SUDDEN_SAG = 0.02
 WINDOW_STEPS = 5  # a flywheel's change of speed needs half a second to stand out of the noise
 _TORQUE_NOISE = 0.015  # of the torque at full flow; it includes the cells' ripple
 _MODEL_ERROR = 0.2  # of the torque that goes into the inertia
 CLOGGED = -0.22  # a wheel this much weaker than the gauge says is short of water
 _TOO_STRONG = 0.22
+_LASTING = 12  # readings; a wheel takes that long to fill after a small rise of the river
 _FAILED_VOLTAGE, _FAILED_FREQUENCY = 0.8, 0.86
 _SLOWED = 0.97  # above this frequency, shedding cannot help a regulated voltage
 _FIT_STEPS = 30  # of a running generator, before its slip is held against the mover's model
@@ -100,6 +102,7 @@ class WheelObserver(Observer):
         self._first_kg_m2 = wheel.inertia_kg_m2
         self._driving_w = self._squared_speed = self._dumped_w = 0.0
         self._spare_sum = self._spare_w = 0.0
+        self._disputed_readings = 0
         self._turn = self._fit_tries = self._unfit_steps = self._fresh_steps = 0
         self._copper_per_w: float = figures["copper_per_w"]
         self.idle_w: float = figures["idle_w"]
@@ -466,11 +469,13 @@ class WheelObserver(Observer):
     def _may_judge_gauge(self) -> bool:
         """The torque is a witness only with the river settled and the plant at its speed."""
         at_speed = self.machine.excited and abs(self.frequency - 1.0) < MODELLED_WITHIN
-        return at_speed and self.gauge.is_settled()
+        return at_speed and self.voltage < _SATURATED and self.gauge.is_settled()
 
     def _refuse_gauge(self, outside: bool, surprise: float) -> bool:
         short = outside and surprise > 0.0
-        proven = self._may_judge_gauge()
+        disputed = self._blocked.active or self._gauge_disagrees.active or self._underread.active
+        self._disputed_readings = min(self._disputed_readings + 1, _LASTING) if disputed else 0
+        proven = self._disputed_readings == _LASTING and self._may_judge_gauge()
         self._blocked.check(short or self.weakness() > -CLOGGED, proven)
         disagrees = self._gauge_disagrees.check(outside and not short, proven)
         self._underread.check(self.weakness() < -_TOO_STRONG, proven)
