@@ -28,7 +28,7 @@ _SAG, _SURGE = 92 * PERCENT, 108 * PERCENT
 # The speed may go this far for the sake of the voltage.
 _FASTEST, _SLOWEST, _SLOWEST_IN_DOUBT = 103 * PERCENT, 91 * PERCENT, 97 * PERCENT
 _RELIEF_GAIN, _RELIEF_BAND = 4, 2 * PERCENT  # within the band it would make the lights flicker
-_OVERSHOOT, _REGULATED_BITS = 2 * PERCENT, 7  # above the mean of 2⁷ beats
+_OVERSHOOT, _REGULATED_BITS = 2 * PERCENT, 5  # above the mean of 2⁵ beats
 _SUDDEN_SAG = 2 * PERCENT
 _COASTS_WITHIN = 3 * PERCENT
 _RACING, _MOST_GAINED = 4 * PERCENT, 10 * PERCENT

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _VOLTAGE_AIM = 1.02
 _MOST_TRIM = 0.012
 _TRIM_PER_TICK = 0.05 * TICK_S
+_SAGGING = 93 * box.PERCENT  # there the reflex hunts even with a sound dump load
 _VILLAGE_WEIGHT = 1 / 120
 _LEAST_ANSWER = 0.15  # of what the stated inertia gives
 
@@ -89,7 +90,7 @@ class LoadController(Governor):
         orders[box.GIVE_WAY] = as_order(ONE * inrush_w / self._all_w) if inrush_w else 0
         orders[box.EXPECTED] = as_order(ONE * expected_w / self._all_w) if expected_w else 0
         upset = inrush_w > 0.0 or not machine.excited
-        self._proof.watch_steps(report[box.FORCED], upset)
+        self._proof.watch_steps(report[box.FORCED], upset or report[box.READING] < _SAGGING)
         if report[box.DUMP_STEPS] != self._steps:
             self._steps, upset = report[box.DUMP_STEPS], True
             self._stepped_w = 0.0

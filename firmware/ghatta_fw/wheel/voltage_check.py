@@ -13,7 +13,7 @@ _SMALL_DROP = 0.02  # of the voltage, across the stator
 _STEADY = 0.03
 _HARMLESS = 0.84
 _WEAKEST = 0.8  # at nominal frequency; the load controller lifts a false reading by racing
-_STRONGEST = 1.3  # likewise; large capacitors give as much on the highest phase
+_STRONGEST = 1.25  # likewise; large capacitors give as much on the highest phase
 _CONFIRM_STEPS, _CLEAR_STEPS = 3, 50
 _ABOVE_NO_LOAD = 1.15
 _LEARN_STEPS = 100
@@ -69,7 +69,7 @@ class VoltageCheck:
         if learning:
             # Weak capacitors lower it, and a true sag must not be missed.
             weak = max(_HARMLESS, _WEAKEST * frequency * frequency) < measured < modelled
-            strong = modelled < measured < _STRONGEST * frequency * frequency
+            strong = modelled < measured < _STRONGEST * frequency
             off = self._is_off(measured, modelled, _FIRST_TOLERANCE, frequency, 0.0)
             off = off and not (weak or strong)
         else:
