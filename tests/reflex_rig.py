@@ -4,8 +4,8 @@ from itertools import count
 
 from ghatta_fw.board import TICK_US, WRAP
 from ghatta_fw.core import mailbox as box
-from ghatta_fw.core.mailbox import ONE, PERCENT
-from ghatta_fw.core.reflex import SYNCHRONOUS, Reflex
+from ghatta_fw.core.mailbox import ONE, PERCENT, SYNCHRONOUS
+from ghatta_fw.core.reflex import Reflex
 
 SECOND = 50
 TRIP = ONE + 20 * PERCENT

@@ -19,7 +19,8 @@ REST_EXPANDERS = "ghatta_fw.pico.i2c:rest_expanders"
 PLAIN = tuple(
     f"ghatta_fw.{module}"
     for module in (
-        *("core.mailbox", "core.reflex", "core.speed", "drivers.reflex_file"),
+        *("core.dump", "core.mailbox", "core.reflex", "core.senses", "core.speed", "core.trip"),
+        "drivers.reflex_file",
         *("pico.capture", "pico.chip", "pico.reflex_timer", "pico.sampler"),
     )
 )

@@ -2,8 +2,7 @@
 
 from ..board import TICK_S
 from ..settings import Settings
-from .mailbox import ONE
-from .reflex import CONVERTER, INDUCTION, SYNCHRONOUS
+from .mailbox import CONVERTER, INDUCTION, ONE, SYNCHRONOUS
 from .speed import LONGEST_US
 
 _OPEN_OVER_LOADED = 1.08  # a magnet generator's usual droop

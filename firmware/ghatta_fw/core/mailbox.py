@@ -7,6 +7,9 @@ from array import array
 
 ONE = 1 << 14
 PERCENT = ONE // 100
+SECOND = 50  # beats
+INDUCTION, SYNCHRONOUS, CONVERTER = 0, 1, 2  # kinds of plant
+RACING, OVERVOLTAGE = 4 * PERCENT, 130 * PERCENT  # no generator gives that unless it races
 
 # Orders, from the planner. They have 16 bits, so that none can overflow the reflex's arithmetic.
 SERIAL = 0  # the planner changes it in every tick; when it stands still, all orders expire

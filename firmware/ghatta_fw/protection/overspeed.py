@@ -1,5 +1,5 @@
 """A released import path. The overspeed trip is part of the reflex."""
 
-from ..core.reflex import Reflex
+from ..core.trip import OverspeedTrip
 
-__all__ = ["Reflex"]
+__all__ = ["OverspeedTrip"]
