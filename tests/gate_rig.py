@@ -15,7 +15,7 @@ MOTORS = MILL, SAW = FIRST_MOTOR, FIRST_MOTOR + 1
 # What the reflex reports.
 SOUND = {"speed": ONE, "voltage": ONE, "dump_permille": 500, "alive": 1, "brake": 0}
 SHORT = SOUND | {"speed": 97 * PERCENT, "dump_permille": 0}
-SINKING = SHORT | {"speed": 90 * PERCENT}
+SINKING = SHORT | {"speed": 89 * PERCENT}
 BROWNOUT = SHORT | {"speed": 90 * PERCENT, "voltage": 70 * PERCENT}
 DEAD = SHORT | {"speed": 0, "voltage": 0, "alive": 0}
 
@@ -41,6 +41,14 @@ def village(**changes):
     } | changes
 
 
+def fill(report, **figures):
+    """The reading follows the voltage, unless it is given."""
+    if "voltage" in figures:
+        figures = {"reading": figures["voltage"]} | figures
+    for name, value in figures.items():
+        report[getattr(box, name.upper())] = value
+
+
 class GateRig:
     """While `planned`, a planner vouches for itself. It switches nothing."""
 
@@ -63,8 +71,7 @@ class GateRig:
 
     def run(self, ticks=1, bears_dip=False, **report):
         """The report stays until it is changed."""
-        for name, value in report.items():
-            self.report[getattr(box, name.upper())] = value
+        fill(self.report, **report)
         gate, inputs = self.gate, self.inputs
         for _ in range(ticks):
             inputs.time_us = (inputs.time_us + TICK_US) & WRAP

@@ -230,15 +230,27 @@ def test_unusable_settings_leave_the_last_good_ones(pico, change, problem):
     assert rig.alarms() == [reasons.SETTINGS_REFUSED]
 
 
-def test_settings_that_crash_the_tick_are_given_up_after_three_boots(pico):
+def test_settings_that_make_the_planner_fail_raise_an_alarm_and_no_restart(pico):
     rig = pico("undershot")
     good = image.settings_file(rig.site)
     # Only a real gauge reading finds this out, so the rehearsal passes.
     rig.client.send_settings(store.wrap(store.unwrap(good).replace(b'"heads_m"', b'"heads"')))
+    boot_id = rig.client.restart()["boot_id"]
+    rig.run(6)
+    assert rig.client.hello()["boot_id"] == boot_id
+    assert [each[:28] for each in rig.alarms()] == [f"{reasons.PLANNER_FAILED}: KeyError"]
+
+
+def test_settings_that_crash_the_tick_are_given_up_after_three_boots(pico):
+    rig = pico("undershot")
+    good = image.settings_file(rig.site)
+    # Only the gauge's driver finds this out, so the rehearsal passes.
+    bad = store.unwrap(good).replace(b'"interval_ticks":', b'"interval_ticks":"","was":')
+    rig.client.send_settings(store.wrap(bad))
     rig.client.restart()
     rig.run(6)
     assert rig.client.hello()["settings"] == image.checksum(good)
-    assert "KeyError" in rig.client.events(0)[0][0].reason
+    assert "TypeError" in rig.client.events(0)[0][0].reason
     assert reasons.SETTINGS_REFUSED in rig.alarms()
 
 

@@ -7,14 +7,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ghatta_edge.settings.board import board_settings
-from ghatta_fw.board import WRAP, Inputs, Outputs
+from ghatta_fw.board import WRAP, Inputs
 from ghatta_fw.controller import Controller
-from ghatta_fw.dispatch.loads import Loads
-from ghatta_fw.journal import FIRST_FEEDER, Journal
+from ghatta_fw.core.mode import RUNNING
+from ghatta_fw.journal import FIRST_FEEDER
 from ghatta_sim.description import MAX_APPLIANCES
 from helpers import sabah_loop, site_loop
 
 SIGNALS = [name for name, value in vars(Inputs(0)).items() if isinstance(value, int)]
+
+
+def running(board, seconds=0):
+    """A controller whose gate has been live for that long."""
+    controller = Controller(board)
+    controller.gate.mode.now, controller.gate.clock.seconds = RUNNING, seconds
+    return controller
 
 
 @given(
@@ -27,14 +34,14 @@ SIGNALS = [name for name, value in vars(Inputs(0)).items() if isinstance(value, 
     )
 )
 def test_relay_is_never_ready_within_its_minimum_off_time(sabah, history):
-    appliance = Loads(board_settings(sabah), Outputs(16, 4), Journal()).appliances[0]
-    inputs, open_s = Inputs(16), 0
+    controller = running(board_settings(sabah))
+    appliance, inputs, open_s = controller.loads.appliances[0], Inputs(16), 0
     for seconds, outcome in history:
         for _ in range(seconds):
             open_s = 0 if appliance.closed else open_s + 1
+            controller.gate.clock.seconds += 1
             appliance.visit(inputs, True)
-            # The first visit may come at once after the opening.
-            assert not appliance.ready or open_s - 1 >= 300
+            assert not appliance.ready or open_s >= 300
         if appliance.ready:
             appliance.close("test")
             open_s = 0
@@ -42,10 +49,9 @@ def test_relay_is_never_ready_within_its_minimum_off_time(sabah, history):
 
 
 def test_relay_refuses_to_close_before_it_is_ready(sabah):
-    outputs = Outputs(16, 4)
-    with pytest.raises(RuntimeError):
-        Loads(board_settings(sabah), outputs, Journal()).appliances[0].close("test")
-    assert not any(outputs.appliances)
+    controller = running(board_settings(sabah), 299)
+    assert not controller.loads.appliances[0].close("test")
+    assert not any(controller.outputs.appliances)
 
 
 @given(
@@ -57,8 +63,8 @@ def test_loads_give_way_from_least_to_most_important(sabah, priorities, urgent):
     for feeder, priority in zip(board["feeders"], priorities, strict=True):
         feeder["priority"] = priority
     board["feeders"][0]["sheddable"] = False
-    outputs = Outputs(16, 4)
-    loads = Loads(board, outputs, Journal())
+    controller = running(board, 300)
+    loads, outputs = controller.loads, controller.outputs
     for appliance, is_urgent in zip(loads.appliances, urgent, strict=True):
         appliance.ready, appliance.urgent = True, is_urgent
         appliance.close("test")
@@ -71,11 +77,11 @@ def test_loads_give_way_from_least_to_most_important(sabah, priorities, urgent):
 
 
 def test_making_room_never_cuts_a_start_short(sabah):
-    controller = Controller(board_settings(sabah))
+    controller = running(board_settings(sabah), 300)
     appliance = controller.loads.appliances[0]
     appliance.ready = True
     appliance.close("test")
-    assert not controller._shedder.make_room(1, "test")
+    assert not controller.planner._shedder.make_room(1, "test")
     assert controller.outputs.appliances[0] == 1
 
 

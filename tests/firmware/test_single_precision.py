@@ -18,7 +18,9 @@ def narrowed(value):
 
 @pytest.mark.parametrize(("arithmetic_too", "seconds"), [(False, 3600), (True, 1800)])
 def test_filter_stays_stable_in_single_precision(arithmetic_too, seconds):
-    loop = sabah_loop(conditions=river((0, 1.7), (900, 1.7), (1200, 2.2), (1700, 1.7)))
+    loop = sabah_loop(
+        conditions=river((0, 1.7), (900, 1.7), (1200, 2.2), (1700, 1.7)), score_from_s=3
+    )
     if arithmetic_too:
         # numpy keeps float32 whenever it meets a Python number.
         loop.settings = narrowed(loop.settings)
@@ -47,7 +49,7 @@ def test_filter_stays_stable_in_single_precision(arithmetic_too, seconds):
 
 @pytest.mark.parametrize("name", ["himalaya", "undershot", "steff"])
 def test_wheel_controller_works_in_single_precision(name):
-    loop = site_loop(name)
+    loop = site_loop(name, score_from_s=3)  # through the boot there is no estimate
     loop.settings = narrowed(loop.settings)
     loop.reboot()
     events = loop.run(700)

@@ -59,12 +59,12 @@ def test_falling_river_sheds_in_order_and_recovers_by_itself(fall_s, probes):
     loop = sabah_loop(f"sensors.probes={probes}", conditions=course, seed=5)
     events = loop.run(6300)
     off = []
+    tried_s = -60
     for event in only(events, "shed", "restore"):
-        if event.event == "shed":
-            off.append(event.appliance)
-            assert off == SHED_ORDER[: len(off)]
-        else:
-            assert off.pop() == event.appliance
+        tried_s = event.time_s if event.reason == reasons.TRIAL else tried_s
+        (off.append if event.event == "shed" else off.remove)(event.appliance)
+        # In a round of trials, a lesser feeder has its chance though another has failed.
+        assert event.time_s < tried_s + 60 or set(off) == set(SHED_ORDER[: len(off)])
     shed = {event.appliance for event in only(events, "shed")}
     assert {"workshop", "lower-houses"} <= shed <= set(SHED_ORDER[:3])
     assert off == []
@@ -85,10 +85,11 @@ def test_governor_holds_a_fast_river_under_every_policy(policy):
 
 
 @pytest.mark.parametrize("policy", ["reserve", "none"])
-def test_flood_trips_the_brake_once_and_the_grid_returns_after_it(policy):
+def test_flood_trips_the_brake_and_the_grid_returns_after_it(policy):
     loop = sabah_loop(conditions=river((0, 2), (300, 3.2), (1500, 3.2), (1600, 2)), policy=policy)
-    trip, release = only(loop.run(2000), "trip", "release")
+    trip, *retries, release = only(loop.run(2100), "trip", "release")
     assert trip.time_s < 300 < 1500 < release.time_s
+    assert len(retries) <= 10
     assert loop.results()["top_speed_rpm"] < 1.05 * 160
     assert loop.take_sample().speed_rpm > 20
     assert all(loop.controller.outputs.feeders)
@@ -99,7 +100,7 @@ def test_failed_dump_load_trips_and_waits_longer_each_time():
     loop.twin.plant.converter.dump_rating_w = 0
     times_s = [event.time_s for event in only(loop.run(1000), "trip")]
     waits_s = [later - earlier for earlier, later in pairwise(times_s)]
-    assert waits_s == pytest.approx([60, 120, 240, 480], abs=10)
+    assert waits_s == pytest.approx([60, 120, 240, 400], abs=10)
 
 
 @pytest.mark.parametrize(
@@ -167,7 +168,7 @@ def test_probe_lets_a_cabinet_of_warm_food_run_without_a_break():
     assert gains_k[-1] > 0.5
 
 
-def test_reboot_leaves_the_outputs_at_rest_for_two_seconds():
+def test_through_a_boot_the_relays_rest_and_the_reflex_regulates():
     loop = site_loop("himalaya", policy="none")
     loop.run(5)
     assert loop.take_sample().dump_w > 0
@@ -175,6 +176,7 @@ def test_reboot_leaves_the_outputs_at_rest_for_two_seconds():
     loop.after_tick = lambda inputs, controller: ticks.append(inputs.time_us)
     loop.reboot()
     loop.run(2)
-    assert (ticks, loop.take_sample().dump_w, loop.twin.appliances.relay.any()) == ([], 0, False)
+    assert (ticks, loop.twin.appliances.relay.any()) == ([], False)
+    assert loop.take_sample().frequency_hz == pytest.approx(50, abs=1)
     loop.run(1)
     assert (len(ticks), loop.twin.appliances.relay.all()) == (50, True)

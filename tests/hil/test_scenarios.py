@@ -2,10 +2,11 @@
 
 import pytest
 
+from ghatta_fw.core.relays import Relays
+from ghatta_fw.core.trip import OverspeedTrip
 from ghatta_fw.dispatch.appliance import Appliance
 from ghatta_fw.drivers import meters
 from ghatta_fw.journal import Alarm
-from ghatta_fw.protection.overspeed import OverspeedTrip
 from ghatta_fw.river.reserve import RiverReserve
 from ghatta_fw.sensing.edges import EdgeTimer
 from ghatta_fw.sensing.gauge import Gauge
@@ -68,7 +69,7 @@ def never_stale(self, sensors, poll_s, journal, build=Gauge.__init__):
         (RiverReserve, "spare_for", endless_reserve, "reserve-short", "close came"),
         (Appliance, "_rest", always_rested, "reboot-during-start", "close came"),
         (Appliance, "_rest", always_rested, "stalled-compressor", "min_off_violations"),
-        (OverspeedTrip, "tick", lambda self: None, "river-flood", "top_speed_share"),
+        (OverspeedTrip, "beat", lambda *_: None, "river-flood", "top_speed_share"),
         (Gauge, "__init__", never_stale, "wheel-dead-gauge", "alarm came 0 times"),
         (EdgeTimer, "update", only_on_edges, "stopped-shaft", "board_speed_rpm"),
         (meters, "_EXPIRES_TICKS", 5000, "meter-in-blackout", "meter"),
@@ -84,5 +85,7 @@ def never_stale(self, sensors, poll_s, journal, build=Gauge.__init__):
     ],
 )
 def test_scenario_catches_a_broken_rule(monkeypatch, owner, name, broken, scenario, failure):
+    if broken is always_rested:  # or the gate would cover for the planner
+        monkeypatch.setattr(Relays, "may_close", lambda self, subject: not self.closed[subject])
     monkeypatch.setattr(owner, name, broken)
     assert failure in "\n".join(in_process(scenario).failures)

@@ -164,5 +164,5 @@ def test_check_and_twin_both_find_a_closure_that_is_too_quick_for_the_pipe():
 def test_penstock_holds_when_its_gauge_no_longer_tells_the_stream(fault, alarm):
     loop = site_loop("penstock", "plant.wheel.forebay_area_m2=0.5")
     loop.faults = [(5, fault)]
-    assert alarm in only(loop.run(600), "alarm")[0].reason
+    assert any(alarm in event.reason for event in only(loop.run(600), "alarm"))
     assert (loop.results()["brownouts"], loop.results()["failed_starts"]) == (0, 0)

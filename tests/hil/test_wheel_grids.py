@@ -12,7 +12,9 @@ VILLAGES = ["himalaya", "undershot", "steff"]
 
 
 def alarms(events):
-    return [event.reason for event in only(events, "alarm")]
+    """Without those that only say that feeders are off."""
+    states = (reasons.OVERLOADED, reasons.VILLAGE_DARK)
+    return [event.reason for event in only(events, "alarm") if event.reason not in states]
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gate_rig import RIVER, SECOND, SHORT, SOUND, SYNCHRONOUS, village
+from gate_rig import RIVER, SECOND, SHORT, SOUND, SYNCHRONOUS, fill, village
 from ghatta_fw.core import mailbox as box
 from ghatta_fw.core.bus import Bus, new_bus
 from ghatta_fw.core.mailbox import ONE, PERCENT
@@ -18,8 +18,7 @@ class Watch:
         self.run(SECOND, **SOUND)
 
     def run(self, ticks=SECOND, **report):
-        for name, value in report.items():
-            self.report[getattr(box, name.upper())] = value
+        fill(self.report, **report)
         for _ in range(ticks):
             self.bus.update()
         return self
@@ -58,11 +57,11 @@ def test_each_kind_of_bus_must_say_how_it_is_read():
         ({"speed": 98 * PERCENT - 1}, {"short"}),
         ({"dump_permille": 1}, set()),
         ({"dump_steps": 1}, set()),
-        ({"speed": 93 * PERCENT}, {"short"}),
-        ({"speed": 93 * PERCENT - 1}, {"short", "sinking"}),
+        ({"speed": 90 * PERCENT}, {"short"}),
+        ({"speed": 90 * PERCENT - 1}, {"short", "sinking"}),
         ({"voltage": 87 * PERCENT}, {"short"}),
         ({"voltage": 87 * PERCENT - 1}, {"short", "sinking"}),
-        ({"speed": 90 * PERCENT, "dump_permille": 1}, set()),
+        ({"speed": 89 * PERCENT, "dump_permille": 1}, set()),
         (SOUND | {"voltage": 82 * PERCENT}, set()),
         (SOUND | {"voltage": 82 * PERCENT - 1}, {"down", "failing"}),
         (SOUND | {"voltage": 60 * PERCENT}, {"down", "failing"}),
@@ -165,8 +164,8 @@ def test_low_reading_that_may_be_true_is_believed(plant, unloaded, report):
     ("plant", "least"), [({}, 82 * PERCENT), (SYNCHRONOUS, 60 * PERCENT), (RIVER, LEAST)]
 )
 @pytest.mark.parametrize("below", [0, 1])
-def test_only_a_reading_that_would_keep_the_village_dark_is_ever_ignored(plant, least, below):
-    watch = Watch(**plant).seconds(10, voltage=least - below)
+def test_only_a_reading_that_could_keep_the_village_dark_is_ever_ignored(plant, least, below):
+    watch = Watch(**plant).seconds(10, voltage=least + 4 * PERCENT - below)
     assert watch.run(1, voltage=0).bus.down != below
 
 
@@ -189,3 +188,36 @@ def test_river_turbine_is_short_of_power_while_it_is_far_slower_than_it_was():
     assert watch.run(1, speed=8490).bus.short
     assert watch.run(10 * SECOND, speed=7500).bus.short
     assert not watch.run(5 * SECOND).bus.short
+
+
+@pytest.mark.parametrize(
+    ("plant", "report", "believed"),
+    [
+        ({}, {}, False),
+        ({}, {"speed": ONE + 4 * PERCENT}, False),
+        ({}, {"speed": ONE + 4 * PERCENT + 1}, True),
+        ({}, {"speed": ONE - 4 * PERCENT}, False),
+        ({}, {"speed": ONE - 4 * PERCENT - 1}, True),
+        ({}, SHORT, True),
+        (RIVER, {"speed": 13 * LEAST // 10}, False),
+        (RIVER, {"speed": 13 * LEAST // 10 - 1}, True),
+    ],
+)
+def test_planner_cannot_explain_a_low_reading_away_once_the_speed_is_upset(plant, report, believed):
+    watch = Watch(**plant).settle(**report).run(reading=ONE // 4)
+    assert not watch.seconds(2, False).bus.down
+    assert watch.seconds(1, False).bus.down == watch.seconds(5, False).bus.down == believed
+    assert not watch.run(**SOUND).run(reading=ONE // 4).seconds(1, False).bus.down
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_doubted_reading_is_outside_the_limits_unless_it_is_far_out(sign):
+    assert Watch().settle(reading=ONE + sign * (20 * PERCENT - 1)).bus.is_outside_limits()
+    assert not Watch().settle(reading=ONE + sign * 20 * PERCENT).bus.is_outside_limits()
+    assert Watch().run(voltage=ONE + sign * 25 * PERCENT).bus.is_outside_limits()
+
+
+def test_reading_is_outside_the_limits_after_a_tenth_of_a_second():
+    watch = Watch().settle()
+    found = [watch.run(1, reading=ONE + 18 * PERCENT).bus.is_outside_limits() for _ in range(5)]
+    assert found == [False] * 4 + [True]

@@ -49,7 +49,10 @@ def falling(rig, ticks):
 @pytest.mark.parametrize(("plant", "report"), [({}, BROWNOUT), (RIVER, DEAD)])
 def test_collapse_sheds_from_its_second_tick_and_waits_for_the_bus_after_each_step(plant, report):
     moves = moves_by_tick(loaded(**plant), 24, **report)
-    assert moves == {2: [FRIDGE, FREEZER], 8: [SAW], 14: [STREET], 20: [MILL]}
+    if report is DEAD:  # the motors go at once
+        assert moves == {1: [MILL, SAW], 7: [FRIDGE, FREEZER], 13: [STREET], 19: [HOUSES]}
+    else:
+        assert moves == {2: [FRIDGE, FREEZER], 8: [SAW], 14: [STREET], 20: [MILL]}
 
 
 def test_circuits_are_shed_by_priority_and_a_motor_before_a_feeder_of_its_own():
@@ -92,9 +95,9 @@ def test_planner_may_bear_a_dip_for_as_long_as_it_says_so():
 
 
 def test_planner_cannot_bear_a_bus_that_is_lost():
-    rig = loaded().run(2, bears_dip=True, **DEAD)
-    assert rig.moved() == [FRIDGE, FREEZER]
-    assert rig.run(23, bears_dip=True).mode == DARK
+    rig = loaded().run(7, bears_dip=True, **DEAD)
+    assert rig.moved() == [MILL, SAW, FRIDGE, FREEZER]
+    assert rig.run(18, bears_dip=True).mode == DARK
 
 
 def test_half_a_second_of_brownout_is_a_blackout():

@@ -3,8 +3,7 @@
 import pytest
 
 from ghatta_fw.core.figures import as_order, first_gain_w, nominal_v, reflex_figures
-from ghatta_fw.core.mailbox import ONE
-from ghatta_fw.core.reflex import CONVERTER, INDUCTION, SYNCHRONOUS
+from ghatta_fw.core.mailbox import CONVERTER, INDUCTION, ONE, SYNCHRONOUS
 
 FIGURES = "scale kind pulse_us crossing_us agility trip can_trip gain reset inertia".split()  # noqa: SIM905
 

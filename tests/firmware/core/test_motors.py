@@ -83,3 +83,9 @@ def test_mill_is_not_left_connected_when_its_relay_module_drops_out(policy):
 def test_site_without_motors_ignores_buttons():
     rig = GateRig(motors=None).press(MILL)
     assert (rig.relays.close(MILL, "test"), rig.powered()) == (False, set(FEEDERS))
+
+
+def test_mill_does_not_start_by_itself_after_the_briefest_loss_of_the_bus():
+    rig = GateRig().switch_on(MILL).run(**DEAD).run(**SOUND)
+    assert rig.news() == [("open", MILL, reasons.BLACKOUT)]
+    assert_needs_a_new_press(rig)

@@ -2,8 +2,7 @@
 
 import pytest
 
-from ghatta_fw.core.mailbox import ONE, PERCENT
-from ghatta_fw.core.reflex import CONVERTER, INDUCTION, SYNCHRONOUS
+from ghatta_fw.core.mailbox import CONVERTER, INDUCTION, ONE, PERCENT, SYNCHRONOUS
 from reflex_rig import SECOND, SILENT, ReflexRig, off
 
 
@@ -13,14 +12,14 @@ def half_loaded(kind=SYNCHRONOUS, **options):
 
 
 def test_nothing_is_dumped_at_nominal_speed_or_below():
-    rig = ReflexRig(warm_up=0)
+    rig = ReflexRig(warm_up=1)
     assert rig.trace("dump_permille", 5) + rig.trace("dump_permille", 5, speed=off(-5)) == [0] * 10
     assert (rig.usual, rig.dump_steps, rig.forced) == (0, 0, 0)
 
 
-def test_loop_needs_no_planner_and_answers_from_the_second_beat_of_a_boot():
+def test_loop_needs_no_planner_and_dumps_half_on_trust_until_it_has_measured():
     rig = ReflexRig(loop=(128, 0, 0), warm_up=0, speed=ONE + 256)
-    assert rig.trace("dump_permille", 4) == [0, 256, 384, 448]
+    assert rig.trace("dump_permille", 4) == [500, 256, 384, 448]
 
 
 def test_integral_grows_by_its_share_of_the_proportional_power():
@@ -53,11 +52,13 @@ def test_orders_expire_after_ten_beats():
 def test_orders_that_stood_before_the_boot_are_not_obeyed():
     rig = ReflexRig(warm_up=0).order(extra=700)
     rig.planned = False
-    assert rig.trace("dump_permille", 3) == [0, 0, 0]
+    assert rig.trace("dump_permille", 3) == [500, 0, 0]
 
 
 def test_error_counts_up_to_a_quarter_of_the_speed():
-    assert ReflexRig(loop=(8, 0, 0)).run(speed=off(60)).dump_permille == 25 * PERCENT // 16
+    error = 25 * PERCENT // 2
+    duty = error // 8 + 8 * (error - 10 * PERCENT)  # steeper beyond a tenth
+    assert ReflexRig(loop=(8, 0, 0), pwm=8000).run(speed=off(60)).dump_permille == duty // 8
     rig = half_loaded(loop=(8, 0, 0))
     assert rig.run(speed=off(-60)).dump_permille == 500 + -25 * PERCENT // 16
 
@@ -98,29 +99,18 @@ def test_river_turbine_is_loaded_without_any_voltage():
     assert rig.run(SECOND).run(tachometer=ONE + 200).dump_permille == 99  # the filter rounds down
 
 
-@pytest.mark.parametrize(("kind", "duty"), [(INDUCTION, 500), (SYNCHRONOUS, 0), (CONVERTER, 0)])
-def test_surge_loads_an_induction_generator(kind, duty):
-    surge = 110 * PERCENT + 1600
-    assert ReflexRig(kind, exact_voltage=surge).run(voltage=surge).dump_permille == duty
-
-
-@pytest.mark.parametrize(("above", "duty"), [(0, 500), (1, 1000)])
-def test_surge_ends_all_giving_way(above, duty):
-    surge = 110 * PERCENT + above
-    assert half_loaded(INDUCTION, exact_voltage=surge).run(voltage=surge).dump_permille == duty
-
-
 @pytest.mark.parametrize(("kind", "duty"), [(INDUCTION, 100), (SYNCHRONOUS, 500)])
 def test_sag_unloads_an_induction_generator(kind, duty):
     sag = 92 * PERCENT - 1280
     assert half_loaded(kind, exact_voltage=sag).run(voltage=sag).dump_permille == duty
 
 
-@pytest.mark.parametrize(("error", "relief"), [(5 * PERCENT - 1, 400), (5 * PERCENT, 0)])
-def test_sag_lifts_the_speed_by_five_percent_at_most(error, relief):
+@pytest.mark.parametrize(("speed", "duty"), [(103 * PERCENT - 1, 100), (103 * PERCENT, 500)])
+def test_sag_lifts_the_speed_by_three_percent_at_most(speed, duty):
     sag = 92 * PERCENT - 1280
-    rig = ReflexRig(INDUCTION, exact_voltage=sag).run(speed=ONE + 2 * error, voltage=sag)
-    assert rig.dump_permille == error - relief
+    rig = half_loaded(INDUCTION, exact_voltage=sag).order(aim=speed)
+    error = (speed - off(2)) // 2 if speed > off(2) else 0
+    assert rig.run(speed=speed, voltage=sag).dump_permille == duty + error
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@
 import pytest
 
 from ghatta_fw.core import mailbox as box
-from ghatta_fw.core.mailbox import ONE, PERCENT
-from ghatta_fw.core.reflex import CONVERTER, INDUCTION, SYNCHRONOUS, Reflex
+from ghatta_fw.core.mailbox import CONVERTER, INDUCTION, ONE, PERCENT, SYNCHRONOUS
+from ghatta_fw.core.reflex import Reflex
 from reflex_rig import SECOND, SILENT, ReflexRig, off
 
 
@@ -151,10 +151,36 @@ def test_change_of_load_does_not_move_the_blame_but_a_glaring_misfit_does():
 
 def test_blame_ends_when_the_sensors_agree_again():
     rig = ReflexRig().run(crossings=off(30))
-    assert rig.run(crossings=off(2)).speed == off(2)
+    assert rig.run(SECOND).run(9, crossings=off(2)).speed == off(2)
 
 
 def test_planner_settles_a_disagreement_unless_it_is_glaringly_wrong():
     rig = ReflexRig(CONVERTER).run(crossings=off(10))
     assert rig.order(source=box.CROSSINGS).run().speed == off(10)
     assert rig.run(2, crossings=off(70)).speed == ONE
+
+
+@pytest.mark.parametrize("noisy", ["tachometer", "crossings"])
+@pytest.mark.parametrize("source", [box.EITHER, box.TACHOMETER, box.CROSSINGS])
+def test_noisy_sensor_is_passed_over_whatever_the_planner_says(noisy, source):
+    rig = ReflexRig(speed=off(1)).order(source=source)
+    speeds = [rig.run(**{noisy: off(3 * (-1) ** beat)}).speed for beat in range(12)]
+    assert speeds[4:] == [off(1)] * 8
+
+
+def test_doubted_voltage_is_still_reported_as_it_reads():
+    rig = ReflexRig(voltage=ONE // 4).order(voltage_false=1).run()
+    assert (rig.voltage, rig.reading) == (ONE, ONE // 4)
+    assert (rig.run(voltage=0).voltage, rig.reading) == (ONE, ONE)
+
+
+@pytest.mark.parametrize(("kind", "voltage"), [(CONVERTER, ONE), (SYNCHRONOUS, 0)])
+def test_without_zero_crossings_only_magnets_vouch_for_a_doubted_voltage(kind, voltage):
+    rig = ReflexRig(kind, crossings=SILENT).order(voltage_false=1)
+    assert rig.run().voltage == voltage
+
+
+@pytest.mark.parametrize(("speed", "voltage"), [(25 * PERCENT, 0), (25 * PERCENT + 1, ONE)])
+def test_doubted_voltage_counts_again_if_both_speed_sensors_stop_on_a_turning_shaft(speed, voltage):
+    rig = ReflexRig(speed=speed).order(voltage_false=1).run()
+    assert rig.run(speed=SILENT).voltage == voltage

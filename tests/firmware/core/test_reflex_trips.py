@@ -3,8 +3,7 @@
 import pytest
 
 from ghatta_fw.core import mailbox as box
-from ghatta_fw.core.mailbox import ONE, PERCENT
-from ghatta_fw.core.reflex import CONVERTER, INDUCTION, SYNCHRONOUS
+from ghatta_fw.core.mailbox import CONVERTER, INDUCTION, ONE, PERCENT, SYNCHRONOUS
 from reflex_rig import SECOND, SILENT, TRIP, ReflexRig, off
 
 FAST, OVERVOLTAGE = TRIP + 1, 130 * PERCENT
@@ -99,7 +98,7 @@ def test_brake_is_not_released_during_a_runaway():
 
 
 def test_sensor_that_reads_fast_for_good_holds_the_brake_for_400_seconds():
-    rig = tripped()
+    rig = tripped(ReflexRig(CONVERTER))
     assert_held_for(rig, 400)
     assert rig.trace("brake", 3) == [0, 0, 1]
 
@@ -107,7 +106,7 @@ def test_sensor_that_reads_fast_for_good_holds_the_brake_for_400_seconds():
 def test_trip_that_recurs_is_held_twice_as_long_up_to_400_seconds():
     rig = ReflexRig()
     for seconds in (60, 120, 240, 400):
-        assert_held_for(tripped(rig), seconds, speed=ONE)
+        assert_held_for(tripped(rig.run(30 * SECOND)), seconds, speed=ONE)
 
 
 def test_trip_is_forgiven_after_ten_minutes():
@@ -125,3 +124,42 @@ def test_after_a_trip_a_tachometer_alone_must_read_fast_for_ten_seconds():
 def test_no_order_keeps_the_brake_off():
     rig = ReflexRig().order(source=box.TACHOMETER, aim=2 * ONE - 1, coast=1, voltage_false=1)
     assert rig.order(give_way=ONE).run(3, speed=FAST).brake == 1
+
+
+def released(kind=SYNCHRONOUS):
+    rig = tripped(ReflexRig(kind)).run(60 * SECOND, speed=ONE)
+    assert rig.brake == 0
+    return rig
+
+
+def test_after_a_release_a_generator_has_three_seconds_to_catch_its_rotor():
+    rig = released().run(3 * SECOND - 1, speed=FAST)
+    assert (rig.brake, rig.run().brake) == (0, 1)
+
+
+@pytest.mark.parametrize(("slowed", "brake"), [(2 * PERCENT, 1), (2 * PERCENT + 1, 0)])
+def test_rotor_that_is_being_caught_gets_three_seconds_more(slowed, brake):
+    rig = released().run(2 * SECOND, speed=off(40)).run(speed=off(40) - slowed)
+    assert rig.run(3 * SECOND - 1).brake == brake
+    assert rig.run().brake == 1
+
+
+def test_earlier_peak_gives_no_more_time():
+    rig = released().run(speed=off(60)).run(speed=ONE)
+    assert rig.run(3 * SECOND, speed=FAST).brake == 1
+
+
+@pytest.mark.parametrize(("beats", "brake"), [(30 * SECOND - 3, 0), (30 * SECOND - 2, 1)])
+def test_run_up_lasts_thirty_seconds(beats, brake):
+    assert released().run(beats).run(3, speed=FAST).brake == brake
+
+
+def test_rotor_that_slows_under_the_brake_is_still_a_runaway():
+    rig = tripped().run(speed=off(60))
+    assert rig.run(speed=FAST).runaway == 1
+
+
+@pytest.mark.parametrize(("crossings", "brake"), [(TRIP, 0), (FAST, 1)])
+def test_after_a_trip_live_zero_crossings_must_confirm_the_tachometer(crossings, brake):
+    rig = released(CONVERTER).order(runs_free=1)
+    assert rig.run(3, tachometer=off(25), crossings=crossings).brake == brake

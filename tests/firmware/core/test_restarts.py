@@ -4,6 +4,7 @@ import pytest
 
 from gate_rig import FRIDGE, OFF_S, SECOND, SOUND, STREET, GateRig
 from ghatta_fw import reasons
+from ghatta_fw.journal import PLANT
 
 
 def booted(boots, open_s, **changes):
@@ -13,7 +14,9 @@ def booted(boots, open_s, **changes):
 
 
 def note(rig):
-    return rig.gate.restarts.note()
+    boots, open_s, silent = rig.gate.restarts.note()
+    assert not silent
+    return boots, open_s
 
 
 def test_first_boot_notes_itself_and_spares_the_flash_the_rest():
@@ -60,3 +63,15 @@ def test_fourth_boot_in_a_row_raises_an_alarm_until_the_board_has_run_for_eight_
     assert rig.alarms == alarms
     assert (rig.skip(478).alarms, note(rig)) == (alarms, (boots + 1, 460))
     assert (rig.skip(1).alarms, note(rig)) == (set(), (0, 0))
+
+
+def test_alarm_for_an_open_breaker_outlasts_a_restart_but_not_its_evidence():
+    rig = GateRig().skip(600)
+    rig.journal.confirm(PLANT, reasons.VILLAGE_SILENT)
+    noted = rig.gate.restarts.note()
+    assert noted == (0, 0, 1)
+    rig = GateRig(boot_ticks=0)
+    rig.gate.restarts.recall(*noted)
+    assert rig.gate.restarts.note() == rig.run(SECOND, **SOUND).gate.restarts.note() == (1, 0, 1)
+    assert rig.run(478 * SECOND).alarms == {reasons.VILLAGE_SILENT}
+    assert (rig.run(SECOND).alarms, rig.gate.restarts.note()) == (set(), (0, 0, 0))

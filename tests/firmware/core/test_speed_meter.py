@@ -131,3 +131,23 @@ def test_step_that_the_shaft_can_make_is_believed_at_once(period_us, beats, beyo
     sensor = Sensor(period_us, agility + (rest > 0 and not beyond))
     sensor.edges(first_us, edges)
     assert sensor.edges(second_us, edges)[0] == (ONE if beyond else ONE // 2)
+
+
+def scattered(*speeds, period_us=PERIOD_US):
+    sensor = Sensor(period_us, agility=ONE)
+    for speed in speeds:
+        sensor.edges(PERIOD_US, speed)
+    return sensor.meter
+
+
+def test_readings_that_turn_about_are_noisy_and_a_ramp_is_not():
+    calm = scattered(period_us=1)
+    assert not scattered(*range(ONE, 2 * ONE, 1000), period_us=1).is_noisier_than(calm)
+    assert scattered(*[ONE, ONE + 200] * 20, period_us=1).is_noisier_than(calm)
+    assert not scattered(*[ONE, ONE + 80] * 20, period_us=1).is_noisier_than(calm)
+
+
+@pytest.mark.parametrize(("step", "noisy"), [(480, False), (481, True)])
+def test_noise_must_be_four_times_the_others(step, noisy):
+    other = scattered(*[ONE, ONE + 105] * 40, period_us=1)
+    assert scattered(*[ONE, ONE + step] * 40, period_us=1).is_noisier_than(other) == noisy

@@ -10,16 +10,16 @@ TWO_FEEDERS = [{"priority": 5, "sheddable": True}] * 2
 
 
 @pytest.mark.parametrize(
-    ("report", "alarm"),
+    ("report", "alarm", "seconds"),
     [
-        (DEAD, reasons.VILLAGE_DARK),
-        (SINKING | {"speed": 94 * PERCENT}, reasons.OVERLOADED),
-        ({"voltage": 120 * PERCENT}, reasons.OUTSIDE_LIMITS),
+        (DEAD, reasons.VILLAGE_DARK, 50),
+        (SINKING | {"speed": 94 * PERCENT}, reasons.OVERLOADED, 50),
+        ({"voltage": 120 * PERCENT}, reasons.OUTSIDE_LIMITS, 30),
     ],
 )
-def test_bad_state_is_named_after_fifty_seconds_and_cleared_after_ten(report, alarm):
+def test_bad_state_is_named_within_a_minute_and_cleared_after_ten_seconds(report, alarm, seconds):
     rig = GateRig(policy="timer")
-    assert rig.run(49 * SECOND, **report).alarms == set()
+    assert rig.run((seconds - 1) * SECOND, **report).alarms == set()
     assert rig.run(SECOND).alarms == {alarm}
     assert rig.run(9 * SECOND, **SOUND).alarms == {alarm}
     assert rig.run(SECOND).alarms == set()

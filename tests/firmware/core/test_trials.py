@@ -37,12 +37,46 @@ def fail_trial(rig, subject):
     assert [entry[1:] for entry in news] == [(subject, reasons.TRIAL_FAILED)]
 
 
-def test_shed_feeder_is_tried_after_a_minute_and_then_every_eight():
+def test_shed_feeder_is_tried_after_a_minute_and_then_every_450_seconds():
     rig = GateRig().switch_off(HOUSES)
     assert_tried_after(rig, 60, HOUSES)
     for _ in range(2):
         fail_trial(rig, HOUSES)
-        assert_tried_after(rig, 479, HOUSES)
+        assert_tried_after(rig, 449, HOUSES)
+
+
+def test_feeder_that_is_shed_in_a_round_waits_for_the_next():
+    rig = GateRig().switch_off(HOUSES)
+    assert_tried_after(rig, 60, HOUSES)
+    assert_tried_after(rig.switch_off(SCHOOL), 450, SCHOOL)
+
+
+def test_round_takes_in_a_feeder_that_has_only_just_been_shed():
+    rig = GateRig().switch_off(STREET).skip(55).switch_off(SCHOOL)
+    assert_tried_after(rig, 5, SCHOOL)
+    assert_tried_after(rig, 10, STREET)
+
+
+def test_round_passes_over_a_feeder_that_the_planner_has_brought_back():
+    rig = GateRig().switch_off(HOUSES, STREET, SCHOOL)
+    assert_tried_after(rig, 60, SCHOOL)
+    assert rig.relays.close(HOUSES, "test")
+    assert_tried_after(rig, 10, STREET)
+
+
+@pytest.mark.parametrize("reason", [reasons.FOR_CABINET, reasons.TAKES_TURN])
+def test_for_45_seconds_after_a_trial_no_feeder_is_shed_to_make_room(reason):
+    rig = GateRig().switch_off(SCHOOL)
+    assert_tried_after(rig, 60, SCHOOL)
+    assert not rig.skip(44).relays.open(STREET, reason)
+    assert rig.run(9, **SHORT).relays.open(HOUSES, reasons.OVERLOAD)
+    assert rig.skip(1).relays.open(STREET, reason)
+
+
+def test_trial_of_an_appliance_spares_no_feeder():
+    rig = GateRig()
+    assert_tried_after(rig, HOURS_2 - 1, FRIDGE)
+    assert rig.relays.open(STREET, reasons.FOR_CABINET)
 
 
 def test_feeders_are_tried_by_priority_ten_seconds_apart():
