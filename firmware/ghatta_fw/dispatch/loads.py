@@ -78,9 +78,12 @@ class Loads:
     def open_suspects(self, watts: int, ticks: int) -> int:
         """Open all that may be drawing this inrush, or any if `watts` is 0. Returns how many."""
         found = 0
+        food_is_on = any(each.closed and each.priority for each in self.appliances)
         for appliance in self.appliances:
             profile = appliance.profile
             if not appliance.may_start() or appliance.started_s < UNCUT_S:
+                continue
+            if food_is_on and not appliance.priority:  # it may be running, and vaccines go last
                 continue
             if profile.answer == SOFT or (
                 watts and profile.starts and not profile.fits_power(watts)
