@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 _NO_VOLTAGE, _EXCITED = PERCENT, ONE // 2
 _STALE = 2  # beats without a sample, after which the voltage reads zero
 _EXCITING = 2 * SECOND  # crossings that last this long prove it, whatever the voltage reads
-_TURNING = 25 * PERCENT
+_TURNING, _AT_SPEED, _FREE = 25 * PERCENT, 85 * PERCENT, 110 * PERCENT
+_TURN = 2 * SECOND
 _APART, _GLARING = 8 * PERCENT, 25 * PERCENT
 
 
@@ -30,6 +31,7 @@ class Senses:
         self._kind, self._volts_scale = kind, volts_scale
         self._samples, self._sum, self._stale = -1, 0, 0
         self._prefers_tachometer = self._apart = False
+        self._racing_beats = 0
         self._crossing_beats = _EXCITING  # a restart finds the generator as it was
 
     def read_voltage(self, count: int, total: int) -> None:
@@ -46,7 +48,8 @@ class Senses:
     def conclude(self, orders: "array[int]") -> None:
         crossings = self.crossings
         self.by_tachometer = self.tachometer.speed * (orders[box.TACHOMETER_SCALE] >> 2) >> 12
-        dead = self.volts < _NO_VOLTAGE and crossings.fresh  # zero crossings need a voltage
+        # Zero crossings need a voltage, and at speed even the iron's remanence gives some.
+        dead = self.volts < _NO_VOLTAGE and (crossings.fresh or self.by_tachometer > _AT_SPEED)
         # No shaft stops at once, so if both its sensors do, the voltage is all there is.
         blind = not (self.tachometer.fresh or crossings.fresh) and self.speed > _TURNING
         trusted = not dead and (blind or not orders[box.VOLTAGE_FALSE])
@@ -55,7 +58,7 @@ class Senses:
         if trusted:
             self.voltage = self.volts
         else:  # a converter's generator has magnets, so it is always excited
-            live = crossings.fresh or self._kind == CONVERTER
+            live = crossings.fresh or self._kind == CONVERTER or (dead and self._seems_loaded())
             self.voltage = self._voltage_at(speed) if live else 0
         self.reading = self.voltage if dead else self.volts
         if crossings.fresh:
@@ -64,6 +67,11 @@ class Senses:
             self._crossing_beats = 0
         self.alive = self._crossing_beats == _EXCITING and crossings.fresh
         self.excited = self.alive or self.voltage > _EXCITED
+
+    def _seems_loaded(self) -> bool:
+        """With only a tachometer: a rotor that races is loaded and left to excite by turns."""
+        self._racing_beats = (self._racing_beats + 1) % (2 * _TURN) if self.speed > _FREE else 0
+        return self._racing_beats < _TURN
 
     def _voltage_at(self, speed: int) -> int:
         """Roughly. A synchronous generator's regulator holds it from nominal speed up."""
