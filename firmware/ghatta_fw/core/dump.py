@@ -20,7 +20,7 @@ _OVERSHOOT, _REGULATED_BITS = 2 * PERCENT, 5  # above the mean of 2⁵ beats
 _SUDDEN_SAG = 2 * PERCENT
 _COASTS_WITHIN = 3 * PERCENT
 _MOST_GAINED = 10 * PERCENT  # in a beat; more is a sensor's jump
-_RUNAWAY_ERROR, _RUNAWAY_GAIN = 10 * PERCENT, 8  # so even a weak loop dumps all by 20 %
+_RUNAWAY_ERROR, _RUNAWAY_GAIN = 10 * PERCENT, 8
 _YIELDS_UP_TO, _YIELD_SPAN = 9 * PERCENT, 8 * PERCENT
 _FINE = 12  # more bits in the integral
 _STEP_DELAY = 5 * SECOND
@@ -56,12 +56,14 @@ class DumpLoop:
         away = speed - min(max(orders[box.AIM], ONE - _MOST_TRIM), ONE + _MOST_TRIM)
         self._error += (min(max(away, -_MOST_ERROR), _MOST_ERROR) - self._error) >> 1
         error = self._error
-        if self._kind == INDUCTION and voltage < _SAG and speed < _FASTEST:
-            error += 5 * (voltage - _SAG) >> 4
+        sag = max(_SAG - voltage, 0) if self._kind == INDUCTION and speed < _FASTEST else 0
+        error -= 5 * sag >> 4
         if orders[box.COAST] and abs(error) < _COASTS_WITHIN:
             error = 0
         push = max(orders[box.GAIN], self._least_gain) * error >> 6
+        # A light rotor's loop is too weak to catch it far from its speed or its voltage.
         push += _RUNAWAY_GAIN * max(error - _RUNAWAY_ERROR, 0)
+        push -= _RELIEF_GAIN * max(sag - _RELIEF_BAND, 0)
         integral, give_way = self._integral, self._give_way(orders, voltage, away)
         if not give_way:
             integral += min(max(push, -ONE), ONE) * max(orders[box.RESET], 1)
