@@ -14,7 +14,7 @@ _FLOOR_FALL, _FLOOR_RISE = 1 / 20, 1 / 3600  # in a second: of the gap, and of t
 _SETTLING_S = 10  # of the load estimate, after a boot or a switching
 _TEST_S, _TEST_EVERY_S = 4, 300
 _LEAST_STEP = 0.3  # of what the feeder should draw at the least
-_SET_S, _CLEAR_S = 30, 5
+_SET_S, _CLEAR_S = 15, 5
 
 
 class BreakerWatch:

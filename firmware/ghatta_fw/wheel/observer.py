@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .meters import Ballast, CurrentMeter
 
 _LOST_VOLTAGE, _STARVED_VOLTAGE, _STRAINED_VOLTAGE = 0.6, 0.82, 0.87
+_SPILLING = 1.9  # of the filter's flow, which is 2 at a full intake; there a wheel overflows
 _SATURATED = 1.12  # above this voltage, the iron loses more than its model does
 _SUDDEN_SAG = 0.02
 WINDOW_STEPS = 5  # a flywheel's change of speed needs half a second to stand out of the noise
@@ -469,7 +470,8 @@ class WheelObserver(Observer):
     def _may_judge_gauge(self) -> bool:
         """The torque is a witness only with the river settled and the plant at its speed."""
         at_speed = self.machine.excited and abs(self.frequency - 1.0) < MODELLED_WITHIN
-        return at_speed and self.voltage < _SATURATED and self.gauge.is_settled()
+        modelled = at_speed and self.voltage < _SATURATED and self.gauge.flow < _SPILLING
+        return modelled and self.gauge.is_settled()
 
     def _refuse_gauge(self, outside: bool, surprise: float) -> bool:
         short = outside and surprise > 0.0

@@ -11,6 +11,7 @@ _WITHIN_S = 75  # the minute, and time to tell
 _IDLE_DUMP = 0.02  # of the load
 _NO_VOLTAGE = "only the voltage is amiss, and its sensor is wrong"
 _OTHER_PHASE = "it is on a phase that no sensor measures"
+_UNASKED = "the breaker is open, but the village asks for no power"
 _HIDDEN = "the converter hides the bus from the sensors"
 
 
@@ -31,7 +32,7 @@ def _excuse(second: Second) -> str:
     if facts.bus_hidden:
         return _HIDDEN
     if second.dark:
-        return ""
+        return _UNASKED if facts.breaker_open and not facts.demand else ""
     frequency_off = abs(facts.frequency - 1) > FREQUENCY_LIMIT
     voltage_off = not LOW_VOLTAGE <= facts.sensed_voltage <= HIGH_VOLTAGE
     if (frequency_off and second.knows_speed) or (voltage_off and not second.misreads("voltage")):
