@@ -2,10 +2,10 @@
 
 import subprocess
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import mpy_cross
 
@@ -15,21 +15,10 @@ from ..linker.link import Linked, link
 
 RUN = "ghatta_fw.pico.app:run"
 REST_EXPANDERS = "ghatta_fw.pico.i2c:rest_expanders"
-# The reflex and its interrupt. The linked program imports them, as they were written.
-PLAIN = tuple(
-    f"ghatta_fw.{module}"
-    for module in (
-        *("core.dump", "core.mailbox", "core.reflex", "core.senses", "core.speed", "core.trip"),
-        "drivers.reflex_file",
-        *("pico.capture", "pico.chip", "pico.reflex_timer", "pico.sampler"),
-    )
-)
-# What those import besides. The linked program has copies of its own.
-_SHARED = tuple(
-    f"ghatta_fw.{module}" for module in ("board", "drivers.edges", "drivers.rms", "pico.clock")
-)
+START_REFLEX = "ghatta_fw.pico.reflex_timer:start_reflex"
+SPEED_UP = "ghatta_fw.pico.chip:speed_up"
+ENTRIES = [RUN, SPEED_UP, START_REFLEX, REST_EXPANDERS]
 LINKED_PACKAGE = "ghatta_linked"
-QUICK_START, REFLEX_ARCHIVE = "ghatta_start", "reflex.archive"  # see `pico/quick_start.py`
 
 
 def firmware_sources() -> dict[str, str]:
@@ -42,28 +31,13 @@ def firmware_sources() -> dict[str, str]:
 
 @cache
 def linked_firmware() -> Linked:
-    return link(firmware_sources(), [RUN, REST_EXPANDERS], LINKED_PACKAGE, PLAIN)
+    return link(firmware_sources(), ENTRIES, LINKED_PACKAGE)
 
 
 def compile_firmware(folder: Path) -> None:
     """The linked program, which `main.py` runs, and all the plain modules."""
     compile_linked(linked_firmware(), folder)
-    compile_plain(sources := firmware_sources(), folder)
-    compile_plain({f"{QUICK_START}.py": sources["ghatta_fw/pico/quick_start.py"]}, folder)
-    modules = {f"{module.replace('.', '/')}.mpy" for module in (*PLAIN, *_SHARED)}
-    packages = {f"{parent}/__init__.mpy" for path in modules for parent in _packages(path)}
-    with (folder / REFLEX_ARCHIVE).open("wb") as archive:
-        for path in sorted(modules | packages):
-            code = (folder / path).read_bytes()
-            archive.write(f"/{path} {len(code)}\n".encode() + code)
-
-
-def _packages(path: str) -> Sequence[PurePosixPath]:
-    return PurePosixPath(path).parents[:-1]
-
-
-def compile_plain(sources: Mapping[str, str], folder: Path) -> None:
-    _compile([(name, name, text) for name, text in sources.items()], folder)
+    _compile([(name, name, text) for name, text in firmware_sources().items()], folder)
 
 
 def compile_linked(linked: Linked, folder: Path) -> None:

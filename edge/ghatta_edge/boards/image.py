@@ -14,10 +14,10 @@ from ghatta_sim.errors import InputError
 from ..settings.board import board_settings
 from ..site import Site
 from .bytecode import (
-    QUICK_START,
-    REFLEX_ARCHIVE,
     REST_EXPANDERS,
     RUN,
+    SPEED_UP,
+    START_REFLEX,
     compile_firmware,
     linked_firmware,
 )
@@ -41,15 +41,14 @@ from machine import Pin
 for pin, level in {rest_levels!r}:
     Pin(pin, Pin.OUT, value=level)
 """
-_QUICK_START = f"""
-import {QUICK_START}
+_START_REFLEX = """
+{speed_up_line}
 
-{QUICK_START}.start({REFLEX_ARCHIVE!r}, {{id!r}}, {{bench_pin}})
-"""
-_PLAIN_START = """
-from ghatta_fw.pico.reflex_timer import timer
+speed_up()
 
-timer.boot({id!r}, {bench_pin})
+{import_line}
+
+start_reflex({id!r}, {bench_pin})
 """
 _REST_EXPANDERS = """
 {import_line}
@@ -96,8 +95,12 @@ def _import_line(entry: str, linked: bool) -> str:
 
 def _boot_text(plan: WiringPlan, bench_pin: int, linked: bool) -> str:
     text, relays = _BOOT.format(rest_levels=plan.rest_levels()), plan.settings["relays"]
-    start = _QUICK_START if linked else _PLAIN_START
-    text += start.format(id=plan.settings["id"], bench_pin=bench_pin)
+    text += _START_REFLEX.format(
+        speed_up_line=_import_line(SPEED_UP, linked),
+        import_line=_import_line(START_REFLEX, linked),
+        id=plan.settings["id"],
+        bench_pin=bench_pin,
+    )
     if chip := EXPANDERS.get(relays["kind"]):
         text += _REST_EXPANDERS.format(
             **relays,

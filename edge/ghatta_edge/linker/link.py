@@ -1,13 +1,12 @@
 """The linker's steps in their order."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .constants import fold_constants
 from .inlining import inline_builtins
 from .names import gather
 from .objects import flatten_objects
-from .plain import leave_plain
 from .reach import drop_unreached
 from .units import Unit, into_units
 
@@ -30,19 +29,10 @@ class Linked:
         }
 
 
-def link(
-    sources: Mapping[str, str],
-    entries: list[str],
-    package: str,
-    plain: Collection[str] = (),
-) -> Linked:
-    """`entries` are functions such as `ghatta_fw.pico.app:run`, with the main one first.
-
-    The modules in `plain` are not rewritten, and must be there beside the linked program.
-    """
+def link(sources: Mapping[str, str], entries: list[str], package: str) -> Linked:
+    """`entries` are functions such as `ghatta_fw.pico.app:run`, with the main one first."""
     program = gather(sources)
     fold_constants(program)
-    leave_plain(program, plain)
     drop_unreached(program, entries)
     flatten_objects(program)
     inline_builtins(program)

@@ -11,15 +11,12 @@ from machine import PWM, Pin, Timer
 
 from ..board import TICK_US, WRAP
 from ..core.mailbox import BRAKE, DUMP_PERMILLE, DUMP_STEPS, REPORTS, new_orders, new_report
+from ..core.reflex import Reflex
 from ..drivers import reflex_file
 from .capture import SIGNALS, Capture
 from .chip import let_pins_interrupt_timers
 from .clock import now_us
 from .sampler import Sampler
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from ..core.reflex import Reflex
 
 _ROWS = 16  # beats; it divides the range of their count
 _COUNT_MASK = 0xFFFF
@@ -63,8 +60,6 @@ class ReflexTimer:
             self._capture.stop()
         self._sampler = self._sampler or Sampler()
         self._capture = capture = Capture(wiring, self._sampler)
-        from ..core.reflex import Reflex  # only now, so that edges come in while it loads
-
         report = new_report()
         reflex = Reflex(figures, self.orders, report)
         self._dump_low, self._brake_low = wiring["dump_active_low"], wiring["brake_active_low"]
@@ -81,7 +76,7 @@ class ReflexTimer:
         self._beat(capture, reflex, report)  # which notes where the counts stand
         self.numbers = numbers
 
-    def _interrupt(self, capture: Capture, reflex: "Reflex", report: "array[int]") -> None:
+    def _interrupt(self, capture: Capture, reflex: Reflex, report: "array[int]") -> None:
         called_us = now_us()
         gap_us, self._called_us = (called_us - self._called_us) & WRAP, called_us
         # Erasing the flash stops all interrupts, and the edges that it loses would read as a
@@ -93,7 +88,7 @@ class ReflexTimer:
         except Exception as error:
             self.failure = error
 
-    def _beat(self, capture: Capture, reflex: "Reflex", report: "array[int]") -> None:
+    def _beat(self, capture: Capture, reflex: Reflex, report: "array[int]") -> None:
         row = self._ring[self._written % _ROWS]
         capture.freeze(row)
         reflex.beat(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
@@ -155,3 +150,7 @@ def _jumper_fitted(pin: int) -> bool:
 
 
 timer = ReflexTimer()
+
+
+def start_reflex(wiring_id: str, bench_pin: int) -> None:
+    timer.boot(wiring_id, bench_pin)
