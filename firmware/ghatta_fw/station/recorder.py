@@ -7,6 +7,7 @@ from ..link import messages
 from ..link.frames import MAX_PAYLOAD
 
 _ROWS = 256  # divides the tick counter's range
+_PAGE_ROWS = 8  # the ring is in pages, since a board's heap may have no gap for all of it
 _ROW_BYTES = struct.calcsize(messages.TICK_ROW)
 _PANEL_BYTES = struct.calcsize(messages.PANEL_ROW)
 
@@ -14,7 +15,7 @@ _PANEL_BYTES = struct.calcsize(messages.PANEL_ROW)
 class Recorder:
     def __init__(self, has_panel: bool = False) -> None:
         self._panels = bytearray(_ROWS * _PANEL_BYTES * has_panel)
-        self._ring = bytearray(_ROWS * _ROW_BYTES)
+        self._pages = [bytearray(_PAGE_ROWS * _ROW_BYTES) for _ in range(_ROWS // _PAGE_ROWS)]
         self._held = 0
         self._relays = bytearray()
         self._feeders, self._feeder_bits = bytearray(), 0
@@ -31,8 +32,8 @@ class Recorder:
         probe = inputs.probes[slot] if slot < len(inputs.probes) else None
         struct.pack_into(
             messages.TICK_ROW,
-            self._ring,
-            tick % _ROWS * _ROW_BYTES,
+            self._pages[tick % _ROWS // _PAGE_ROWS],
+            tick % _PAGE_ROWS * _ROW_BYTES,
             tick,
             inputs.time_us,  # one by one, since `signals` would cost a tenth of a millisecond
             inputs.tachometer_count,
@@ -65,7 +66,8 @@ class Recorder:
             : MAX_PAYLOAD // (_ROW_BYTES + panel_bytes)
         ]:
             at = tick % _ROWS
-            parts.append(bytes(self._ring[at * _ROW_BYTES : (at + 1) * _ROW_BYTES]))
+            page, place = self._pages[at // _PAGE_ROWS], at % _PAGE_ROWS * _ROW_BYTES
+            parts.append(bytes(page[place : place + _ROW_BYTES]))
             if with_panel:
                 parts.append(bytes(self._panels[at * panel_bytes : (at + 1) * panel_bytes]))
         return b"".join(parts)
