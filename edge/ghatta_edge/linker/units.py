@@ -92,12 +92,21 @@ def _write(
     renamer = _Renamer(short, homes, keywords)
     renamer.visit(tree)
     unit.functions = {name: symbol for symbol, name in short.items()}
+    _bare_pairs(tree)
     used = renamer.globals
     # A name that is found among the globals is not looked for among the built-ins as well.
     imports["builtins"] = sorted(used & _BUILT_INS - set(program.outside))
     lines = [ast.unparse(node) for name, node in program.outside.items() if name in used]
     lines += [f"from {home} import {', '.join(names)}" for home, names in imports.items() if names]
     unit.source = "\n".join([*lines, ast.unparse(ast.fix_missing_locations(tree)), ""])
+
+
+def _bare_pairs(tree: ast.AST) -> None:
+    """For `a, b = (c, d)`, as `ast` writes it, MicroPython makes a tuple. An interrupt may not."""
+    for node in ast.walk(tree):
+        unpacks = isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Tuple)
+        if unpacks and isinstance(node, ast.Assign) and isinstance(node.value, ast.Tuple):
+            node.value = ast.Name(ast.unparse(node.value)[1:-1], ast.Load())
 
 
 class _Renamer(ast.NodeTransformer):
