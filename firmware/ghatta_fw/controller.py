@@ -14,6 +14,7 @@ from .settings import Settings, check_settings
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from typing import Any
 
 _FORGIVEN_S = 300  # a planner that has run for this long is taken to be sound
 _BACK_OFF, _LONGEST_REST_S = 4, 256
@@ -109,6 +110,7 @@ class Controller:
 
     def _new_planner(self, loads: "Loads | None") -> None:
         """It knows nothing of the plant. Of the appliances it knows what `loads` does."""
+        self._drop_planner()
         self.loads = loads or Loads(self._settings, self.gate.relays, self.journal)
         self.planner = planner = Planner(
             self._settings,
@@ -121,3 +123,9 @@ class Controller:
         )
         self.observer, self.supply, self.reserve = planner.observer, planner.supply, planner.reserve
         self.governor, self.survey = planner.governor, planner.survey
+
+    def _drop_planner(self) -> None:
+        """A board's heap cannot hold two."""
+        gone: Any = None
+        self.planner = self.observer = self.supply = self.reserve = gone
+        self.governor = self.survey = gone
