@@ -29,8 +29,13 @@ min_off = "10s"
 at = "0s"
 do = "call-for-cooling"
 """
+HEAD = (
+    "| Site | Starts | First beat, ms | Beat, ms: mean; worst | Latest beat, ms | Ticks a second "
+    "| Tick, ms: mean; worst | Idle | Free, kB | First tick, s |"
+)
 ROW = (
-    "{ticks_per_s:.2f} | {tick_mean_ms:.1f}; {tick_max_ms:.1f} | {late_max_ms:.1f}; {late_ticks} "
+    "{first_beat_ms:.0f} | {beat_mean_ms:.1f}; {beat_max_ms:.1f} | {late_max_ms:.2f} "
+    "| {ticks_per_s:.2f} | {tick_mean_ms:.1f}; {tick_max_ms:.0f} "
     "| {idle_share:.0%} | {free_kb:.0f} | {first_tick_s:.2f} |"
 )
 
@@ -42,11 +47,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--target", default="emulator")
     given = parser.parse_args()
-    print(
-        "| Site | Starts | Ticks a second | Tick, ms: mean; worst | Late, ms: worst; over 5 ",
-        end="",
-    )
-    print("| Idle | Free, kB | First tick, s |", "|---" * 8 + "|", sep="\n")
+    print(HEAD, "|---" * 10 + "|", sep="\n")
     with new_target(given.target) as target, tempfile.TemporaryDirectory() as folder:
         for name in given.sites:
             path, overrides = Path(folder, "minute.toml"), json.dumps(FULL * name.endswith("+"))
@@ -54,7 +55,12 @@ def main() -> None:
                 SCENARIO.format(site=name.rstrip("+"), overrides=overrides, seed=given.seed)
             )
             outcome = run_case(load_case(path), target)
-            row = ROW.format(**outcome.timing, free_kb=outcome.timing["free_bytes"] / 1000)
+            timing = outcome.timing
+            row = ROW.format(
+                **timing,
+                free_kb=timing["free_bytes"] / 1000,
+                first_beat_ms=timing["first_beat_s"] * 1000,
+            )
             print(f"| `{name}` | {outcome.figures['starts']} | {row}", flush=True)
 
 
