@@ -10,6 +10,7 @@ from ghatta_fw.core.reflex import Reflex
 SECOND = 50
 TRIP = ONE + 20 * PERCENT
 SILENT = None
+REMANENCE = 3 * PERCENT  # the voltage of a generator that is not excited
 
 
 def off(percent):

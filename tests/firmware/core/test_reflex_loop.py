@@ -3,7 +3,7 @@
 import pytest
 
 from ghatta_fw.core.mailbox import CONVERTER, INDUCTION, ONE, PERCENT, SYNCHRONOUS
-from reflex_rig import SECOND, SILENT, ReflexRig, off
+from reflex_rig import REMANENCE, SECOND, SILENT, ReflexRig, off
 
 
 def half_loaded(kind=SYNCHRONOUS, **options):
@@ -86,7 +86,7 @@ def test_generator_is_not_loaded_until_it_is_excited(kind, voltage, loaded):
 
 def test_generator_that_loses_its_excitation_is_unloaded_and_the_loop_begins_anew():
     rig = ReflexRig().wind_up().order(extra=100).run(speed=off(2))
-    assert (rig.run(crossings=SILENT, voltage=0).dump_permille, rig.usual) == (0, 0)
+    assert (rig.run(crossings=SILENT, voltage=REMANENCE).dump_permille, rig.usual) == (0, 0)
     assert rig.order(extra=0).run(tachometer=ONE + 201, voltage=ONE).dump_permille == 100
 
 
@@ -99,18 +99,37 @@ def test_river_turbine_is_loaded_without_any_voltage():
     assert rig.run(SECOND).run(tachometer=ONE + 200).dump_permille == 99  # the filter rounds down
 
 
-@pytest.mark.parametrize(("kind", "duty"), [(INDUCTION, 100), (SYNCHRONOUS, 500)])
-def test_sag_unloads_an_induction_generator(kind, duty):
-    sag = 92 * PERCENT - 1280
-    assert half_loaded(kind, exact_voltage=sag).run(voltage=sag).dump_permille == duty
+@pytest.mark.parametrize(
+    ("kind", "sag", "duty"),
+    [
+        (INDUCTION, 320, 400),
+        (INDUCTION, 2 * PERCENT + 26, 500 - 110 - 4 * 26),  # a deep one, far more
+        (SYNCHRONOUS, 320, 500),
+    ],
+)
+def test_sag_unloads_an_induction_generator(kind, sag, duty):
+    low = 92 * PERCENT - sag
+    assert half_loaded(kind, exact_voltage=low).run(voltage=low).dump_permille == duty
 
 
-@pytest.mark.parametrize(("speed", "duty"), [(103 * PERCENT - 1, 100), (103 * PERCENT, 500)])
+@pytest.mark.parametrize(("speed", "duty"), [(103 * PERCENT - 1, 400), (103 * PERCENT, 500)])
 def test_sag_lifts_the_speed_by_three_percent_at_most(speed, duty):
-    sag = 92 * PERCENT - 1280
-    rig = half_loaded(INDUCTION, exact_voltage=sag).order(aim=speed)
-    error = (speed - off(2)) // 2 if speed > off(2) else 0
-    assert rig.run(speed=speed, voltage=sag).dump_permille == duty + error
+    low = 92 * PERCENT - 320
+    rig = half_loaded(INDUCTION, exact_voltage=low).order(aim=speed)
+    error = (speed - off(2)) // 2
+    assert rig.run(speed=speed, voltage=low).dump_permille == duty + error
+
+
+def test_tachometer_alone_holds_a_loaded_generator():
+    rig = ReflexRig(INDUCTION, crossings=SILENT, voltage=0).run(SECOND)
+    assert rig.run(tachometer=ONE + 200).dump_permille > 0
+
+
+def test_with_a_tachometer_alone_a_racing_rotor_is_loaded_and_left_to_excite_by_turns():
+    rig = ReflexRig(INDUCTION, can_trip=0, crossings=SILENT, voltage=0).run(SECOND)
+    assert all(rig.trace("dump_permille", 5 * SECOND, tachometer=110 * PERCENT)[SECOND:])
+    loaded = [duty > 0 for duty in rig.trace("dump_permille", 6 * SECOND, tachometer=off(12))]
+    assert loaded == [True] * 99 + [False] * 100 + [True] * 100 + [False]
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import pytest
 
 from ghatta_fw.core.mailbox import CONVERTER, INDUCTION, ONE, PERCENT, SYNCHRONOUS
-from reflex_rig import SECOND, SILENT, ReflexRig, off
+from reflex_rig import REMANENCE, SECOND, SILENT, ReflexRig, off
 
 SURGE = 108 * PERCENT
 
@@ -36,7 +36,7 @@ def test_it_winds_no_further_than_the_dump_loads_go():
 
 def test_it_begins_anew_after_a_loss_of_excitation():
     rig = reading(off(15)).run(SECOND, voltage=off(15))
-    assert rig.run(crossings=SILENT, voltage=0).usual == 0
+    assert rig.run(crossings=SILENT, voltage=REMANENCE).usual == 0
 
 
 @pytest.mark.parametrize(("doubted", "slowest"), [(0, 91 * PERCENT), (1, 97 * PERCENT)])
