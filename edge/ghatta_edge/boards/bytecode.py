@@ -16,8 +16,7 @@ from ..linker.link import Linked, link
 RUN = "ghatta_fw.pico.app:run"
 REST_EXPANDERS = "ghatta_fw.pico.i2c:rest_expanders"
 START_REFLEX = "ghatta_fw.pico.reflex_timer:start_reflex"
-SPEED_UP = "ghatta_fw.pico.chip:speed_up"
-ENTRIES = [RUN, SPEED_UP, START_REFLEX, REST_EXPANDERS]
+ENTRIES = [RUN, START_REFLEX, REST_EXPANDERS]
 LINKED_PACKAGE = "ghatta_linked"
 
 

@@ -14,9 +14,9 @@ from ghatta_sim.errors import InputError
 from ..settings.board import board_settings
 from ..site import Site
 from .bytecode import (
+    LINKED_PACKAGE,
     REST_EXPANDERS,
     RUN,
-    SPEED_UP,
     START_REFLEX,
     compile_firmware,
     linked_firmware,
@@ -36,19 +36,26 @@ __all__ = [
 SETTINGS_FILE = f"settings.{store.NEW}"
 _BOOT = """\
 # Written by `ghatta flash`. Outputs come to rest before anything else, and the reflex starts.
+import sys
+
+# Each look at the flash takes 10 ms, and `machine` and its like would first be sought there.
+usual_path = sys.path[:]
+{narrow_path}
 from machine import Pin
 
 for pin, level in {rest_levels!r}:
     Pin(pin, Pin.OUT, value=level)
-"""
-_START_REFLEX = """
-{speed_up_line}
 
-speed_up()
+sys.path[:] = usual_path
+import {package}
 
-{import_line}
+{narrow_path}
+try:
+    {import_line}
 
-start_reflex({id!r}, {bench_pin})
+    start_reflex({id!r}, {bench_pin})
+finally:
+    sys.path[:] = usual_path
 """
 _REST_EXPANDERS = """
 {import_line}
@@ -94,13 +101,15 @@ def _import_line(entry: str, linked: bool) -> str:
 
 
 def _boot_text(plan: WiringPlan, bench_pin: int, linked: bool) -> str:
-    text, relays = _BOOT.format(rest_levels=plan.rest_levels()), plan.settings["relays"]
-    text += _START_REFLEX.format(
-        speed_up_line=_import_line(SPEED_UP, linked),
+    text = _BOOT.format(
+        narrow_path="sys.path[:] = ['.frozen']" if linked else "",
+        rest_levels=plan.rest_levels(),
+        package=LINKED_PACKAGE if linked else "ghatta_fw",
         import_line=_import_line(START_REFLEX, linked),
         id=plan.settings["id"],
         bench_pin=bench_pin,
     )
+    relays = plan.settings["relays"]
     if chip := EXPANDERS.get(relays["kind"]):
         text += _REST_EXPANDERS.format(
             **relays,

@@ -14,7 +14,7 @@ from ..core.mailbox import BRAKE, DUMP_PERMILLE, DUMP_STEPS, REPORTS, new_orders
 from ..core.reflex import Reflex
 from ..drivers import reflex_file
 from .capture import SIGNALS, Capture
-from .chip import let_pins_interrupt_timers
+from .chip import let_pins_interrupt_timers, speed_up
 from .clock import now_us
 from .sampler import Sampler
 
@@ -153,4 +153,5 @@ timer = ReflexTimer()
 
 
 def start_reflex(wiring_id: str, bench_pin: int) -> None:
+    speed_up()
     timer.boot(wiring_id, bench_pin)
