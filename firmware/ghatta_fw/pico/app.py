@@ -32,6 +32,8 @@ _MOST_CRASHES = 3
 _FORGIVEN_TICKS = 600 * TICKS_PER_S
 _BENCH_COLLECT_TICKS = 16
 _WEIGHING_TICKS = 60 * TICKS_PER_S
+# Collecting before the heap is full leaves gaps in it that a link's frame or new settings fit.
+_BOOT_GARBAGE_BYTES, _KEPT_FREE_SHARE = 24_000, 0.25
 _LONGEST_SILENCE_US = 100_000  # of the reflex, which skips up to two beats after an erase
 
 
@@ -44,6 +46,7 @@ def run(flashed: Settings) -> None:
         sleep_ms(_INSTALLER_WAIT_MS)
         micropython.kbd_intr(-1)
     app = None
+    gc.threshold(_BOOT_GARBAGE_BYTES)
     try:
         app = App(flashed, cause, crashes)
         app.loop()
@@ -106,6 +109,8 @@ class App:
 
     def loop(self) -> None:
         station = self.boot.station
+        gc.collect()
+        gc.threshold(int(gc.mem_free() * (1 - _KEPT_FREE_SHARE)))
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
         if timer.numbers:
             self._follow_reflex(station)
