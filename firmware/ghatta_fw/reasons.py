@@ -74,6 +74,7 @@ TRIAL_FAILED = "it was tried, and the plant cannot carry it"
 BLACKOUT = "the generator cannot hold the bus"
 BLACK_START = "the generator is up; loads return one by one"
 OVERSPEED = "overspeed; brake on or gate shut"
+RIVER_EASED = "the dump load can hold this river again"  # only earlier firmware gives this
 RETRY = "trying again after the wait"
 
 # Alarms that name a state
