@@ -34,6 +34,7 @@ _BENCH_COLLECT_TICKS = 16
 _WEIGHING_TICKS = 60 * TICKS_PER_S
 # Collecting before the heap is full leaves gaps in it that a link's frame or new settings fit.
 _BOOT_GARBAGE_BYTES, _KEPT_FREE_SHARE = 24_000, 0.25
+_TIGHT_BYTES = 30_000  # with less free, the planner would do little but collect
 _LONGEST_SILENCE_US = 100_000  # of the reflex, which skips up to two beats after an erase
 
 
@@ -110,6 +111,9 @@ class App:
     def loop(self) -> None:
         station = self.boot.station
         gc.collect()
+        if station and gc.mem_free() < _TIGHT_BYTES:
+            station.recorder.halve()
+            gc.collect()
         gc.threshold(int(gc.mem_free() * (1 - _KEPT_FREE_SHARE)))
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
         if timer.numbers:

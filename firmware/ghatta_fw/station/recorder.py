@@ -16,10 +16,15 @@ class Recorder:
     def __init__(self, has_panel: bool = False) -> None:
         self._panels = bytearray(_ROWS * _PANEL_BYTES * has_panel)
         self._pages = [bytearray(_PAGE_ROWS * _ROW_BYTES) for _ in range(_ROWS // _PAGE_ROWS)]
-        self._held = 0
+        self._rows, self._held = _ROWS, 0
         self._relays = bytearray()
         self._feeders, self._feeder_bits = bytearray(), 0
         self._low = self._high = 0  # two halves, to stay in small integers
+
+    def halve(self) -> None:
+        """For a board that is short of heap."""
+        self._rows, self._held = _ROWS // 2, 0
+        self._pages = self._pages[: self._rows // _PAGE_ROWS]
 
     def add(self, tick: int, inputs: Inputs, outputs: Outputs) -> None:
         if outputs.appliances != self._relays:
@@ -27,12 +32,12 @@ class Recorder:
             self._low, self._high = bits(self._relays[:16]), bits(self._relays[16:])
         if outputs.feeders != self._feeders:
             self._feeders, self._feeder_bits = outputs.feeders[:], bits(outputs.feeders)
-        self._held = min(self._held + 1, _ROWS)
+        self._held = min(self._held + 1, self._rows)
         slot = (tick - 1) % TICKS_PER_S  # the controller reads this appliance's probe, and no other
         probe = inputs.probes[slot] if slot < len(inputs.probes) else None
         struct.pack_into(
             messages.TICK_ROW,
-            self._pages[tick % _ROWS // _PAGE_ROWS],
+            self._pages[tick % self._rows // _PAGE_ROWS],
             tick % _PAGE_ROWS * _ROW_BYTES,
             tick,
             inputs.time_us,  # one by one, since `signals` would cost a tenth of a millisecond
@@ -55,7 +60,7 @@ class Recorder:
             inputs.probe_count & 0xFF,
         )
         if self._panels:
-            at, row = tick % _ROWS * _PANEL_BYTES, inputs.panel_signals() + (outputs.panel,)
+            at, row = tick % self._rows * _PANEL_BYTES, inputs.panel_signals() + (outputs.panel,)
             struct.pack_into(messages.PANEL_ROW, self._panels, at, *row)
 
     def since(self, first: int, newest: int, with_panel: bool = False) -> bytes:
@@ -65,7 +70,7 @@ class Recorder:
         for tick in range(newest - waiting + 1, newest + 1)[
             : MAX_PAYLOAD // (_ROW_BYTES + panel_bytes)
         ]:
-            at = tick % _ROWS
+            at = tick % self._rows
             page, place = self._pages[at // _PAGE_ROWS], at % _PAGE_ROWS * _ROW_BYTES
             parts.append(bytes(page[place : place + _ROW_BYTES]))
             if with_panel:
