@@ -8,12 +8,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ghatta_edge.boards.bytecode import ENTRIES, REST_EXPANDERS, firmware_sources, linked_firmware
+from ghatta_edge.boards.bytecode import (
+    ENTRIES,
+    PLAIN,
+    REST_EXPANDERS,
+    firmware_sources,
+    linked_firmware,
+)
 from ghatta_edge.linker.constants import fold_constants
 from ghatta_edge.linker.errors import Unlinkable
 from ghatta_edge.linker.link import link
 from ghatta_edge.linker.members import Members
 from ghatta_edge.linker.names import gather, module_of
+from ghatta_edge.linker.plain import leave_plain
 from ghatta_edge.linker.reach import drop_unreached
 
 ROOT = Path(__file__).parents[2]
@@ -59,8 +66,8 @@ def main() -> tuple:
 }
 
 
-def load(sources, entry, monkeypatch):
-    linked = link(sources, [entry], "linked")
+def load(sources, entry, monkeypatch, plain=()):
+    linked = link(sources, [entry], "linked", plain)
     texts = {f"linked.{unit.name}": unit.source for unit in linked.units}
 
     def load_unit(name, *rest):
@@ -83,6 +90,20 @@ def test_names_go_and_behaviour_stays(monkeypatch):
     assert main() == (described, 1, [False, False, 9], 72)
     gone = ("amount", "limit", "describe", "WHY", "never_linked", "class ")
     assert [name for name in gone if name in text] == []
+
+
+def test_plain_module_is_imported_as_it_is_and_only_its_constants_are_put_in(monkeypatch):
+    sources = {
+        "kept.py": "SIZE = 3\nclass Box:\n def size(self): return SIZE\nbox = Box()",
+        "one.py": "from kept import SIZE, box\nclass Own:\n def size(self): return 1\n"
+        "def main():\n from kept import Box\n"
+        " return SIZE, box.size(), Own().size(), type(box) is Box",
+    }
+    monkeypatch.setitem(sys.modules, "kept", type(sys)("kept"))
+    exec(sources["kept.py"], vars(sys.modules["kept"]))
+    main, text = load(sources, "one:main", monkeypatch, ["kept"])
+    assert main() == (3, 3, 1, True)
+    assert "SIZE" not in text
 
 
 EXPRESSIONS = st.recursive(
@@ -147,6 +168,7 @@ def owners_by_mypy():
             found = types.get_proper_type(result.types[expression.expr])
             found = found.partial_fallback if isinstance(found, types.TupleType) else found
             ours = str(found).startswith("ghatta_fw.") or "| ghatta_fw." in str(found)
+            ours = ours and not str(found).startswith(PLAIN)
             place = (expression.name, expression.end_line, expression.end_column)
             owners.setdefault(place, set()).add(ours)
     return owners
@@ -157,6 +179,7 @@ def test_every_attribute_is_taken_for_what_its_type_says(need, monkeypatch):
     monkeypatch.chdir(ROOT)
     owners, program = owners_by_mypy(), gather(firmware_sources())
     fold_constants(program)
+    leave_plain(program, PLAIN)
     drop_unreached(program, ENTRIES)
     members, checked, wrong = Members(program), 0, []
     for symbol, statement in program.symbols.items():

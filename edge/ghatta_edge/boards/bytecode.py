@@ -2,10 +2,10 @@
 
 import subprocess
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import mpy_cross
 
@@ -16,8 +16,15 @@ from ..linker.link import Linked, link
 RUN = "ghatta_fw.pico.app:run"
 REST_EXPANDERS = "ghatta_fw.pico.i2c:rest_expanders"
 START_REFLEX = "ghatta_fw.pico.reflex_timer:start_reflex"
-ENTRIES = [RUN, START_REFLEX, REST_EXPANDERS]
+SPEED_UP = "ghatta_fw.pico.chip:speed_up"
+ENTRIES = [RUN, SPEED_UP, START_REFLEX, REST_EXPANDERS]
+# The reflex. The linked program imports it as it was written.
+PLAIN = tuple(
+    f"ghatta_fw.core.{module}"
+    for module in ("dump", "mailbox", "reflex", "senses", "speed", "trip")
+)
 LINKED_PACKAGE = "ghatta_linked"
+QUICK_START, REFLEX_ARCHIVE = "ghatta_start", "reflex.archive"  # see `pico/quick_start.py`
 
 
 def firmware_sources() -> dict[str, str]:
@@ -30,18 +37,35 @@ def firmware_sources() -> dict[str, str]:
 
 @cache
 def linked_firmware() -> Linked:
-    return link(firmware_sources(), ENTRIES, LINKED_PACKAGE)
+    return link(firmware_sources(), ENTRIES, LINKED_PACKAGE, PLAIN)
 
 
 def compile_firmware(folder: Path) -> None:
     """The linked program, which `main.py` runs, and all the plain modules."""
     compile_linked(linked_firmware(), folder)
-    _compile([(name, name, text) for name, text in firmware_sources().items()], folder)
+    compile_plain(sources := firmware_sources(), folder)
+    compile_plain({f"{QUICK_START}.py": sources["ghatta_fw/pico/quick_start.py"]}, folder)
+    linked = linked_firmware()
+    names = (*PLAIN, *linked.modules_for(SPEED_UP), *linked.modules_for(START_REFLEX))
+    modules = {f"{module.replace('.', '/')}.mpy" for module in names}
+    packages = {f"{parent}/__init__.mpy" for path in modules for parent in _packages(path)}
+    with (folder / REFLEX_ARCHIVE).open("wb") as archive:
+        for path in sorted(modules | packages):
+            code = (folder / path).read_bytes()
+            archive.write(f"/{path} {len(code)}\n".encode() + code)
+
+
+def _packages(path: str) -> Sequence[PurePosixPath]:
+    return PurePosixPath(path).parents[:-1]
+
+
+def compile_plain(sources: Mapping[str, str], folder: Path) -> None:
+    _compile([(name, name, text) for name, text in sources.items()], folder)
 
 
 def compile_linked(linked: Linked, folder: Path) -> None:
     files = [(f"{linked.package}/{unit.name}.py", unit.title, unit.source) for unit in linked.units]
-    _compile(files, folder)
+    _compile([*files, (f"{linked.package}/__init__.py", linked.package, "")], folder)
 
 
 def _compile(files: Iterable[tuple[str, str, str]], folder: Path) -> None:

@@ -14,9 +14,11 @@ from ghatta_sim.errors import InputError
 from ..settings.board import board_settings
 from ..site import Site
 from .bytecode import (
-    LINKED_PACKAGE,
+    QUICK_START,
+    REFLEX_ARCHIVE,
     REST_EXPANDERS,
     RUN,
+    SPEED_UP,
     START_REFLEX,
     compile_firmware,
     linked_firmware,
@@ -39,23 +41,35 @@ _BOOT = """\
 import sys
 
 # Each look at the flash takes 10 ms, and `machine` and its like would first be sought there.
-usual_path = sys.path[:]
-{narrow_path}
+usual_path, sys.path[:] = sys.path[:], [".frozen"]
 from machine import Pin
 
+sys.path[:] = usual_path
 for pin, level in {rest_levels!r}:
     Pin(pin, Pin.OUT, value=level)
+"""
+_QUICK_START = f"""
+import {QUICK_START}
 
-sys.path[:] = usual_path
-import {package}
-
-{narrow_path}
+{QUICK_START}.mount({REFLEX_ARCHIVE!r})
 try:
-    {import_line}
+    {{speed_up_line}}
 
-    start_reflex({id!r}, {bench_pin})
+    speed_up()
+    {{import_line}}
+
+    start_reflex({{id!r}}, {{bench_pin}})
 finally:
     sys.path[:] = usual_path
+    {QUICK_START}.unmount()
+    del sys.modules[{QUICK_START!r}], {QUICK_START}
+"""
+_PLAIN_START = """
+{speed_up_line}
+{import_line}
+
+speed_up()
+start_reflex({id!r}, {bench_pin})
 """
 _REST_EXPANDERS = """
 {import_line}
@@ -101,15 +115,13 @@ def _import_line(entry: str, linked: bool) -> str:
 
 
 def _boot_text(plan: WiringPlan, bench_pin: int, linked: bool) -> str:
-    text = _BOOT.format(
-        narrow_path="sys.path[:] = ['.frozen']" if linked else "",
-        rest_levels=plan.rest_levels(),
-        package=LINKED_PACKAGE if linked else "ghatta_fw",
+    text, relays = _BOOT.format(rest_levels=plan.rest_levels()), plan.settings["relays"]
+    text += (_QUICK_START if linked else _PLAIN_START).format(
+        speed_up_line=_import_line(SPEED_UP, linked),
         import_line=_import_line(START_REFLEX, linked),
         id=plan.settings["id"],
         bench_pin=bench_pin,
     )
-    relays = plan.settings["relays"]
     if chip := EXPANDERS.get(relays["kind"]):
         text += _REST_EXPANDERS.format(
             **relays,

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..link.client import Client
 from ..link.errors import LinkError
 from ..link.ports import PortFinder
-from .bytecode import LINKED_PACKAGE
+from .bytecode import LINKED_PACKAGE, QUICK_START, REFLEX_ARCHIVE
 from .image import REFLEX_FILE, SETTINGS_FILE, checksum
 
 _INCOMING = "incoming"
@@ -43,7 +43,8 @@ os.mkdir('outgoing')
 for name in ('ghatta_fw', '{LINKED_PACKAGE}'):
     if name in os.listdir():
         os.rename(name, 'outgoing/' + name)
-files = '{REFLEX_FILE}', 'boot.py', 'main.py', '{SETTINGS_FILE}'
+files = '{QUICK_START}.mpy', '{REFLEX_ARCHIVE}', '{REFLEX_FILE}'
+files += 'boot.py', 'main.py', '{SETTINGS_FILE}'
 for name in ('ghatta_fw', '{LINKED_PACKAGE}') + files:
     os.rename('{_INCOMING}/' + name, name)
 remove('outgoing')

@@ -1,12 +1,14 @@
 """The linker's steps in their order."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from .constants import fold_constants
 from .inlining import inline_builtins
 from .names import gather
 from .objects import flatten_objects
+from .plain import leave_plain
 from .reach import drop_unreached
 from .units import Unit, into_units
 
@@ -20,6 +22,17 @@ class Linked:
         home = next(unit for unit in self.units if entry in unit.symbols)
         return f"from {self.package}.{home.name} import {entry.partition(':')[2]}"
 
+    def modules_for(self, entry: str) -> set[str]:
+        """Those of the package that importing `entry` loads."""
+        sources = {f"{self.package}.{unit.name}": unit.source for unit in self.units}
+        found, texts = set[str](), [self.import_line(entry)]
+        while texts:
+            for name in set(re.findall(r"^from (\S+)", texts.pop(), re.MULTILINE)) - found:
+                if name in sources:
+                    found.add(name)
+                    texts.append(sources[name])
+        return found
+
     def function_names(self) -> dict[str, str]:
         """The source's name for each `file:function` that the board knows."""
         return {
@@ -29,10 +42,19 @@ class Linked:
         }
 
 
-def link(sources: Mapping[str, str], entries: list[str], package: str) -> Linked:
-    """`entries` are functions such as `ghatta_fw.pico.app:run`, with the main one first."""
+def link(
+    sources: Mapping[str, str],
+    entries: list[str],
+    package: str,
+    plain: Collection[str] = (),
+) -> Linked:
+    """`entries` are functions such as `ghatta_fw.pico.app:run`, with the main one first.
+
+    The modules in `plain` are not rewritten, and must be there beside the linked program.
+    """
     program = gather(sources)
     fold_constants(program)
+    leave_plain(program, plain)
     drop_unreached(program, entries)
     flatten_objects(program)
     inline_builtins(program)

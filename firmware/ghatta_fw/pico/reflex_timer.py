@@ -14,7 +14,7 @@ from ..core.mailbox import BRAKE, DUMP_PERMILLE, DUMP_STEPS, REPORTS, new_orders
 from ..core.reflex import Reflex
 from ..drivers import reflex_file
 from .capture import SIGNALS, Capture
-from .chip import let_pins_interrupt_timers, speed_up
+from .chip import let_pins_interrupt_timers
 from .clock import now_us
 from .sampler import Sampler
 
@@ -61,7 +61,7 @@ class ReflexTimer:
         self._sampler = self._sampler or Sampler()
         self._capture = capture = Capture(wiring, self._sampler)
         report = new_report()
-        reflex = Reflex(figures, self.orders, report)
+        self._reflex = Reflex(figures, self.orders, report)
         self._dump_low, self._brake_low = wiring["dump_active_low"], wiring["brake_active_low"]
         self._steps = [Pin(pin, Pin.OUT, value=self._dump_low) for pin in step_pins]
         self._brake = Pin(wiring["brake_pin"], Pin.OUT, value=self._brake_low)
@@ -70,13 +70,13 @@ class ReflexTimer:
         self._called_us = now_us()
         self._timer.init(
             period=TICK_US // 1000,
-            callback=lambda _: self._interrupt(capture, reflex, report),
+            callback=lambda _: self._interrupt(capture, report),
             hard=True,
         )
-        self._beat(capture, reflex, report)  # which notes where the counts stand
+        self._beat(capture, report)  # which notes where the counts stand
         self.numbers = numbers
 
-    def _interrupt(self, capture: Capture, reflex: Reflex, report: "array[int]") -> None:
+    def _interrupt(self, capture: Capture, report: "array[int]") -> None:
         called_us = now_us()
         gap_us, self._called_us = (called_us - self._called_us) & WRAP, called_us
         # Erasing the flash stops all interrupts, and the edges that it loses would read as a
@@ -84,14 +84,14 @@ class ReflexTimer:
         if self.failure or abs(gap_us - TICK_US) > _MOST_JITTER_US:
             return
         try:
-            self._beat(capture, reflex, report)
+            self._beat(capture, report)
         except Exception as error:
             self.failure = error
 
-    def _beat(self, capture: Capture, reflex: Reflex, report: "array[int]") -> None:
+    def _beat(self, capture: Capture, report: "array[int]") -> None:
         row = self._ring[self._written % _ROWS]
         capture.freeze(row)
-        reflex.beat(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
+        self._reflex.beat(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
         if self._held_beats:
             self._held_beats -= 1
             permille, steps, brake = self._held
@@ -153,5 +153,4 @@ timer = ReflexTimer()
 
 
 def start_reflex(wiring_id: str, bench_pin: int) -> None:
-    speed_up()
     timer.boot(wiring_id, bench_pin)
