@@ -221,3 +221,9 @@ def test_reading_is_outside_the_limits_after_a_tenth_of_a_second():
     watch = Watch().settle()
     found = [watch.run(1, reading=ONE + 18 * PERCENT).bus.is_outside_limits() for _ in range(5)]
     assert found == [False] * 4 + [True]
+
+
+def test_upset_is_counted_from_its_own_first_second():
+    watch = Watch().seconds(5, False).settle(**SHORT).run(reading=ONE // 4)
+    assert not watch.seconds(2, False).bus.down
+    assert watch.seconds(1, False).bus.down

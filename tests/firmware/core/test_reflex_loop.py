@@ -218,3 +218,10 @@ def test_loop_holds_a_rotor_through_a_rejection_of_all_load(kind):
         speeds.append(speed)
     assert max(speeds) < off(9)
     assert (speed, rig.dump_permille) == (pytest.approx(ONE, abs=10), pytest.approx(800, abs=2))
+
+
+def test_boot_on_a_racing_rotor_with_a_tachometer_alone_begins_with_a_whole_loaded_turn():
+    rig = ReflexRig(
+        INDUCTION, can_trip=0, warm_up=1, crossings=SILENT, voltage=0, tachometer=off(12)
+    )
+    assert [duty > 0 for duty in rig.trace("dump_permille", 100)] == [True] * 99 + [False]

@@ -184,3 +184,21 @@ def test_without_zero_crossings_only_magnets_vouch_for_a_doubted_voltage(kind, v
 def test_doubted_voltage_counts_again_if_both_speed_sensors_stop_on_a_turning_shaft(speed, voltage):
     rig = ReflexRig(speed=speed).order(voltage_false=1).run()
     assert rig.run(speed=SILENT).voltage == voltage
+
+
+def test_report_holds_a_negative_power():
+    report = box.new_report()
+    report[box.USUAL] = -ONE
+    assert report[box.USUAL] == -ONE
+
+
+def test_doubted_voltage_has_no_say_between_two_speeds():
+    rig = ReflexRig(INDUCTION).order(voltage_false=1).run(voltage=off(44))
+    assert rig.run(tachometer=off(20)).speed == ONE
+
+
+def test_first_disagreement_after_a_silence_is_weighed_anew():
+    rig = ReflexRig().run(SECOND, tachometer=SILENT, crossings=ONE).run(SECOND, tachometer=ONE)
+    rig.run(10, tachometer=SILENT).run(crossings=off(-12))
+    rig.run(tachometer=ONE)
+    assert rig.speed == ONE

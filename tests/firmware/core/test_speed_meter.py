@@ -151,3 +151,18 @@ def test_readings_that_turn_about_are_noisy_and_a_ramp_is_not():
 def test_noise_must_be_four_times_the_others(step, noisy):
     other = scattered(*[ONE, ONE + 105] * 40, period_us=1)
     assert scattered(*[ONE, ONE + step] * 40, period_us=1).is_noisier_than(other) == noisy
+
+
+def test_first_reading_is_no_change_of_speed():
+    sensor = Sensor()
+    sensor.edges(PERIOD_US)
+    sensor.edges(PERIOD_US + 1100)
+    assert not sensor.meter.is_noisier_than(Sensor().meter)
+
+
+def test_wild_readings_count_as_no_more_noise_than_twice_a_sudden_step():
+    wild, shaky = Sensor(), Sensor()
+    for sign in [1, -1] * 40:
+        wild.edges(PERIOD_US + 5000 * sign)
+        shaky.edges(PERIOD_US + 200 * sign)
+    assert not wild.meter.is_noisier_than(shaky.meter)

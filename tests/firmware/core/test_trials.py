@@ -193,3 +193,8 @@ def test_trial_keeps_the_off_time():
 @pytest.mark.parametrize("policy", ["timer", "none"])
 def test_other_policies_try_nothing(policy):
     assert GateRig(policy=policy).switch_off(STREET).skip(2 * HOURS_2).news() == []
+
+
+def test_appliance_that_is_free_to_start_is_not_tried_before_its_two_hours():
+    rig = GateRig().switch_on(*APPLIANCES).skip(HOURS_2).switch_off(FREEZER)
+    assert rig.skip(MINUTES_30).news() == []
