@@ -13,11 +13,22 @@ from ghatta_fw.sensing.gauge import Gauge
 from ghatta_hil.bench.run import run_case
 from ghatta_hil.bench.scenario_file import load_case, packaged_names
 from ghatta_hil.bench.targets import new_target
+from ghatta_hil.emulator import home
+from helpers import result
 
 
 @pytest.fixture(scope="module")
 def under_micropython(micropython):
     with new_target("micropython") as target:
+        yield target
+
+
+@pytest.fixture(scope="module")
+def in_single_precision():
+    build = home.home() / home.SINGLE_PRECISION
+    if not build.is_file():
+        pytest.skip("MICROPYTHON IN SINGLE PRECISION IS MISSING: run `make emulator STEPS=single`")
+    with new_target(f"micropython:{build}") as target:
         yield target
 
 
@@ -32,6 +43,17 @@ def test_scenario_passes_with_the_same_decisions_on_both(ghatta_bench, under_mic
     assert there.failures == []
     if not load_case(name).scenario.needs_pins:  # there a tick's time depends on the interpreter
         assert (there.decisions, there.events) == (here.decisions, here.events)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", packaged_names())
+def test_scenario_passes_in_single_precision(in_single_precision, name):
+    assert run_case(load_case(name), in_single_precision).failures == []
+
+
+def test_seed_of_a_scenario_can_be_replaced():
+    own, other = (result("hil", "run", "river-all-call", *more) for more in ([], ["--seed", 5]))
+    assert own["scenarios"][0]["decisions"] != other["scenarios"][0]["decisions"]
 
 
 def test_link_troubles_change_no_decision(tmp_path):
