@@ -9,7 +9,7 @@ EVENING := sabah --load-start 18:00 --duration 4h
 # The tests' libraries are compiled as they are first used, which installs them far sooner.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo compare emulator test test-long lint bench clean
+.PHONY: demo compare emulator test test-long core-coverage lint bench clean
 
 demo: $(VENV)/installed
 	$(BIN)/ghatta demo $(ARGS)
@@ -29,6 +29,11 @@ test: $(VENV)/installed-dev
 
 test-long: $(VENV)/installed-dev
 	$(PYTEST) -m long
+
+core-coverage: export COVERAGE_FILE := build/core.coverage
+core-coverage: $(VENV)/installed-dev
+	$(BIN)/coverage run --branch --source firmware/ghatta_fw/core -m pytest -q tests/firmware/core
+	$(BIN)/coverage report --show-missing --skip-covered --fail-under 100
 
 lint: $(VENV)/installed-dev $(VENV)/typings
 	$(BIN)/ruff check .
