@@ -5,9 +5,9 @@ So `ghatta flash` packs copies of them into one archive, which is mounted just f
 """
 
 import sys
-from io import BytesIO
 
 import vfs
+from uio import BytesIO  # `io` would first be sought on the flash
 
 _PLACE = "/archive"
 _FOLDER, _FILE = 0x4000, 0x8000
