@@ -8,7 +8,7 @@ from ..station.hardware import I2c
 
 _HZ = 100_000
 _HALF_CLOCK_US = 5
-_TIMEOUT_US = 1000  # the default of 50 ms would let a stuck bus block the tick
+_TIMEOUT_US = 4000  # outlasts a beat of the reflex; with the default, a stuck bus costs ticks
 _MOST_OWED_CLOCKS = 9  # a byte and its acknowledgement
 
 
