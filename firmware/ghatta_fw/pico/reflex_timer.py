@@ -67,12 +67,12 @@ class ReflexTimer:
         self._brake = Pin(wiring["brake_pin"], Pin.OUT, value=self._brake_low)
         rest = _FULL_DUTY * self._dump_low
         self._pwm = PWM(Pin(wiring["dump_pin"]), freq=wiring["dump_pwm_hz"], duty_u16=rest)
-        self._called_us = now_us()
         self._timer.init(
             period=TICK_US // 1000,
             callback=lambda _: self._interrupt(capture, report),
             hard=True,
         )
+        self._called_us = now_us()
         self._beat(capture, report)  # which notes where the counts stand
         self.numbers = numbers
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 FRAME_US = 20_000
+_TIMER_LEAD_US = 3000  # enough for the tick that follows
 FALLING, RISING = 4, 8
 _WRAP = (1 << 30) - 1
 _time: "Any" = time
@@ -71,6 +72,10 @@ class World:
             raise Wrong(f"in bench mode the firmware used {what}")
 
     def start_timer(self, period_us: int, callback: "Any") -> None:
+        # The twin takes the outputs only as a frame ends. A timer that fired early in each frame
+        # would seem to act a whole period late, so it is started near the end of one.
+        if callback:
+            self.wait((self._frame_end_us - _TIMER_LEAD_US - self.now_us) % FRAME_US)
         self._on_timer, self._period_us = callback, period_us
         self._timer_us = self.now_us + period_us
 
