@@ -22,7 +22,7 @@ from . import playback
 from .process import find_micropython
 
 _ENTRY = "playback:main"
-HEAP_BYTES = 250_000  # a Pico has 246 kB, but a 64-bit port's objects are up to twice as large
+HEAP_BYTES = 280_000  # a Pico has 246 kB, but a 64-bit port's objects are up to twice as large
 
 
 @dataclass(frozen=True)
