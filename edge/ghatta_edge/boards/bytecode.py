@@ -24,7 +24,7 @@ PLAIN = tuple(
     for module in ("dump", "mailbox", "reflex", "senses", "speed", "trip")
 )
 LINKED_PACKAGE = "ghatta_linked"
-QUICK_START, REFLEX_ARCHIVE = "ghatta_start", "reflex.archive"  # see `pico/quick_start.py`
+QUICK_START, REFLEX_ARCHIVE = "ghatta_start", "reflex.archive"  # see `pico/archive.py`
 
 
 def firmware_sources() -> dict[str, str]:
@@ -44,7 +44,7 @@ def compile_firmware(folder: Path) -> None:
     """The linked program, which `main.py` runs, and all the plain modules."""
     compile_linked(linked_firmware(), folder)
     compile_plain(sources := firmware_sources(), folder)
-    compile_plain({f"{QUICK_START}.py": sources["ghatta_fw/pico/quick_start.py"]}, folder)
+    compile_plain({f"{QUICK_START}.py": sources["ghatta_fw/pico/archive.py"]}, folder)
     linked = linked_firmware()
     names = (*PLAIN, *linked.modules_for(SPEED_UP), *linked.modules_for(START_REFLEX))
     modules = {f"{module.replace('.', '/')}.mpy" for module in names}
