@@ -68,7 +68,7 @@ def main() -> tuple:
 
 def load(sources, entry, monkeypatch, plain=()):
     linked = link(sources, [entry], "linked", plain)
-    texts = {f"linked.{unit.name}": unit.source for unit in linked.units}
+    texts = {f"linked.{unit.name}": unit.source for unit in linked.units} | linked.plain
 
     def load_unit(name, *rest):
         if name not in texts:
@@ -99,11 +99,9 @@ def test_plain_module_is_imported_as_it_is_and_only_its_constants_are_put_in(mon
         "def main():\n from kept import Box\n"
         " return SIZE, box.size(), Own().size(), type(box) is Box",
     }
-    monkeypatch.setitem(sys.modules, "kept", type(sys)("kept"))
-    exec(sources["kept.py"], vars(sys.modules["kept"]))
     main, text = load(sources, "one:main", monkeypatch, ["kept"])
     assert main() == (3, 3, 1, True)
-    assert "SIZE" not in text
+    assert "SIZE" not in text.replace(sources["kept.py"], "")
 
 
 EXPRESSIONS = st.recursive(
@@ -179,7 +177,7 @@ def test_every_attribute_is_taken_for_what_its_type_says(need, monkeypatch):
     monkeypatch.chdir(ROOT)
     owners, program = owners_by_mypy(), gather(firmware_sources())
     fold_constants(program)
-    leave_plain(program, PLAIN)
+    leave_plain(program, PLAIN, "linked")
     drop_unreached(program, ENTRIES)
     members, checked, wrong = Members(program), 0, []
     for symbol, statement in program.symbols.items():

@@ -42,11 +42,11 @@ def linked_firmware() -> Linked:
 
 def compile_firmware(folder: Path) -> None:
     """The linked program, which `main.py` runs, and all the plain modules."""
-    compile_linked(linked_firmware(), folder)
+    linked = linked_firmware()
+    compile_linked(linked, folder)
     compile_plain(sources := firmware_sources(), folder)
     compile_plain({f"{QUICK_START}.py": sources["ghatta_fw/pico/archive.py"]}, folder)
-    linked = linked_firmware()
-    names = (*PLAIN, *linked.modules_for(SPEED_UP), *linked.modules_for(START_REFLEX))
+    names = (*linked.plain, *linked.modules_for(SPEED_UP), *linked.modules_for(START_REFLEX))
     modules = {f"{module.replace('.', '/')}.mpy" for module in names}
     packages = {f"{parent}/__init__.mpy" for path in modules for parent in _packages(path)}
     with (folder / REFLEX_ARCHIVE).open("wb") as archive:
@@ -65,7 +65,10 @@ def compile_plain(sources: Mapping[str, str], folder: Path) -> None:
 
 def compile_linked(linked: Linked, folder: Path) -> None:
     files = [(f"{linked.package}/{unit.name}.py", unit.title, unit.source) for unit in linked.units]
-    _compile([*files, (f"{linked.package}/__init__.py", linked.package, "")], folder)
+    for module, source in linked.plain.items():
+        files.append((f"{module.replace('.', '/')}.py", f"{module.rpartition('.')[2]}.py", source))
+    packages = {parent for path, _, _ in files for parent in _packages(path)}
+    _compile([*files, *((f"{each}/__init__.py", linked.package, "") for each in packages)], folder)
 
 
 def _compile(files: Iterable[tuple[str, str, str]], folder: Path) -> None:

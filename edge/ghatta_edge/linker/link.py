@@ -8,7 +8,7 @@ from .constants import fold_constants
 from .inlining import inline_builtins
 from .names import gather
 from .objects import flatten_objects
-from .plain import leave_plain
+from .plain import home_in, leave_plain
 from .reach import drop_unreached
 from .units import Unit, into_units
 
@@ -17,6 +17,7 @@ from .units import Unit, into_units
 class Linked:
     package: str
     units: list[Unit]
+    plain: dict[str, str]  # the source of each module that was left as it is, by its new name
 
     def import_line(self, entry: str) -> str:
         home = next(unit for unit in self.units if entry in unit.symbols)
@@ -50,13 +51,15 @@ def link(
 ) -> Linked:
     """`entries` are functions such as `ghatta_fw.pico.app:run`, with the main one first.
 
-    The modules in `plain` are not rewritten, and must be there beside the linked program.
+    The modules in `plain` are copied into `package` as they are. They may import only each other,
+    by relative names.
     """
     program = gather(sources)
     fold_constants(program)
-    leave_plain(program, plain)
+    leave_plain(program, plain, package)
     drop_unreached(program, entries)
     flatten_objects(program)
     inline_builtins(program)
     names = {entry: entry.partition(":")[2] for entry in entries}
-    return Linked(package, into_units(program, names, package))
+    copies = {home_in(package, name): sources[f"{name.replace('.', '/')}.py"] for name in plain}
+    return Linked(package, into_units(program, names, package), copies)

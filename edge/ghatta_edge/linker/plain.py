@@ -6,13 +6,19 @@ from collections.abc import Collection
 from .names import Program, module_of
 
 
-def leave_plain(program: Program, modules: Collection[str]) -> None:
+def home_in(package: str, module: str) -> str:
+    """Its name inside the linked package, which takes the place of its own top package."""
+    return f"{package}.{module.split('.', 1)[-1]}"
+
+
+def leave_plain(program: Program, modules: Collection[str], package: str) -> None:
     """Their constants have been put in by now. All else of theirs counts as MicroPython's own."""
     aliases: dict[str, str] = {}
     for symbol in [each for each in program.symbols if module_of(each) in modules]:
         module, _, name = symbol.partition(":")
+        home = home_in(package, module)
         aliases[symbol] = alias = f"_plain{len(aliases)}"
-        program.outside[alias] = ast.ImportFrom(module, [ast.alias(name, alias)], 0)
+        program.outside[alias] = ast.ImportFrom(home, [ast.alias(name, alias)], 0)
         del program.symbols[symbol]
     for statement in program.symbols.values():
         _Redirector(aliases).visit(statement)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ghatta_edge.boards.bytecode import PLAIN, compile_linked, compile_plain, firmware_sources
+from ghatta_edge.boards.bytecode import PLAIN, compile_linked, firmware_sources
 from ghatta_edge.linker.link import link
 from ghatta_fw.board import Inputs
 from ghatta_fw.controller import Controller
@@ -73,7 +73,6 @@ def compare(
         (folder / "settings.json").write_text(json.dumps(loop.settings))
         sources = firmware_sources() | {"playback.py": Path(playback.__file__).read_text("utf-8")}
         linked = link(sources, [_ENTRY], "linked", PLAIN)
-        compile_plain({name: text for name, text in sources.items() if "/core/" in name}, folder)
         compile_linked(linked, folder)
         program = f"{linked.import_line(_ENTRY)}; main('settings.json', 'inputs')"
         with (folder / "inputs").open("wb") as rows:
