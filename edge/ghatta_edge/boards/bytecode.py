@@ -1,8 +1,9 @@
 """The firmware as bytecode, which suits an RP2040, an RP2350 and the Unix port alike."""
 
+import ast
 import subprocess
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path, PurePosixPath
@@ -12,6 +13,7 @@ import mpy_cross
 import ghatta_fw
 
 from ..linker.link import Linked, link
+from ..linker.reach import reached
 
 RUN = "ghatta_fw.pico.app:run"
 REST_EXPANDERS = "ghatta_fw.pico.i2c:rest_expanders"
@@ -24,7 +26,13 @@ PLAIN = tuple(
     for module in ("dump", "mailbox", "reflex", "senses", "speed", "trip")
 )
 LINKED_PACKAGE = "ghatta_linked"
-QUICK_START, REFLEX_ARCHIVE = "ghatta_start", "reflex.archive"  # see `pico/archive.py`
+ARCHIVE_READER, REFLEX_ARCHIVE = "ghatta_archive", "reflex.archive"  # see `pico/archive.py`
+_LIBRARY_ARCHIVE = "modules.archive"
+_LIBRARY = f"""\
+import {ARCHIVE_READER}
+__path__ = {ARCHIVE_READER}.mount_library(__path__ + "/{_LIBRARY_ARCHIVE}")
+"""
+_WITH_LINES, _WITHOUT_LINES = "-O1", "-O3"  # line numbers stay on the heap
 
 
 def firmware_sources() -> dict[str, str]:
@@ -40,52 +48,96 @@ def linked_firmware() -> Linked:
     return link(firmware_sources(), ENTRIES, LINKED_PACKAGE, PLAIN)
 
 
-def compile_firmware(folder: Path) -> None:
-    """The linked program, which `main.py` runs, and all the plain modules."""
-    linked = linked_firmware()
-    compile_linked(linked, folder)
-    compile_plain(sources := firmware_sources(), folder)
-    compile_plain({f"{QUICK_START}.py": sources["ghatta_fw/pico/archive.py"]}, folder)
-    names = (*linked.plain, *linked.modules_for(SPEED_UP), *linked.modules_for(START_REFLEX))
-    modules = {f"{module.replace('.', '/')}.mpy" for module in names}
-    packages = {f"{parent}/__init__.mpy" for path in modules for parent in _packages(path)}
-    with (folder / REFLEX_ARCHIVE).open("wb") as archive:
-        for path in sorted(modules | packages):
-            code = (folder / path).read_bytes()
-            archive.write(f"/{path} {len(code)}\n".encode() + code)
+@cache
+def _plain_firmware() -> dict[str, bytes]:
+    return _plain_code(firmware_sources())
 
 
-def _packages(path: str) -> Sequence[PurePosixPath]:
-    return PurePosixPath(path).parents[:-1]
+def compile_firmware(folder: Path, linked: bool = True) -> None:
+    """Beside the `linked` program, the plain modules go into an archive, for users' programs."""
+    sources, plain = firmware_sources(), _plain_firmware()
+    compile_plain({f"{ARCHIVE_READER}.py": sources["ghatta_fw/pico/archive.py"]}, folder)
+    if linked:
+        program = linked_firmware()
+        code = _linked_code(program)
+        first = {*program.plain, *program.modules_for(SPEED_UP), *program.modules_for(START_REFLEX)}
+        compile_plain({"ghatta_fw/__init__.py": _LIBRARY}, folder)
+        (folder / "ghatta_fw" / _LIBRARY_ARCHIVE).write_bytes(_archive(plain))
+    else:
+        code = plain
+        entries = [entry.partition(":")[0] for entry in (SPEED_UP, START_REFLEX)]
+        first = reached(entries, {_module(path): _imports(path, sources) for path in sources})
+    _write(code, folder)
+    first |= {_module(path) for path in code if any(_holds(path, name) for name in first)}
+    reflex = {path: data for path, data in code.items() if _module(path) in first}
+    (folder / REFLEX_ARCHIVE).write_bytes(_archive(reflex))
+
+
+def _module(path: str) -> str:
+    return path.rpartition(".")[0].removesuffix("/__init__").replace("/", ".")
+
+
+def _holds(path: str, module: str) -> bool:
+    """Whether this file is the `__init__` of one of its packages."""
+    return module.startswith(f"{_module(path)}.")
+
+
+def _imports(path: str, sources: Mapping[str, str]) -> list[str]:
+    """The modules of ours that this one loads at its top, and some names that are no modules."""
+    found = []
+    for node in ast.parse(sources[path]).body:
+        if isinstance(node, ast.ImportFrom) and node.level:
+            origin = ".".join([*path.split("/")[: -node.level], *filter(None, [node.module])])
+            found += [origin, *(f"{origin}.{alias.name}" for alias in node.names)]
+    return found
+
+
+def _archive(code: Mapping[str, bytes]) -> bytes:
+    head = " ".join(f"/{path} {len(data)}" for path, data in code.items())
+    return f"{head}\n".encode() + b"".join(code.values())
 
 
 def compile_plain(sources: Mapping[str, str], folder: Path) -> None:
-    _compile([(name, name, text) for name, text in sources.items()], folder)
+    _write(_plain_code(sources), folder)
 
 
 def compile_linked(linked: Linked, folder: Path) -> None:
+    _write(_linked_code(linked), folder)
+
+
+def _plain_code(sources: Mapping[str, str]) -> dict[str, bytes]:
+    return _compile([(path, path, text) for path, text in sources.items()], _WITH_LINES)
+
+
+def _linked_code(linked: Linked) -> dict[str, bytes]:
     files = [(f"{linked.package}/{unit.name}.py", unit.title, unit.source) for unit in linked.units]
     for module, source in linked.plain.items():
         files.append((f"{module.replace('.', '/')}.py", f"{module.rpartition('.')[2]}.py", source))
-    packages = {parent for path, _, _ in files for parent in _packages(path)}
-    _compile([*files, *((f"{each}/__init__.py", linked.package, "") for each in packages)], folder)
+    packages = {parent for path, _, _ in files for parent in PurePosixPath(path).parents[:-1]}
+    files += [(f"{package}/__init__.py", linked.package, "") for package in sorted(packages)]
+    return _compile(files, _WITHOUT_LINES)
 
 
-def _compile(files: Iterable[tuple[str, str, str]], folder: Path) -> None:
+def _compile(files: Iterable[tuple[str, str, str]], level: str) -> dict[str, bytes]:
     """Each has its path, the name that tracebacks give it, and its text."""
 
-    def compile_one(file: tuple[str, str, str]) -> None:
-        name, title, text = file
-        target = (folder / name).with_suffix(".mpy")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        source = Path(scratch) / name.replace("/", ".")
+    def compile_one(file: tuple[str, str, str]) -> tuple[str, bytes]:
+        path, title, text = file
+        source = Path(scratch) / path.replace("/", ".")
         source.write_text(text, "utf-8")
-        # At the third level it leaves out line numbers, which no report of a board carries.
-        arguments = ("-O3", "-s", title, "-o", str(target), str(source))
+        target = source.with_suffix(".mpy")
+        arguments = (level, "-s", title, "-o", str(target), str(source))
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
         problem = process.communicate()[1]
         if process.returncode:
-            raise RuntimeError(f"mpy-cross failed on {name}: {problem.decode()}")
+            raise RuntimeError(f"mpy-cross failed on {path}: {problem.decode()}")
+        return f"{path.removesuffix('.py')}.mpy", target.read_bytes()
 
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(4) as pool:
-        list(pool.map(compile_one, files))
+        return dict(pool.map(compile_one, files))
+
+
+def _write(code: Mapping[str, bytes], folder: Path) -> None:
+    for path, data in code.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_bytes(data)

@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from enum import StrEnum
 from importlib import metadata
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from ghatta_sim.errors import InputError
 from ..settings.board import board_settings
 from ..site import Site
 from .bytecode import (
-    QUICK_START,
+    ARCHIVE_READER,
     REFLEX_ARCHIVE,
     REST_EXPANDERS,
     RUN,
@@ -28,10 +29,12 @@ from .wiring_settings import WiringPlan
 __all__ = [
     "REFLEX_FILE",
     "SETTINGS_FILE",
+    "Chip",
     "checksum",
     "compile_firmware",
     "settings_file",
     "site_files",
+    "write_image",
     "write_site_files",
 ]
 
@@ -48,10 +51,10 @@ sys.path[:] = usual_path
 for pin, level in {rest_levels!r}:
     Pin(pin, Pin.OUT, value=level)
 """
-_QUICK_START = f"""
-import {QUICK_START}
+_START_REFLEX = f"""
+import {ARCHIVE_READER}
 
-{QUICK_START}.mount({REFLEX_ARCHIVE!r})
+{ARCHIVE_READER}.mount_reflex({REFLEX_ARCHIVE!r})
 try:
     {{speed_up_line}}
 
@@ -61,15 +64,8 @@ try:
     start_reflex({{id!r}}, {{bench_pin}})
 finally:
     sys.path[:] = usual_path
-    {QUICK_START}.unmount()
-    del sys.modules[{QUICK_START!r}], {QUICK_START}
-"""
-_PLAIN_START = """
-{speed_up_line}
-{import_line}
-
-speed_up()
-start_reflex({id!r}, {bench_pin})
+    {ARCHIVE_READER}.unmount_reflex()
+    del sys.modules[{ARCHIVE_READER!r}], {ARCHIVE_READER}
 """
 _REST_EXPANDERS = """
 {import_line}
@@ -87,6 +83,13 @@ micropython.alloc_emergency_exception_buf(100)
 
 run({flashed!r})
 """
+
+
+class Chip(StrEnum):
+    """A Pico's heap holds only the linked program. A Pico 2 runs the plain modules."""
+
+    RP2040 = "rp2040"
+    RP2350 = "rp2350"
 
 
 def settings_file(site: Site, policy: str = "reserve") -> bytes:
@@ -116,7 +119,7 @@ def _import_line(entry: str, linked: bool) -> str:
 
 def _boot_text(plan: WiringPlan, bench_pin: int, linked: bool) -> str:
     text, relays = _BOOT.format(rest_levels=plan.rest_levels()), plan.settings["relays"]
-    text += (_QUICK_START if linked else _PLAIN_START).format(
+    text += _START_REFLEX.format(
         speed_up_line=_import_line(SPEED_UP, linked),
         import_line=_import_line(START_REFLEX, linked),
         id=plan.settings["id"],
@@ -154,3 +157,9 @@ def site_files(site: Site, linked: bool = True) -> dict[str, bytes]:
 def write_site_files(site: Site, folder: Path, linked: bool = True) -> None:
     for name, data in site_files(site, linked).items():
         (folder / name).write_bytes(data)
+
+
+def write_image(site: Site, folder: Path, chip: Chip) -> None:
+    linked = chip == Chip.RP2040
+    compile_firmware(folder, linked)
+    write_site_files(site, folder, linked)

@@ -1,7 +1,7 @@
-"""Loads the reflex quickly. On a board it is `ghatta_start.mpy`, beside `boot.py`.
+"""Imports modules from an archive. On a board it is `ghatta_archive.mpy`, beside `boot.py`.
 
 To find a file on the flash takes about 10 ms, which is too long for each of the reflex's modules.
-So `ghatta flash` packs copies of them into one archive, which is mounted just for their import.
+And each file takes a block of 4 kB, which is too much for each of the plain modules.
 """
 
 import sys
@@ -9,46 +9,57 @@ import sys
 import vfs
 from uio import BytesIO  # `io` would first be sought on the flash
 
-_PLACE = "/archive"
+_REFLEX, _LIBRARY = "/archive", "/ghatta_library"
 _FOLDER, _FILE = 0x4000, 0x8000
 _ENOENT = 2
 
 
 class _Archive:
-    """A file system in memory. In its file, a line with a path and a size precedes each content."""
+    """A file system. Its file has one line of paths and sizes, and then the contents in turn."""
 
     def __init__(self, path: str) -> None:
-        self._files: dict[str, bytes] = {}
-        with open(path, "rb") as file:
-            while line := file.readline():
-                name, size = line.decode().split()
-                self._files[name] = file.read(int(size))
+        self._file = open(path, "rb")  # noqa: SIM115
+        head = self._file.readline()
+        words, offset = head.decode().split(), len(head)
+        self._places: dict[str, tuple[int, int]] = {}
+        for index in range(0, len(words), 2):
+            size = int(words[index + 1])
+            self._places[words[index]] = offset, size
+            offset += size
 
     def mount(self, read_only: bool, make: bool) -> None:
         pass
 
     def umount(self) -> None:
-        self._files.clear()
+        self._file.close()
 
     def stat(self, path: str) -> tuple[int, ...]:
-        if path in self._files:
+        if path in self._places:
             return _FILE, 0, 0, 0, 0, 0, 0, 0, 0, 0
-        if path + "/__init__.mpy" in self._files:
+        if path + "/__init__.mpy" in self._places:
             return _FOLDER, 0, 0, 0, 0, 0, 0, 0, 0, 0
         raise OSError(_ENOENT)
 
     def open(self, path: str, mode: str) -> object:
-        return BytesIO(self._files[path])
+        offset, size = self._places[path]
+        self._file.seek(offset)
+        return BytesIO(self._file.read(size))
 
 
-def mount(archive: str) -> None:
-    """Until `unmount`, the firmware is imported from there, and nothing is sought on the flash."""
-    vfs.mount(_Archive(archive), _PLACE)
-    sys.path[:] = [".frozen", _PLACE]
+def mount_reflex(archive: str) -> None:
+    """Until it is unmounted, all is imported from there, and nothing is sought on the flash."""
+    vfs.mount(_Archive(archive), _REFLEX)
+    sys.path[:] = [".frozen", _REFLEX]
 
 
-def unmount() -> None:
-    vfs.umount(_PLACE)
+def unmount_reflex() -> None:
+    vfs.umount(_REFLEX)
     for name, module in sys.modules.items():
         if hasattr(module, "__path__"):  # the rest of each package is on the flash
             module.__path__ = name.replace(".", "/")  # type: ignore[assignment]
+
+
+def mount_library(archive: str) -> str:
+    """Returns the `__path__` of the package `ghatta_fw` in it."""
+    vfs.mount(_Archive(archive), _LIBRARY)
+    return _LIBRARY + "/ghatta_fw"

@@ -26,5 +26,7 @@ def stand_in() -> None:
     vars(gc).update(threshold=lambda _: None, collect=lambda: None)
     vars(gc).update(mem_alloc=lambda: 0, mem_free=lambda: 100_000)
     vars(sys.implementation).update(_machine="CPython")
+    reader: Any = SimpleNamespace(mount_reflex=lambda _: None, unmount_reflex=lambda: None)
+    sys.modules["ghatta_archive"] = reader  # the sources are imported instead
     vars(select).update(poll=_Poll)
     sys.stdin, sys.stdout = _unbuffered(0, "rb"), _unbuffered(1, "wb")
