@@ -11,9 +11,13 @@ import pytest
 from ghatta_edge.boards import image
 from ghatta_edge.boards.wiring_settings import WiringPlan
 from ghatta_edge.site.file import load_site
+from ghatta_hil.bench.harness import world
+from ghatta_hil.micropython import process
 from ghatta_hil.micropython.process import PicoProcess
+from ghatta_hil.micropython.virtual_time import SimulatedPico
 from ghatta_sim.errors import InputError
 from helpers import ghatta, result
+from pico_rig import HostedRig
 
 
 def files(folder):
@@ -63,6 +67,29 @@ def test_running_firmware_waits_for_the_installer_and_carries_on_if_none_comes(p
     rig.run(21)
     assert rig.client.hello()["boot_id"] != first["boot_id"]
     assert 0 < rig.client.status()["tick"] < 300
+
+
+def test_pico_2_gets_the_plain_modules_and_runs_them(micropython, monkeypatch, tmp_path):
+    monkeypatch.setattr(process, "HEAP_BYTES", 2 * process.HEAP_BYTES)
+    result("flash", "steff", "--dry-run", flash := tmp_path / "flash", "--chip", "rp2350")
+    assert not (flash / "ghatta_linked").exists()
+    site = load_site("steff")
+    rig = HostedRig(site, SimulatedPico(flash, tmp_path, world(site)))
+    try:
+        rig.run(3)
+        assert rig.client.status()["speed_rpm"] > 1
+        assert rig.alarms() == []
+    finally:
+        rig.board.close()
+
+
+def test_users_program_imports_the_plain_modules_beside_the_linked_ones(micropython, firmware):
+    program = "from ghatta_fw.link import frames; print(frames.VERSION); frames.encode(0, 0, 0)"
+    done = subprocess.run(
+        [micropython, "-c", program], cwd=firmware, capture_output=True, text=True
+    )
+    assert done.stdout.startswith("1\n")
+    assert re.search(r'"ghatta_fw/link/frames.py", line \d\d, in encode', done.stdout + done.stderr)
 
 
 def test_dry_run_spares_a_folder_of_other_files(tmp_path):

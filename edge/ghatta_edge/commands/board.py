@@ -1,7 +1,6 @@
 """The commands that talk to a board: `flash` and `status`."""
 
 import shutil
-import tempfile
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +10,7 @@ from ghatta_sim.errors import InputError
 
 from ..boards import image
 from ..boards.bytecode import LINKED_PACKAGE
+from ..boards.image import Chip
 from ..boards.install import confirm, install
 from ..boards.relay_map import relay_channels
 from ..boards.wiring_settings import WiringPlan
@@ -40,6 +40,9 @@ def flash(
     ] = False,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    chip: Annotated[
+        Chip, typer.Option(help="For --dry-run. A board that is flashed is asked.")
+    ] = Chip.RP2040,
 ) -> None:
     """Put the firmware and a site's settings on a Pico. Control stops meanwhile."""
     checked = load_site(site, overrides or ())
@@ -51,7 +54,7 @@ def flash(
         "relay_channels": relay_channels(checked),
     }
     if dry_run:
-        _write_image(checked, dry_run)
+        _write_image(checked, dry_run, chip)
         done = f"Wrote the board's files to {dry_run}."
     else:
         finder = PortFinder(port or checked.board.port)
@@ -69,15 +72,14 @@ def flash(
     typer.echo(done)
 
 
-def _write_image(site: Site, folder: Path) -> None:
+def _write_image(site: Site, folder: Path, chip: Chip) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if any(folder.iterdir()) and not (folder / "ghatta_fw/controller.mpy").exists():
+        if any(folder.iterdir()) and not (folder / "ghatta_fw/__init__.mpy").exists():
             raise InputError(f"--dry-run {folder}: holds other files; name an empty folder")
         for package in ("ghatta_fw", LINKED_PACKAGE):
             shutil.rmtree(folder / package, ignore_errors=True)
-        image.compile_firmware(folder)
-        image.write_site_files(site, folder)
+        image.write_image(site, folder, chip)
     except OSError as error:
         raise InputError(f"--dry-run {folder}: cannot be written: {error.strerror}") from None
 
@@ -85,9 +87,7 @@ def _write_image(site: Site, folder: Path) -> None:
 def _flash(site: Site, settings: bytes, finder: PortFinder, settings_only: bool) -> dict[str, Any]:
     finder.wait(0)
     if not settings_only:
-        with tempfile.TemporaryDirectory() as folder:
-            _write_image(site, Path(folder) / "image")
-            install(Path(folder) / "image", finder)
+        install(site, finder)
     with Client(finder.open, patience_s=30.0) as client:
         if settings_only:
             if client.hello()["bench"]:
