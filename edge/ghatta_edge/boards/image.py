@@ -126,9 +126,10 @@ def _boot_text(plan: WiringPlan, bench_pin: int, linked: bool) -> str:
         bench_pin=bench_pin,
     )
     if chip := EXPANDERS.get(relays["kind"]):
+        levels = (b"\xff" if relays["active_low"] else b"\x00") * (chip.width // 8)
         text += _REST_EXPANDERS.format(
             **relays,
-            at_rest=chip.at_rest(relays["active_low"]),
+            at_rest=chip.latches + levels,
             import_line=_import_line(REST_EXPANDERS, linked),
         )
     return text

@@ -22,14 +22,14 @@ class Outlook:
         """Refreshes one knot. Call it three times a second, but not during an inrush."""
         knot = self._knot
         self._knot = (knot + 1) % len(_KNOTS)
-        self.now[knot] = spare_w = self._reserve.spare_for(_KNOTS[knot] * TICK_S)
+        self.now[knot] = now_w = self._reserve.spare_for(_KNOTS[knot] * TICK_S)
         lull_w, gust_w = self.lull[knot], self.gust[knot]
         if self._updates < _FIRST_UPDATES:
             self._updates += 1
-            self.lull[knot], self.gust[knot] = 0.8 * spare_w, spare_w
+            self.lull[knot], self.gust[knot] = 0.8 * now_w, now_w
             return
-        self.lull[knot] += (_LULL_FALL if spare_w < lull_w else _LULL_RISE) * (spare_w - lull_w)
-        self.gust[knot] += (_GUST_RISE if spare_w > gust_w else _GUST_FADE) * (spare_w - gust_w)
+        self.lull[knot] += (_LULL_FALL if now_w < lull_w else _LULL_RISE) * (now_w - lull_w)
+        self.gust[knot] += (_GUST_RISE if now_w > gust_w else _GUST_FADE) * (now_w - gust_w)
 
 
 def spare_w(figures: list[float], ticks: int) -> float:

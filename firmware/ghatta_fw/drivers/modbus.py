@@ -1,7 +1,6 @@
 """A Modbus RTU master that never waits: it asks in one tick, and listens in the following ones."""
 
 import struct
-from array import array
 
 from ..board import TICK_US
 from ..station.hardware import Line
@@ -10,20 +9,13 @@ READ_COILS, READ_HOLDING, READ_INPUTS, WRITE_COIL, WRITE_COILS = 1, 3, 4, 5, 15
 _LONGEST_HELD = 96
 
 
-def _table_entry(value: int) -> int:
-    for _ in range(8):
-        value = value >> 1 ^ (0xA001 if value & 1 else 0)
-    return value
-
-
-_TABLE = array("H", [_table_entry(byte) for byte in range(256)])
-
-
 def crc16(data: bytes) -> int:
     """Zero over a whole frame with its checksum."""
     crc = 0xFFFF
     for byte in data:
-        crc = crc >> 8 ^ _TABLE[(crc ^ byte) & 0xFF]
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ (0xA001 if crc & 1 else 0)
     return crc
 
 

@@ -114,11 +114,6 @@ class _Expander(Module):
         self.lost, self._ticks = True, _CHECK_TICKS - 2
         return False
 
-    @classmethod
-    def at_rest(cls, level: int) -> bytes:
-        """The one message that sets all its outputs to `level`."""
-        return cls.latches + (b"\xff" if level else b"\x00") * (cls.width >> 3)
-
     def _write(self, first_time: bool) -> None:
         raise NotImplementedError
 

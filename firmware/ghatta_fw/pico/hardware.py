@@ -70,7 +70,7 @@ class PicoHardware(Hardware):
 
     def pwm(self, pin: int, hertz: int, permille: int) -> "Callable[[int], object]":
         duty_u16 = PWM(Pin(pin), freq=hertz, duty_u16=permille * 65535 // 1000).duty_u16
-        return lambda permille: duty_u16(permille * 65535 // 1000)
+        return lambda duty: duty_u16(duty * 65535 // 1000)
 
     def analog(self, channel: int) -> "Callable[[], int]":
         return lambda: timer.sample(channel)
