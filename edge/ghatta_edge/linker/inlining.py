@@ -21,7 +21,7 @@ class _Inliner(ast.NodeTransformer):
         """An assignment in one of these would not be the function's own."""
         return node
 
-    visit_ListComp = visit_DictComp = visit_GeneratorExp = visit_Lambda = _leave
+    visit_ListComp = visit_SetComp = visit_DictComp = visit_GeneratorExp = visit_Lambda = _leave
 
     def _operand(self, node: ast.expr) -> tuple[ast.expr, ast.expr]:
         """For its first use, and for any later one."""
@@ -47,10 +47,10 @@ class _Inliner(ast.NodeTransformer):
             result = ast.IfExp(beaten, right_again, left_again)
         elif form == ("abs", 1):
             value, again = self._operand(node.args[0])
-            negative = ast.Compare(value, [ast.Lt()], [ast.Constant(0)])
-            result = ast.IfExp(negative, ast.UnaryOp(ast.USub(), again), deepcopy(again))
-        elif form == ("float", 1) and isinstance(node.args[0], ast.BinOp):
-            result = self.visit(node.args[0])  # it only tells mypy what the figures give
+            positive = ast.Compare(value, [ast.Gt()], [ast.Constant(0)])
+            # Written so that -0.0 gives 0.0, and True gives 1.
+            negated = ast.BinOp(ast.Constant(0), ast.Sub(), deepcopy(again))
+            result = ast.IfExp(positive, ast.UnaryOp(ast.UAdd(), again), negated)
         else:
             result = self.generic_visit(node)
         self._held = held

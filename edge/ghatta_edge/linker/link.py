@@ -4,12 +4,14 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from .constants import fold_constants
+from .classes import Classes
+from .constants import check_globals, fold_constants
+from .flow import Flow
 from .inlining import inline_builtins
+from .members import Members
 from .names import gather
 from .objects import flatten_objects
 from .plain import home_in, leave_plain
-from .reach import drop_unreached
 from .units import Unit, into_units
 
 
@@ -54,11 +56,13 @@ def link(
     The modules in `plain` are copied into `package` as they are. They may import only each other,
     by relative names.
     """
-    program = gather(sources)
+    program = gather(sources, [entry.partition(":")[0] for entry in entries])
     fold_constants(program)
     leave_plain(program, plain, package)
-    drop_unreached(program, entries)
-    flatten_objects(program)
+    classes = Classes(program)
+    flow = Flow(program, classes, entries)
+    check_globals(program, flow.reached)
+    flatten_objects(program, Members(classes, flow), flow)
     inline_builtins(program)
     names = {entry: entry.partition(":")[2] for entry in entries}
     copies = {home_in(package, name): sources[f"{name.replace('.', '/')}.py"] for name in plain}

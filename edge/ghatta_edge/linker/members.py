@@ -1,168 +1,70 @@
-"""Gives each field and method a number, and tells which attributes are the firmware's own.
+"""Gives each field and method a number.
 
-A name has the same number in every class that has it, so no types need be known. Only a name
-that MicroPython's own objects have too, such as `write`, needs a look at where its object came
-from. A test holds every such choice against the types that mypy finds.
+A name has one number within a family of classes. It has the same in all families only if some
+expression can take it from more than one.
 """
 
 import ast
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
 
-from .errors import Unlinkable
-from .names import Program, bound_names
+from .classes import Classes
+from .flow import Flow
 
 FIRST_FIELD = 2  # after an object's methods and its identity
-_BUILT_BY_PYTHON = (ast.List, ast.ListComp, ast.Dict, ast.DictComp, ast.Constant)
-_PYTHON_MAKERS = {"open", "bytes", "bytearray", "memoryview", "list", "dict", "sorted"}
-
-
-@dataclass
-class Shape:
-    """A class, with all that it inherits."""
-
-    symbol: str
-    base: "Shape | None"
-    fields: set[str] = field(default_factory=set)
-    methods: set[str] = field(default_factory=set)
-    outside_fields: set[str] = field(default_factory=set)  # which hold MicroPython's objects
-
-    @property
-    def family(self) -> str:
-        return self.base.family if self.base else self.symbol
-
-
-def is_self(node: ast.AST) -> bool:
-    return isinstance(node, ast.Name) and node.id == "self"
-
-
-def is_super(node: ast.AST) -> bool:
-    return (
-        isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id == "super"
-    )
-
-
-def _is_none(node: ast.AST) -> bool:
-    return isinstance(node, ast.Constant) and node.value is None
-
-
-def _assignments(scope: ast.AST) -> Iterator[tuple[ast.expr, ast.expr]]:
-    for node in ast.walk(scope):
-        if isinstance(node, ast.withitem) and node.optional_vars:
-            yield node.optional_vars, node.context_expr
-        for target in node.targets if isinstance(node, ast.Assign) else ():
-            assert isinstance(node, ast.Assign)
-            if isinstance(target, ast.Tuple) and isinstance(node.value, ast.Tuple):
-                yield from zip(target.elts, node.value.elts, strict=True)
-            else:
-                yield target, node.value
 
 
 class Members:
-    def __init__(self, program: Program) -> None:
-        self.shapes: dict[str, Shape] = {}
-        self.rows = {  # the fields of each named tuple
-            symbol: ast.literal_eval(node.value.args[1]).split()
-            for symbol, node in program.symbols.items()
-            if isinstance(node, ast.Assign)
-            and isinstance(node.value, ast.Call)
-            and ast.unparse(node.value.func) == "namedtuple"
+    """`fields` and `methods` are by class. A method that nothing calls is not among them."""
+
+    def __init__(self, classes: Classes, flow: Flow) -> None:
+        self.classes, self._owners = classes, flow.owners
+        self.fields = {symbol: set(names) for symbol, names in classes.defaults.items()}
+        self.methods = {
+            symbol: {name for name, method in methods.items() if method in flow.reached}
+            for symbol, methods in classes.methods.items()
         }
-        self._outside = set(program.outside) | _PYTHON_MAKERS
-        for symbol, node in program.symbols.items():
-            if isinstance(node, ast.ClassDef):
-                self.shapes[symbol] = self._shape(symbol, node)
-        shapes = self.shapes.values()
-        self._all_fields = set().union(*self.rows.values(), *(shape.fields for shape in shapes))
-        self._all_methods = set[str]().union(*(shape.methods for shape in shapes))
-        nodes = (node for statement in program.symbols.values() for node in ast.walk(statement))
-        self._shared = {"__init__"} | {
-            node.attr
-            for node in nodes
-            if isinstance(node, ast.Attribute) and not (is_self(node.value) or is_super(node.value))
-        }
-        fields = [[self._key(shape, name) for name in sorted(shape.fields)] for shape in shapes]
-        methods = [[self._key(shape, name) for name in sorted(shape.methods)] for shape in shapes]
-        self._fields = _number([*self.rows.values(), *fields], FIRST_FIELD)
-        self._methods = _number(methods, 1, {"__init__": 0})
+        self._shared = {"__init__"}
+        for node, symbols in flow.owners.items():
+            if len(set(map(classes.family, symbols))) > 1:
+                self._shared.add(node.attr)
+            for symbol in symbols if isinstance(node.ctx, ast.Store) else ():
+                self.fields[symbol].add(node.attr)
+        for node in flow.owners:
+            if cause := self._fault(node, node in flow.called):
+                raise flow.refusal(node, cause)
+        self._field_numbers = _number(self._keys(self.fields), FIRST_FIELD)
+        self._method_numbers = _number(self._keys(self.methods), 1, {"__init__": 0})
 
-    def _shape(self, symbol: str, node: ast.ClassDef) -> Shape:
-        bases = [self.shapes.get(ast.unparse(base)) for base in node.bases]
-        methods = [member for member in node.body if isinstance(member, ast.FunctionDef)]
-        special = [
-            m for m in methods if m.decorator_list or m.name.replace("__init__", "")[:2] == "__"
-        ]
-        if len(bases) > 1 or None in bases or node.decorator_list or special:
-            raise Unlinkable(
-                symbol, node, "a class has plain methods, and at most one base of ours"
-            )
-        base = bases[0] if bases else None
-        shape = Shape(symbol, base)
-        if base:
-            shape.fields, shape.methods = set(base.fields), set(base.methods)
-            shape.outside_fields = set(base.outside_fields)
-        shape.methods |= {method.name for method in methods}
-        for member in node.body:
-            if isinstance(member, ast.Assign):
-                shape.fields |= {ast.unparse(target) for target in member.targets}
-        for inner in ast.walk(node):
-            stored = isinstance(inner, ast.Attribute) and isinstance(inner.ctx, ast.Store)
-            if stored and isinstance(inner, ast.Attribute) and is_self(inner.value):
-                shape.fields.add(inner.attr)
-        for method in methods:
-            outside = self.outside_names(method, shape)
-            for target, value in _assignments(method):
-                is_field = isinstance(target, ast.Attribute) and is_self(target.value)
-                # None says nothing of what will be put there.
-                if is_field and not _is_none(value) and self._is_outside(value, shape, outside):
-                    shape.outside_fields.add(ast.unparse(target).removeprefix("self."))
-        return shape
+    def _fault(self, node: ast.Attribute, called: bool) -> str:
+        name, symbols = node.attr, self._owners[node]
+        is_field = any(name in self.fields[symbol] for symbol in symbols)
+        is_method = any(name in self.classes.methods[symbol] for symbol in symbols)
+        if is_field and is_method:
+            return f"{name} may be a field here, or a method"
+        if is_method and not called:
+            return f"call {name}, or wrap it in a lambda"
+        return "" if is_field or is_method else f"nothing sets {name}"
 
-    def _key(self, shape: Shape | None, name: str) -> str:
-        """What is only ever named through `self` is numbered within its family of classes."""
-        return name if shape is None or name in self._shared else f"{shape.family}.{name}"
+    def _key(self, symbol: str, name: str) -> str:
+        return name if name in self._shared else f"{self.classes.family(symbol)}.{name}"
 
-    def field_number(self, shape: Shape | None, name: str) -> int:
-        return self._fields[self._key(shape, name)]
+    def _keys(self, names: dict[str, set[str]]) -> list[list[str]]:
+        return [[self._key(symbol, name) for name in sorted(names[symbol])] for symbol in names]
 
-    def method_number(self, shape: Shape | None, name: str) -> int:
-        return self._methods[self._key(shape, name)]
+    def field_number(self, symbol: str, name: str) -> int:
+        return self._field_numbers[self._key(symbol, name)]
 
-    def outside_names(self, function: ast.AST, shape: Shape | None) -> set[str]:
-        names = self._outside - bound_names(function)
-        for target, value in _assignments(function):
-            unset = _is_none(value)
-            if isinstance(target, ast.Name) and not unset and self._is_outside(value, shape, names):
-                names.add(target.id)
-        return names
+    def method_number(self, symbol: str, name: str) -> int:
+        return self._method_numbers[self._key(symbol, name)]
 
-    def _is_outside(self, node: ast.expr, shape: Shape | None, names: set[str]) -> bool:
-        """Whether this gives one of MicroPython's own objects, as far as can be seen."""
-        if isinstance(node, ast.Name):
-            return node.id in names
-        if isinstance(node, ast.Attribute) and is_self(node.value):
-            return shape is not None and node.attr in shape.outside_fields
-        if isinstance(node, ast.Attribute):
-            return self._is_outside(node.value, shape, names)
-        if isinstance(node, ast.Call):  # but what a list or a dictionary gives may be ours
-            return self._is_outside(node.func, None, names & self._outside)
-        return isinstance(node, _BUILT_BY_PYTHON)
+    def field_at(self, node: ast.Attribute) -> int | None:
+        """Its number, if it is a field of ours."""
+        owners = [each for each in self._owners.get(node, ()) if node.attr in self.fields[each]]
+        return self.field_number(owners[0], node.attr) if owners else None
 
-    def kind(
-        self, node: ast.Attribute, called: bool, shape: Shape | None, outside: set[str]
-    ) -> str:
-        """`field`, `method` or `outside`. `outside` holds the function's `outside_names`."""
-        if shape and (is_self(node.value) or is_super(node.value)):
-            fields, methods = shape.fields, shape.methods
-            if node.attr not in fields and not (called and node.attr in methods):
-                raise Unlinkable(shape.symbol, node, f"call {node.attr}, or wrap it in a lambda")
-            return "field" if node.attr in fields else "method"
-        if self._is_outside(node.value, shape, outside):
-            return "outside"
-        if called:
-            return "method" if node.attr in self._all_methods else "outside"
-        return "field" if node.attr in self._all_fields else "outside"
+    def method_at(self, node: ast.Attribute) -> int | None:
+        owners = [each for each in self._owners.get(node, ()) if node.attr in self.methods[each]]
+        return self.method_number(owners[0], node.attr) if owners else None
 
 
 def _number(

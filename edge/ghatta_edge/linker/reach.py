@@ -1,4 +1,4 @@
-"""Finds what can be reached from where, and drops the rest."""
+"""Finds which symbols can be reached from where."""
 
 import ast
 from collections.abc import Iterable, Mapping
@@ -23,37 +23,4 @@ def reached(roots: Iterable[str], uses: Mapping[str, Iterable[str]]) -> set[str]
         if name not in found:
             found.add(name)
             waiting += uses.get(name, ())
-    return found
-
-
-def drop_unreached(program: Program, entries: Iterable[str]) -> None:
-    """A method stays if its class does, and anything that stays names it on whatever object."""
-    uses: dict[str, set[str]] = {}
-    methods: dict[tuple[str, str], set[str]] = {}
-    for symbol, node in program.symbols.items():
-        parts: list[ast.AST] = [node]
-        if isinstance(node, ast.ClassDef):
-            own = {(symbol, n.name): n for n in node.body if isinstance(n, ast.FunctionDef)}
-            parts = [*node.bases, *(member for member in node.body if member not in own.values())]
-            methods |= {key: mentions(method) for key, method in own.items()}
-        uses[symbol] = set().union(*map(mentions, parts))
-    kept = reached([*entries, ".__init__"], uses)
-    while live := [(owner, name) for owner, name in methods if {owner, f".{name}"} <= kept]:
-        kept |= reached(set().union(*map(methods.pop, live)), uses)
-    program.symbols = {symbol: node for symbol, node in program.symbols.items() if symbol in kept}
-    for symbol, node in program.symbols.items():
-        if isinstance(node, ast.ClassDef):
-            node.body = [n for n in node.body if (symbol, getattr(n, "name", "")) not in methods]
-
-
-def mentions(part: ast.AST) -> set[str]:
-    """Names, and attributes with a dot before them."""
-    found = set()
-    for node in ast.walk(part):
-        if isinstance(node, ast.Name):
-            found.add(node.id)
-        elif isinstance(node, ast.Attribute):
-            found.add(f".{node.attr}")
-        elif isinstance(node, ast.alias):
-            found.add(node.name)
     return found
