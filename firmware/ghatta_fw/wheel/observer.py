@@ -331,7 +331,8 @@ class WheelObserver(Observer):
         surprise_nm += gaining_nm
         share = surprise_nm / model_nm
         if abs(share) < _FITS_WITHIN:
-            self._set_gain(self.filter.gain_error + (0.0 if self._flow_is_guessed else share))
+            # Without a gauge the flow is itself a guess, and takes up the difference.
+            self._set_gain(self.filter.gain_error + (share if self._gauge_used() else 0.0))
         elif self._has_belt or not (
             -0.6 < share < 1.6 or (self._flow_is_guessed and -1.0 < share < 3)
         ):
