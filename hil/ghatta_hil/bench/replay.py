@@ -14,6 +14,9 @@ from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site import Site
 from ghatta_fw.board import PANEL_SIGNAL_NAMES, SIGNAL_NAMES, TICK_S, TICKS_PER_S, Inputs
 from ghatta_fw.controller import Controller
+from ghatta_fw.core import mailbox as box
+from ghatta_fw.core.figures import reflex_figures
+from ghatta_fw.core.reflex import Reflex
 from ghatta_fw.journal import FIRST_FEEDER, PLANT
 from ghatta_fw.link import messages
 from ghatta_fw.station.memory import recall_rows
@@ -29,6 +32,8 @@ MAX_SHOWN = 200
 _SIGNALS = SIGNAL_NAMES.split()
 _ANALOGUE = {"dump_permille": 10, "vanes_permille": 10}  # a Pico's floats are shorter
 _WARM_UP_TICKS = 25
+_PWM_FIGURE = 10  # the place of the PWM load's power among the reflex's figures
+_SLOW_WEIGHT = 0.04  # the mean duty of half a second stands in for the reflex's integral
 
 
 @contextmanager
@@ -73,6 +78,7 @@ class Replay:
     differences: int = 0
     boots: int = 0
     partly_compared_ticks: int = 0
+    dump_followed_ticks: int = 0
     shown: list[dict[str, Any]] = field(default_factory=list)
 
 
@@ -81,7 +87,12 @@ class _Player:
 
     def __init__(self, site: Site, policy: str, first: Tick, recalled: bytes) -> None:
         self.whole = first["tick"] == 1
-        self.controller = Controller(board_settings(site, policy))
+        self.follows_dump = False
+        settings, orders = board_settings(site, policy), box.new_orders()
+        self._report, self._own_report = box.new_report(), box.new_report()
+        self._reflex = Reflex(figures := reflex_figures(settings), orders, self._own_report)
+        self._per_permille = figures[_PWM_FIGURE] / 1000
+        self.controller = Controller(settings, None, orders, self._report)
         recall_rows(self.controller, recalled)
         observer = self.controller.observer
         if not self.whole and isinstance(observer, WheelObserver):
@@ -89,7 +100,24 @@ class _Player:
         self.reasons: dict[int, str] = {}
         self._inputs = Inputs(len(self.controller.outputs.appliances))
         self._ticks = self._read = 0
+        self._mean_permille = float(first["dump_permille"])
         self._braked = bool(first["brake"])
+
+    def _beat(self, tick: Tick) -> None:
+        """A reflex that ran before the log began has a state that is not known."""
+        report, permille, steps = self._report, tick["dump_permille"], tick["dump_steps"]
+        self._reflex.beat(*self._inputs.signals()[:7])
+        report[:] = self._own_report
+        if not self._ticks:
+            replayed = report[box.DUMP_PERMILLE], report[box.DUMP_STEPS]
+            self.follows_dump = replayed != (permille, steps)
+        if self.follows_dump:
+            self._mean_permille += _SLOW_WEIGHT * (permille - self._mean_permille)
+            report[box.DUMP_PERMILLE], report[box.DUMP_STEPS] = permille, steps
+            report[box.USUAL], report[box.FORCED] = (
+                round(self._per_permille * self._mean_permille),
+                0,
+            )
 
     def differing(self, tick: Tick) -> list[tuple[str, int, int, int]]:
         """Each output with its subject, as it was recorded and as it is now."""
@@ -99,6 +127,7 @@ class _Player:
         slot, inputs.probe_count = (tick["tick"] - 1) % TICKS_PER_S, tick["probe_count"]
         if slot < len(inputs.probes):
             inputs.probes[slot] = None if tick["probe"] == messages.NO_PROBE else tick["probe"]
+        self._beat(tick)
         controller.tick(inputs)
         for event, subject, reason in controller.journal.since(self._read):
             self.reasons[subject] = f"{event}: {reason}"
@@ -159,6 +188,7 @@ def replay(
         result.ticks += 1
         result.differences += bool(spans)
         result.partly_compared_ticks += not player.whole
+        result.dump_followed_ticks += player.whole and player.follows_dump
         if result.ticks % (60 * TICKS_PER_S) == 0:
             on_progress(reader.share_read)
     return result

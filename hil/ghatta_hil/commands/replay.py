@@ -36,6 +36,12 @@ def replay(
             "controller knew then is lost, so only its overspeed trip is compared there.",
             err=True,
         )
+    if found.dump_followed_ticks:
+        typer.echo(
+            f"Note: for {found.dump_followed_ticks} ticks the dump load is taken from the log, "
+            "since the reflex was running before the first of them.",
+            err=True,
+        )
     if as_json:
         print_json(asdict(found))
     else:
