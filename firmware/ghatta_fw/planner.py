@@ -218,7 +218,7 @@ class Planner:
         elif slot == _FIRM_SLOT:
             self.supply.update_firm()
             self.facts.each_second()
-            if self._by_reserve and self._breaker.each_second(self.governor.dump_w):
+            if self._by_reserve and self._breaker.each_second(self.governor):
                 self._starter.settle()
             if self.observer.valid:
                 self._gate.vouch()

@@ -28,6 +28,10 @@ class DumpProof:
     def has_failed(self) -> bool:
         return self.lost.active or self.shorted.active
 
+    def is_in_doubt(self) -> bool:
+        """Its last proof has failed."""
+        return self._swing_w > self.least_swing_w or self.has_failed()
+
     def is_active(self) -> bool:
         return self._tick > 0
 

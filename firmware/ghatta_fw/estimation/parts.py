@@ -82,6 +82,10 @@ class Governor:
         """How much of its own moves may show in the load estimate just now."""
         return 0.0
 
+    def doubts_dump(self) -> bool:
+        """Whether `dump_w`, and so the load estimate, may be far from the truth."""
+        raise NotImplementedError
+
 
 class Advisor:
     """Tells the operator when to turn a hand valve."""

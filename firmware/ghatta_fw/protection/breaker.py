@@ -4,6 +4,7 @@ from .. import reasons
 from ..dispatch.feeder import Feeder
 from ..dispatch.loads import Loads
 from ..estimation.observer import Observer
+from ..estimation.parts import Governor
 from ..journal import Alarm, Journal
 from ..settings import Settings
 
@@ -40,11 +41,11 @@ class BreakerWatch:
         self._settled_s = self._test_s = 0
         self._alarm = Alarm(journal, reasons.VILLAGE_SILENT, _SET_S, _CLEAR_S)
 
-    def each_second(self, dump_w: float) -> bool:
+    def each_second(self, governor: Governor) -> bool:
         """Returns whether it is switching a feeder."""
         loads, observer = self._loads, self._observer
         _push(self._loads_w, observer.load_w)
-        _push(self._dumps_w, dump_w)
+        _push(self._dumps_w, governor.dump_w)
         _push(self._speeds, observer.speed_rad_s)
         whole = observer.valid and loads.first_shed_feeder() is None
         self._settled_s = min(self._settled_s + 1, _SETTLING_S) if whole else 0
@@ -59,7 +60,8 @@ class BreakerWatch:
         elif self._settled_s == _SETTLING_S:
             self._watch()
         if self._floor_w is not None:
-            self._alarm.check(self._silent)
+            # A dump load that is lost makes the load estimate fall too.
+            self._alarm.check(self._silent, not governor.doubts_dump())
         for motor in loads.motors if self._silent else ():
             if motor.closed:  # or it would start by itself when the breaker is closed
                 motor.open(reasons.BREAKER_OPEN)

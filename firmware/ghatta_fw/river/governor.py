@@ -73,3 +73,6 @@ class SpeedGovernor(Governor):
         momentum = observer.rotor.inertia_kg_m2 * observer.speed_rad_s
         answer_w = -momentum * observer.shaft.acceleration_rad_s2 / _LEAST_ANSWER
         return proof.dither_w(allowed, 0.0, self.dump_w, answer_w)
+
+    def doubts_dump(self) -> bool:
+        return self._proof.is_in_doubt()

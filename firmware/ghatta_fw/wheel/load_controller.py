@@ -22,6 +22,7 @@ _MOST_TRIM = 0.012
 _TRIM_PER_TICK = 0.05 * TICK_S
 _SAGGING = 93 * box.PERCENT  # there the reflex hunts even with a sound dump load
 _VILLAGE_WEIGHT = 1 / 120
+_MEAN_WEIGHT = 0.007  # in a tick; it lags as the observer's mean load does
 _LEAST_ANSWER = 0.15  # of what the stated inertia gives
 
 
@@ -45,7 +46,7 @@ class LoadController(Governor):
         self._pwm_w: float = dump["pwm_w"]
         self._steps_w: list[float] = dump["steps_w"]
         self._all_w: float = max(self._pwm_w + sum(self._steps_w), 1.0)  # a test stand has none
-        self._stepped_w = self._applied_w = 0.0
+        self._stepped_w = self._applied_w = self._mean_applied_w = 0.0
         self._steps = 0
         self._loop: list[int] = []  # orders that the reflex has yet to get
         self.tune()
@@ -56,7 +57,7 @@ class LoadController(Governor):
         gain_w = first_gain_w(self._settings, kinetic_j, survey.soundings > 0, survey.meter)
         self._loop = loop_orders(gain_w, kinetic_j, self._all_w)
         # A shorted switch looks like a village that has grown by the whole PWM load.
-        drawn_w = self._observer.mean_load_w + self._applied_w
+        drawn_w = self._observer.mean_load_w + self._mean_applied_w
         self._shedding = sum(self._outputs.feeders) < len(self._outputs.feeders)
         grown = self._shedding or drawn_w > self._village_w + 0.4 * self._pwm_w
         self._proof.looks_shorted = grown and drawn_w > 0.4 * self._pwm_w
@@ -64,6 +65,9 @@ class LoadController(Governor):
 
     def blur_w(self) -> float:
         return self._sounding.blur_w(self._observer.survey.soundings)
+
+    def doubts_dump(self) -> bool:
+        return self._proof.is_in_doubt()
 
     def capacity_w(self) -> float:
         return self._all_w - self._pwm_w if self._proof.lost.active else self._all_w
@@ -102,6 +106,7 @@ class LoadController(Governor):
             # At an induction generator the loop would blur the wave.
             orders[box.COAST] = self._sounding.active and not (machine.regulated or inrush_w)
         self._applied_w = 0.001 * report[box.DUMP_PERMILLE] * self._pwm_w
+        self._mean_applied_w += _MEAN_WEIGHT * (self._applied_w - self._mean_applied_w)
         self.dump_w = self._stepped_w
         if not self._proof.lost.active:
             self.dump_w += self._pwm_w if self._proof.shorted.active else self._applied_w
