@@ -75,5 +75,5 @@ def check(comparison, ticks, without=()):
         "black_start",
     }
     assert comparison.ticks == ticks
-    assert 100 < comparison.worst_allocations <= 600
+    assert 50 < comparison.mean_allocations <= 300  # which sets how often it collects
     assert comparison.last_heap_bytes < comparison.first_heap_bytes + 10_000

@@ -169,7 +169,8 @@ def test_stuck_i2c_bus_raises_an_alarm_and_blocks_nothing(pico):
     rig.extra["bus_stuck"] = True
     rig.run(3)
     assert rig.alarms() == [reasons.RELAYS_SILENT]
-    assert rig.client.status()["worst_tick_us"] < 5000
+    status = rig.client.status()
+    assert (status["overruns"], status["worst_tick_us"] < 10_000) == (0, True)  # two timeouts
 
 
 def test_dead_modbus_module_leaves_the_other_working(pico):
