@@ -86,6 +86,11 @@ class Planner:
         self._by_timer = settings["policy"] == "timer"
         self._switched = 0 if settings["policy"] == "none" else len(loads.appliances)
         starter.heaviest_switch_w = max(starter.heaviest_switch_w, settings.get("switched_w", 0))
+        self._current_limit = None
+        if settings["plant"] != "wheel":
+            from .protection.current_limit import CurrentLimitWatch
+
+            self._current_limit = CurrentLimitWatch(loads, starter, observer)
         self._motors = None
         if settings.get("motors"):
             from .dispatch.motors import Motors
@@ -219,6 +224,8 @@ class Planner:
             self.supply.update_firm()
             self.facts.each_second()
             if self._by_reserve and self._breaker.each_second(self.governor):
+                self._starter.settle()
+            if self._current_limit and self._may_dispatch() and self._current_limit.each_second():
                 self._starter.settle()
             if self.observer.valid:
                 self._gate.vouch()

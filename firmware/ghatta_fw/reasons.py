@@ -67,6 +67,7 @@ FOR_CABINET = "making room for a warming cabinet"
 FOR_FEEDER = "making room for a feeder"
 TAKES_TURN = "another feeder of its priority has its turn"
 ROOM_AGAIN = "the river can carry it again"
+CURRENT_LIMIT_TEST = "no compressor starts, so a feeder is switched to look for an overload"
 FEEDER_TEST = "the village seems to draw nothing, so a feeder is switched to make sure"
 TRIAL_FAILED = "it was tried, and the plant cannot carry it"
 

@@ -1,9 +1,12 @@
-"""A village whose main breaker is open is dark, though the bus is sound."""
+"""A village that is dark while the generator looks sound: an open breaker, a hidden overload."""
 
 import pytest
 
 from ghatta_fw import reasons
-from helpers import only, site_loop
+from ghatta_sim.twin import Conditions
+from helpers import only, series, site_loop
+
+QUICK = [f"appliances.{make}.min_off_s=40" for make in ("fridge", "freezer")]
 
 
 def standing(loop):
@@ -29,3 +32,13 @@ def test_feeder_that_is_switched_to_make_sure_is_back_within_seconds():
     shed, restore = only(loop.run(60), "shed", "restore")
     assert (shed.reason, restore.reason) == (reasons.FEEDER_TEST,) * 2
     assert restore.time_s - shed.time_s == pytest.approx(4, abs=0.1)
+
+
+def test_overload_that_holds_a_converter_at_its_current_limit_is_found_and_shed():
+    demand = series((0, 1500), (30, 1500), (30.02, 40_000))
+    loop = site_loop("sabah", *QUICK, conditions=Conditions(load=demand))
+    loop.run(35)
+    assert loop.twin.plant.mean_voltage < 0.4
+    assert loop.controller.observer.load_w < loop.controller.supply.firm_w
+    assert only(loop.run(40), "shed")[0].reason == reasons.CURRENT_LIMIT_TEST
+    assert loop.twin.plant.mean_voltage > 0.9

@@ -5,7 +5,7 @@ from ..board import TICKS_PER_S
 from ..estimation.observer import Observer
 from ..learning import inrush
 from ..learning.inrush import InrushWatch
-from ..learning.profile import AT_ONCE, DELAYED, SWITCHED_W
+from ..learning.profile import AT_ONCE, DELAYED, MOST, SWITCHED_W
 from ..learning.steps import StepMeter
 from ..protection.stray import StrayStarts
 from .appliance import DEFROST, RUN, TRIAL, UNCUT_S, WATCH, Appliance
@@ -36,6 +36,7 @@ class Starter:
         self.inrush_w = 0.0  # for the dump load to give way
         self.since_inrush_s = _LONG_S
         self.since_unknown_s = _LONG_S  # since a rise that did not come with a relay
+        self.unanswered = 0  # closings with no start, since the last inrush
         self.heaviest_switch_w = SWITCHED_W  # of all that the village is known to switch on
         self.hunts = True  # for a stall; where it does the plant no harm, its protector must do
         self.watch = InrushWatch(observer.lag_ticks)
@@ -229,7 +230,7 @@ class Starter:
 
     def _note_start(self, appliance: "Appliance | None") -> None:
         watch, observer = self.watch, self._observer
-        self.since_inrush_s = 0
+        self.since_inrush_s = self.unanswered = 0
         self.meter.disturb()
         if not (appliance and appliance.phase == TRIAL and appliance.learner.note_sign(AT_ONCE)):
             appliance = self._attribution.owner(watch, not observer.degraded)
@@ -310,6 +311,8 @@ class Starter:
         """It has not started, or not so that it could be seen."""
         meter, learner, profile = self.meter, appliance.learner, appliance.profile
         step_w = 0 if meter.spoilt else meter.step_w
+        if profile.answer <= AT_ONCE and not self._observer.slow_to_see:
+            self.unanswered = min(self.unanswered + 1, MOST)
         faint = not profile.starts or profile.start_w < _FAINT * self.watch.threshold_w
         if learner.defrost.is_heater(step_w) and learner.defrost.paused:
             appliance.note_heater()
