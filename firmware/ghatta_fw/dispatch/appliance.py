@@ -33,8 +33,8 @@ _PRIORITY_K = 0.25  # one step of priority weighs as much as this in the queue..
 _WAITING_K_S = 0.001  # ...and so does a long enough wait, so that nobody starves
 _PROBE_LAG_S = 60
 _COLDER_THAN_ANY_THERMOSTAT_K = 8.0
-_PAUSED_SHARE = 0.4  # of a long run's surprise; a delayed one gains little between its pauses
-_PROVING_S = 70  # no protector holds for so long
+_PAUSED_SHARE = 0.4  # of the warming that a long run adds, for a delayed one that was paused
+_PROVING_S = 70  # a load that lasts so long is a heater: a protector would end a stall
 _STARVED_S = 600
 _DIMMING_TRIES = 2
 _LONG_S = 1_000_000  # timers stop here, and so never leave the small integers
@@ -94,7 +94,7 @@ class Appliance:
         return defrost.watts if defrost.paused else self.profile.running_w
 
     def may_start(self) -> bool:
-        """Whether an inrush just now could be its own."""
+        """Whether it could be drawing an inrush just now."""
         if self.phase == BOOKED:
             return self.booked_in_s() <= 0
         return self.closed and self.phase != RUN
@@ -257,7 +257,7 @@ class Appliance:
                 self.note_no_call()
 
     def _doubts_stop(self, over: bool) -> bool:
-        """In an overload, other loads take up what one lets go. The next closing will tell."""
+        """Whether to ignore a fall that was too small: in an overload, others take the power."""
         cycle, profile = self.learner.cycle, self.profile
         if not over and cycle.ran_s < cycle.owed_s():
             return True

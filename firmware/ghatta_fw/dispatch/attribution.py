@@ -51,12 +51,12 @@ class Attribution:
         return self._offer_to_watches(watch, ago_s, trusted and self._is_too_heavy(watts, ticks))
 
     def _has_restarted(self, appliance: Appliance) -> bool:
-        """It alone fits; but so may any that is being watched."""
+        """Whether the one appliance that fits has restarted. Not while another is watched."""
         watched = any(each.phase == WATCH for each in self._appliances)
         return appliance.phase == RUN and appliance.started_s > _SHORTEST_CYCLE_S and not watched
 
     def note_cut(self, ago_s: int, watts: int) -> None:
-        """An inrush is being cut before it could be measured. Its time is a lead all the same."""
+        """An inrush is being cut before it could be measured. Its time still hints at a delay."""
         for appliance in self._appliances:
             if appliance.phase == WATCH:
                 learner, age_s = appliance.learner, max(appliance.age_s - ago_s, 1)
@@ -67,7 +67,7 @@ class Attribution:
                     learner.enquiry.note_inrush(age_s, watts, LIKELY)
 
     def _is_too_heavy(self, watts: int, ticks: int) -> bool:
-        """For any appliance that has power. A lighter stranger can wait for the next check."""
+        """Whether the inrush is too heavy for every appliance that has power."""
         for appliance in self._appliances:
             profile = appliance.profile
             if appliance.closed and profile.answer != SOFT:
@@ -93,7 +93,7 @@ class Attribution:
         defrost, running_w = appliance.learner.defrost, appliance.profile.running_w
         rise_w = running_w // 5 - after_w  # it takes more in its first minute
         heated_s = self._meter.age_of_rise_s(rise_w, _SHORTEST_DEFROST_S, appliance.started_s)
-        # Somebody's switch can mimic the end, but hardly the beginning too.
+        # A household's switch can look like a heater's end, so its beginning must fit too.
         if defrost.is_usual(rise_w + running_w) and (heated_s or appliance.profile.defrost_w):
             defrost.begin(rise_w + running_w, heated_s, heated_s > 0)
             appliance.learner.note_defrost_end()

@@ -10,11 +10,11 @@ _CALL_TOLERANCE_K = 0.3
 _SURELY_CALLS_K = 1.5
 _SURPRISE_K = 0.4  # added to the food each time that a run outlasts what was owed
 _MOST_SURPRISE_K = 1.5
-# Half bands that a cycle cools by. The model's leak is generous, and only a stop proves it made up.
+# Half bands that a run cools by. Less is assumed of a run that was interrupted and has not ended.
 _SWING, _DOUBTED_SWING = 2.6, 2.0
 # After a boot the set point counts for a minute of readings, so that an open door is not believed.
 _FIRST_GUESS_S, _GUESSING_S = 60, 1200
-_SETTLING = 0.003  # a second, towards the set point, while its thermostat has its way
+_SETTLING = 0.003  # a second, towards the set point, while its relay stays closed
 
 
 class Cabinet:
@@ -56,7 +56,7 @@ class Cabinet:
         if left_alone:
             self.air_k = air - _SETTLING * air
             return
-        # The site file's cabinet, quickened or slowed to the rest that this one has.
+        # The site file's cabinet, with its warming scaled to the rest time that was learnt.
         profile, half_band_k = self._profile, make.half_band_k
         warming = make.leak_per_s * (make.ambient_k - air) - make.air_per_s * above_food
         air += warming * make.rest_s / profile.rest_s

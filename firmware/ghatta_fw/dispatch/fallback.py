@@ -16,7 +16,7 @@ _DIMMED_TICKS = 25  # a start that has no chance pulls the bus right down sooner
 
 
 class Fallback:
-    """With no controller, one that is lighter than stated may work there, so it gets its try."""
+    """An appliance may be lighter than stated, so after half an hour one is tried blind."""
 
     def __init__(
         self, loads: Loads, starter: Starter, observer: Observer, supply: Supply, journal: Journal
@@ -43,12 +43,12 @@ class Fallback:
             self._aside.check(True)
 
     def bears_dip(self) -> bool:
-        """Call every tick. Whether a low bus is borne, as nothing else works."""
+        """Call every tick. Whether a low bus is tolerated for the start that is being tried."""
         observer = self._observer
         if not (self._tried and observer.starved):
             self._dimmed_ticks = 0
         elif self._aside.active:
-            self._starter.settle()  # its own protector must do, as with no controller
+            self._starter.settle()  # leave a stall to its protector, as with no controller
         elif observer.dimmed:
             self._dimmed_ticks += 1
             self._aside.check(self._dimmed_ticks >= _DIMMED_TICKS)

@@ -46,7 +46,7 @@ class Keeper:
         self.ample = False  # the reserve covers any fridges, so none need be learnt
 
     def review(self, appliance: Appliance, blind: bool) -> None:
-        """While no start can be planned, a relay that opened could close no more wisely."""
+        """While `blind`, no start can be planned, so closed relays stay closed."""
         learner = appliance.learner
         if appliance.phase == LEFT and not learner.lessons:
             # Staggered, so that the checks of a village do not all come in one hour.
@@ -68,7 +68,7 @@ class Keeper:
             if self._starter.spares_starts(appliance):
                 left = appliance.phase == LEFT
                 appliance.welcome = False
-                if appliance.urgent:  # the failure that holds it back may have been another's
+                if appliance.urgent:  # let its failed start fade: another may have caused it
                     appliance.profile.failed_w -= appliance.profile.failed_w >> 3
                 self._starter.end(appliance, reasons.NO_ROOM if left else reasons.RESERVE_GONE)
         elif appliance.phase == LEFT:
@@ -170,7 +170,7 @@ class Keeper:
             elif phase == DEFROST and appliance.learner.defrost.may_end_soon():
                 in_s = _CLEARED_FROM_S
             elif phase == LEFT and appliance.alarm == reasons.UNEXPLAINED:
-                in_s, margin = _KEPT_FROM_S, 1.0  # it is always due, so others could wait for ever
+                in_s, margin = _KEPT_FROM_S, 1.0  # always due, so no margin is kept
             else:
                 continue
             profile = appliance.profile

@@ -33,7 +33,7 @@ class Loads:
         self.queue: list[Appliance] = []  # those that are ready, most urgent first
 
     def discard(self) -> None:
-        """Makes room on a board's heap for the next."""
+        """Frees the heap for new `Loads`."""
         for appliance in self.appliances:
             appliance.set_alarm("")
         self.appliances.clear()
@@ -99,7 +99,7 @@ class Loads:
     def pause_running(self, count: int, reason: str, unclaimed_w: float = 0.0) -> None:
         """`unclaimed_w` is the inrush that they make way for, if it is not known whose it is."""
         for appliance in self.appliances:
-            # Later on it may have stopped, and be the one that is starting.
+            # One that started long ago may have stopped since, and be the one that is starting.
             profile = appliance.profile
             suspect = 0.0 < 4 * unclaimed_w < 5 * profile.start_w
             sure_s = min(profile.run_s, _SOONEST_RESTART_S) if suspect else profile.run_s

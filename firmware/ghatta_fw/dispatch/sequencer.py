@@ -32,7 +32,7 @@ _FAILURE_FADES_S = 300
 
 
 class Sequencer:
-    """The head of the queue holds the others back for as long as that can help it."""
+    """The head of the queue blocks the others, unless it could not start even without them."""
 
     def __init__(
         self,
@@ -63,7 +63,7 @@ class Sequencer:
         return int(self._with_margin * appliance.profile.start_ticks + 0.99)
 
     def assess(self, appliance: Appliance) -> None:
-        """Set what a waiting appliance needs. The longer it waits, the less it can ask for."""
+        """Sets the reserve that its start waits for. The margin shrinks as it waits."""
         profile, waited_s = appliance.profile, appliance.waited_s
         if profile.answer == SOFT and not appliance.learner.lessons:
             appliance.needs_w = profile.running_w
@@ -76,14 +76,14 @@ class Sequencer:
             if waited_s > _NO_MARGIN_AFTER_S:
                 needs_w = min(needs_w, max(best_w, start_w))
         else:
-            # It may be as heavy as any, so it gets the best that can be had.
+            # Its inrush is unmeasured, so wait for a heavy start's reserve, or for a good gust.
             heaviest_w = min(_HEAVIEST * profile.running_w, _HEAVIEST_W) * self._with_margin
             needs_w = max(needs_w, min(heaviest_w, best_w))
         in_need = profile.starts or appliance.learner.cycle.rested_s > _ON_TRUST_AFTER_S
         if in_need and waited_s > _NO_MARGIN_AFTER_S:
-            # A guess is put to the test before the village is asked to make room for it.
+            # Shed feeders only for an appliance whose inrush has been measured.
             helped = profile.starts and self._frees_enough(appliance, appliance.priority, needs_w)
-            # Nor is it asked for a start that all but fits, and has never failed.
+            # Shed none for a start that nearly fits and has never failed.
             nearly = 2 * best_w > (1.0 + self._reserve.worth_trying) * start_w
             if needs_w > best_w and (not helped or (nearly and not profile.failed_w)):
                 needs_w = max(best_w, self._reserve.worth_trying * self._least_start_w(appliance))
@@ -156,7 +156,7 @@ class Sequencer:
         if claimant and self._claim_s >= _GIVE_UP_S:
             claimant.passed_over_s = _PASSED_OVER_S
         elif claimant and self._claim_s % _DISPLACE_EVERY_S == 0 and not self._starter.upset:
-            # That a cabinet which has never answered is warm is only a guess.
+            # Until it has started once, a cabinet's warmth is only the model's guess.
             known = claimant.profile.starts or claimant.waited_s > _KEPT_AT_MOST_S
             if claimant.urgent and known and self._claim_s >= _DISPLACE_AFTER_S:
                 briefly = self._lacks_only_reserve(claimant)

@@ -78,8 +78,8 @@ class Shedder:
         if not isinstance(load, Appliance):
             return critical_w
         if not self._starter.spares_starts(load):
-            return _SPARING_A_START * critical_w  # the plant is still getting over it
-        # A cold cabinet loses nothing by a pause. One that is only being tried gives nothing.
+            return _SPARING_A_START * critical_w  # the load is still high from its start
+        # Pause a cold cabinet first, but only one that is known to draw power.
         return 0.0 if load.importance() == DEFERRABLE and load.phase >= RUN else critical_w
 
     def make_room(self, priority: int, reason: str, until_start: bool = False) -> bool:
@@ -165,7 +165,7 @@ class Shedder:
         self._steady_s = 0
 
     def _weigh_step(self) -> None:
-        """Where only the surplus is measured, this is all that tells the load itself."""
+        """Corrects the load estimate by a feeder's step, where only the surplus is measured."""
         self._since_step_s, self._steady_s = self._since_step_s + 1, self._steady_s + 1
         if self._steady_s < _SETTLED_S:
             return
@@ -189,7 +189,7 @@ class Shedder:
         if self._since_step_s:
             self._weigh_step()
         if share < _KNOWN_SHARE:
-            # Forgetting leads to a trial in the end, even if the guess was far too high.
+            # Let the guess decay, so that a feeder is restored even if it was far too high.
             self.village_w -= _FORGET_PER_S * self.village_w
         elif not self._pause_s:
             self.village_w += 0.1 * (connected_w / share - self.village_w)

@@ -1,4 +1,4 @@
-"""Moves one relay at a time, so that what the load then does can be laid at its door."""
+"""Switches one relay at a time, so that each load step has one cause."""
 
 from .. import reasons
 from ..board import TICKS_PER_S
@@ -15,7 +15,7 @@ from .loads import Loads
 _LONG_S = 3600
 _LAG_TICKS = 6  # of the load estimate
 _SLOW_TICKS = 6
-_STEP_TICKS = 90  # a rise that nobody is expected to draw, and lasts this long, is no start
+_STEP_TICKS = 90  # an unexpected rise that lasts this long is a switched load, not a start
 _SUSPECT_TICKS = 170
 _LONGEST_DIP_TICKS = 75
 _EASED_BY = 4  # compressors
@@ -38,7 +38,7 @@ class Starter:
         self.since_unknown_s = _LONG_S  # since a rise that did not come with a relay
         self.unanswered = 0  # closings with no start, since the last inrush
         self.heaviest_switch_w = SWITCHED_W  # of all that the village is known to switch on
-        self.hunts = True  # for a stall; where it does the plant no harm, its protector must do
+        self.hunts = True  # for stalls; with an ample reserve they are left to the protector
         self.watch = InrushWatch(observer.lag_ticks)
         self.meter = StepMeter()
         self._attribution = Attribution(loads, self.meter, stray)
@@ -64,7 +64,7 @@ class Starter:
         self._keen_ticks, self._watch_s, appliance.spare_w = self._watch_ticks, watch_s, spare_w
         self.meter.begin(self.watch.base_w)
         if self._observer.slow_to_see:
-            # The dump load gives way on trust, since it would otherwise do so too late.
+            # The inrush would be seen too late, so the dump load gives way at the closing.
             self.inrush_w = float(appliance.profile.start_w)
             self._keen_ticks += _SLOW_TICKS
 
@@ -91,7 +91,7 @@ class Starter:
         return min(appliance.started_s, self.since_unknown_s) >= UNCUT_S
 
     def may_end(self, appliance: Appliance) -> bool:
-        """Whether, besides, the fall can be measured."""
+        """Whether its relay can open with no start cut, and with the load's fall measured."""
         if not self.spares_starts(appliance):
             return False
         if appliance.phase == TRIAL:  # it draws nothing, so there is nothing to measure
@@ -125,7 +125,7 @@ class Starter:
         self.upset, self.inrush_w = True, inrush_w
 
     def ease(self) -> None:
-        """A start is straining the plant. Running compressors make way, so that it need not."""
+        """A start is straining the plant. Pauses running compressors, to avoid a cut."""
         if self._eased or not self.watch.high:
             return
         self._eased = True
@@ -143,7 +143,7 @@ class Starter:
             if 5 * ticks > 9 * profile.start_ticks:
                 appliance.note_stall(ticks)
             else:
-                # Of one that has never started, this is all that will be known.
+                # With no finished start, the cut inrush is the only measurement.
                 seen_w = watch.mean_w() if ticks and not profile.starts else 0
                 profile.note_failure(max(appliance.spare_w, seen_w) if ticks else 0)
                 appliance.note_cut(ticks)
@@ -155,7 +155,7 @@ class Starter:
             return False
         watch.ignore(_CUT_TICKS)
         self._finish()
-        self.upset = True  # the plant has yet to get over it
+        self.upset = True  # until the plant has recovered
         self._settle_ticks = _CUT_TICKS
         return True
 
@@ -317,7 +317,7 @@ class Starter:
         if learner.defrost.is_heater(step_w) and learner.defrost.paused:
             appliance.note_heater()
         elif self._observer.slow_to_see and profile.answer <= AT_ONCE:
-            appliance.enter(RUN, learner.cycle.window_s())  # in doubt, it is not cut
+            appliance.enter(RUN, learner.cycle.window_s())  # a start cannot be seen, so assume one
         elif faint and profile.answer == AT_ONCE and 2 * step_w > profile.running_w:
             appliance.note_start()
         elif self._watch_s:

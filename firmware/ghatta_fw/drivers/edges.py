@@ -27,7 +27,7 @@ class EdgeCounter:
         gap_us = (at_us - self.edge_us) & WRAP
         short_us = self._like_us - self._gap_us
         if short_us > self._like_us >> 4 > abs(gap_us - short_us) and not self._unsure_gaps:
-            # A mended gap is no measure for the next, or the count could lock at half speed.
+            # Do not predict the next gap from a corrected one: the count could lock at half speed.
             self._unsure_gaps = 3
             self._gap_us = self._like_us
             self.edge_us = at_us

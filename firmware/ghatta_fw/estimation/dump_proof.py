@@ -18,7 +18,7 @@ class DumpProof:
         # Each is set by two failed proofs in a row, and cleared by three good ones.
         self.lost = Alarm(journal, reasons.DUMP_LOST, 2, 3)
         self.shorted = Alarm(journal, reasons.DUMP_SHORTED, 2, 3)
-        self.looks_shorted = False  # if it does fail; for the owner to say
+        self.looks_shorted = False  # which alarm a failed proof raises; the governor sets it
         self.least_swing_w = self._swing_w = _SWING * pwm_w
         self._moved_w = _MOVED * pwm_w
         self._pause_ticks = self._waves = self._passed = 0

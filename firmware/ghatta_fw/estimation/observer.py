@@ -67,7 +67,7 @@ class Observer:
         raise NotImplementedError
 
     def stands_by_its_load(self) -> bool:
-        """Asked before a feeder is shed on its word. It may think again instead."""
+        """May restart the filter and return False; the caller then skips this shed."""
         return True
 
     def fails(self) -> bool:
@@ -75,7 +75,7 @@ class Observer:
         return self.starved
 
     def shift_load(self, error_w: float) -> bool:
-        """Load and supply are both this much more than was thought. Returns whether it agrees."""
+        """Adds this to the estimates of load and supply. Returns False if it measures them."""
         return False
 
     def use_gauge(self, inputs: Inputs) -> None:

@@ -64,7 +64,7 @@ class Survey:
         self._voltage = _Fading(journal, reasons.CAPACITORS_FADE, _FADED_VOLTAGE, _PERIOD_S)
 
     def weigh_sounding(self, factor: float, least_weight: float) -> float:
-        """As much of a sounding's factor as is to be believed."""
+        """A sounding's factor, weighted as one of all soundings so far."""
         return float(min(max(factor, 0.3), 3.0) ** max(1.0 / self.soundings, least_weight))
 
     def weigh_step(self, factor: float) -> float:
@@ -77,7 +77,7 @@ class Survey:
         return self._watched_s == _SEASONED_S
 
     def move_gain(self, before: float, after: float) -> None:
-        """The estimate has moved, and not the plant."""
+        """The gain was recalibrated, which must not count as a loss of power."""
         factor = (1.0 + after) / (1.0 + before)
         self._mean_gain = after
         self.usual_gain = _usual((1.0 + self.usual_gain) * factor - 1.0)

@@ -39,7 +39,7 @@ class Wave:
         return -1 if tick // HALF_TICKS & 1 else 1
 
     def blur_w(self, soundings: int) -> float:
-        """The less is known of the plant, the more of the wave is taken for the village's."""
+        """How much of the wave may show in the load estimate. It falls with each sounding."""
         return self.active * self._swing_w * (_BLUR + _FIRST_BLUR / (soundings + 1))
 
     def _end(self, pause_s: int) -> int:

@@ -11,7 +11,7 @@ _DAY_S = 86_400  # the timers stop here, which keeps their products small intege
 _LONGEST_GAP_S, _LATE_S = 900, 1500
 _FIRST_ASKED_S = 2100  # at the latest, until its rest is known
 _LONGEST_RESUMED_S, _ENDLESS_WINDOW_S = 1800, 7200
-# A run that is this long, and is then found running so often, is no string of runs.
+# After a run this long, so many openings that find it running prove that it never stops.
 _ENDLESS_S, _ENDLESS_LOOKS = 3 * 3600, 8
 _SETTLED_CYCLES = 6  # before that the duty is too rough to be called usual
 _USUAL_CYCLES = 200
@@ -31,7 +31,7 @@ class Cycle:
         self._seen_whole = False  # and this run from its start
         self._running_s = 0  # `ran_s` when it was last found running
         self._asked_s = 0  # `rested_s` when it was last found not calling
-        # Times in a row that the first look came too late to tell anything but "shorter".
+        # Runs and rests in a row that had already ended when the relay first moved.
         self._short_runs = self._short_rests = 0
         self._worn = self._looks = self._looked_s = 0
 
@@ -61,7 +61,7 @@ class Cycle:
         safe_s = max(profile.run_s - ran_s, 0) + (profile.rest_s >> 1)
         left_s = min(4 * self.owed_s() // 3 - ran_s, safe_s)
         if ran_s == 1 and (self._short_runs >= _BOLD_STREAK or profile.cycles == 1):
-            # Found running, it may be in its next run. So now and then, look early.
+            # A late look may find its next run, and mistake it for this one. So look early.
             left_s >>= 1
         if self.never_stops():
             return _ENDLESS_WINDOW_S
@@ -78,7 +78,7 @@ class Cycle:
         if self._asked_s:
             due_s = self._asked_s + min(self._asked_s >> 2, _LONGEST_GAP_S)
         else:
-            # A long rest is asked early: were it wrong, food would pay, and it has few cycles.
+            # Close early in a long rest, since food would warm if the figure were wrong.
             rest_s = self._profile.rest_s
             due_s = min(11 * rest_s // 10, 7 * rest_s // 10 + 600) if self._timed else 0
             if self._profile.cycles < _SETTLED_CYCLES:
@@ -86,7 +86,7 @@ class Cycle:
         return self.rested_s + ahead_s >= due_s
 
     def was_asked(self) -> bool:
-        """In vain, since its last run."""
+        """Whether its relay has closed with no call since its last run."""
         return self._asked_s > 0
 
     def late(self) -> bool:
@@ -154,7 +154,7 @@ class Cycle:
             self._short_runs += 1
         if seen and self._seen_whole:
             scaled_s = run_s * profile.run_s // owed_s
-            # Warm food is no new habit, and nor is a string of runs that was taken for one.
+            # Limit what one long run teaches: it may be warm food, or several runs.
             scaled_s = min(scaled_s, (2 if profile.cycles else 5) * profile.run_s)
             profile.run_s = _toward(profile.run_s, scaled_s, profile.cycles, self._short_runs)
             profile.cycles = min(profile.cycles + 1, MOST)
@@ -189,7 +189,7 @@ class Cycle:
 
 
 def _shorter(streak: int) -> int:
-    """In per cent. The longer that it has come out shorter, the bolder the step."""
+    """Per cent of the last figure. The step grows while each result is shorter again."""
     return 97 - 3 * streak if streak < _BOLD_STREAK else 70
 
 

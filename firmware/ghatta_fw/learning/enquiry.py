@@ -15,7 +15,7 @@ _FALL_W, _STANDBY_W = (-30, 110), 24
 _SURELY_DRAWS_W, _SURELY_NOTHING_W, _LEAST_SUM_W = 110, -40, -60
 _SOFT_SCORE = 3 * LIKELY  # three watches with no inrush of its own, or more with some in doubt
 _ODD_DRAWS, _MOST_DRAWS = 6, 9
-# After so many fruitless watches, one is longer; and it is so light that long pauses do no harm.
+# Fruitless watches before one is made longer, before the pauses are, and before it counts as dead.
 _LONGER_AFTER, _LIGHT_AFTER, _SILENT_AFTER = 3, 4, 5
 _PAUSE_S, _LONG_PAUSE_S = 540, 1200
 
@@ -69,7 +69,7 @@ class Enquiry:
     ) -> int:
         """`drew` is None if it could not be measured. Returns the answer, if it is clear now.
 
-        One that is `known` to have an inrush takes twice the proof that it has none.
+        Twice the evidence is needed to call one an inverter that is `known` to have an inrush.
         """
         leads, self._leads = self._leads, ()
         suspicion, self._suspicion = self._suspicion, UNLIKELY

@@ -94,7 +94,7 @@ class InrushWatch:
         step_w = self._sum_w / self.ticks
         settled = self.ticks > 15 and step_w < SWITCHED_W
         if settled and excess_w > 1.5 * step_w + self.threshold_w:
-            # What came first was somebody's switch, and this is the inrush.
+            # The first step was a household's switch, and the inrush begins here.
             self.base_w += step_w
             self.excess_w -= step_w
             return self._begin()

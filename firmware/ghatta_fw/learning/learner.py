@@ -62,7 +62,7 @@ class Learner:
         return self.cycle.late()
 
     def check(self) -> None:
-        """Look at one that has long been left to itself. Now and then, follow two whole cycles."""
+        """Relearns a cycle of one whose relay has long been closed; every third time, two."""
         checks = (self._checks + 1) % _WHOLE_CHECK_EVERY
         self.study(1 if checks else 2)
         self._checks = checks
@@ -104,7 +104,7 @@ class Learner:
             return None  # somebody switched something on
         if defrost.paused:
             return True
-        # Taken for running it is soon asked again, so that is the lesser error.
+        # If in doubt take it for running: its relay is then closed again sooner.
         if fall_w <= (profile.running_w // 3 if profile.starts else _STANDBY_W + noise_w):
             return False
         profile.take_running(fall_w)
@@ -116,13 +116,13 @@ class Learner:
             self.enquiry.pause_s = 0
 
     def note_sign(self, answer: int, delay_s: int = 0) -> bool:
-        """An inrush speaks for this answer. Returns whether to take it for its own.
+        """An inrush suggests this answer. Returns whether to count it as this appliance's.
 
-        Now and then it is another's, so what is known gives way only to two signs in a row.
+        It may be another's, so a known answer changes only after two such inrushes in a row.
         """
         profile = self.profile
         as_known = answer == profile.answer and not self._is_far(delay_s)
-        # A delay is itself two like inrushes, which outweigh a single start.
+        # A delay was seen twice before it got here, which outweighs a single start.
         unknown = profile.answer == UNKNOWN or (delay_s and profile.starts < _KNOWN_STARTS)
         if not (as_known or unknown or self._contradicted):
             self._contradicted = True
@@ -163,7 +163,7 @@ class Learner:
         profile = self.profile
         if profile.starts and not profile.fits(watts, ticks):
             self.study(2)
-            # One alone may be two starts at once. But plan the next by the heavier figure.
+            # One misfit may be two starts at once: keep the profile, but plan for more.
             if 3 * abs(watts - self._misfit_w) >= self._misfit_w:
                 self._misfit_w = watts
                 if watts * ticks > profile.start_w * profile.start_ticks:
@@ -182,7 +182,7 @@ class Learner:
     def note_watch(
         self, drew: "bool | None", fall_w: int, noise_w: int, whole: bool, surely_calls: bool
     ) -> None:
-        """Its relay has opened after no start that could be laid at its door."""
+        """Its relay has opened after a watch in which no start was found to be its own."""
         enquiry = self.enquiry
         answer = enquiry.end_watch(
             drew, fall_w, noise_w, whole, self.profile.starts >= _SURE_STARTS

@@ -89,7 +89,7 @@ class Profile:
         self.failed_w -= (self.failed_w + 15) >> 4
 
     def note_failure(self, spare_w: int) -> None:
-        """Far more than its own start was too little only because another came with it."""
+        """A reserve that was too small. It is capped, since two starts may have coincided."""
         most_w = 7 * self.start_w // 5 if self.starts else MOST
         self.failed_w = max(self.failed_w, min(spare_w, most_w, MOST))
 

@@ -21,7 +21,7 @@ class Protector:
         self.heat -= (self.heat + _COOLING_S - 1) // _COOLING_S
 
     def patience_ticks(self, profile: Profile) -> int:
-        """An inrush is given the benefit of the doubt for as long as the protector allows."""
+        """How long an inrush may last before it is cut as a stall."""
         holds: int = self._make.protector_ticks
         left = min(holds * _ONE_TRY // 100, holds * _ALL_TRIES // 100 - self.heat // _COOLING_S)
         return max(left, 9 * profile.start_ticks // 5)

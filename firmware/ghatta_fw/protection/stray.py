@@ -44,7 +44,7 @@ class StrayStarts:
             if self._rounds > 2:
                 self._verdict_s = verdict_s
             for appliance in self._appliances:
-                # Inverters are troubled only if the others' lessons have not found it.
+                # Relearn inverters only if relearning the others has not explained it.
                 if appliance.phase == LEFT and (
                     self._rounds > 1 or appliance.profile.answer != SOFT
                 ):

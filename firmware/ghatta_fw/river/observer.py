@@ -149,7 +149,7 @@ class RiverObserver(Observer):
         self.rotor.stretch(survey.ratio)
 
     def stands_by_its_load(self) -> bool:
-        """A gauge that reads high passes for a voltage that does, and swells the load."""
+        """A gauge that reads high is mistaken for a voltage error, and inflates the load."""
         if self._thought_again or self.survey.soundings or self.filter.gain_error > _SUSPECT_GAIN:
             return True
         self._thought_again = True
@@ -222,7 +222,7 @@ class RiverObserver(Observer):
             if away < -_FAR and self.generator.output_w(speed, usual_nm) > dump_w:
                 self._begin_without_gauge()
         elif abs(away) < _NEAR:
-            # The usual gain may itself be the fault, so a long dispute wears it away.
+            # The usual gain may itself be wrong, so it decays while the sensors disagree.
             survey.voltage_scale += _FAR_WEIGHT * (1.0 - usual)
         elif gauge_refused:
             self._begin_without_gauge()

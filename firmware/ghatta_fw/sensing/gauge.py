@@ -70,7 +70,7 @@ class Gauge:
         return 0 < self._most_repeats <= self._repeats or self._roughness > _ROUGH
 
     def _follow_river(self, flow: float) -> None:
-        """A lone jump is the gauge's doing. Small steps, and jumps in a row, are the river's."""
+        """A lone jump counts as a false echo. Small steps, and jumps in a row, count as flow."""
         recent = self._recent
         if not recent:
             recent += [flow] * 3

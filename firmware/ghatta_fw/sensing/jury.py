@@ -60,7 +60,7 @@ class Jury:
         self._tachometer_sum = self._crossings_sum = self._voltage_sum = 0.0
 
     def note_rescaled(self) -> None:
-        """The tachometer's reading has moved, and not the shaft."""
+        """The tachometer was recalibrated, which must not count as a change of speed."""
         self._crossings_watch.forget_witness()
         self.adjourn()
 

@@ -26,7 +26,7 @@ class StuckWatch:
         self.stuck, self._strikes = False, 0
 
     def check(self, own: float, witness: float) -> None:
-        """A witness of zero is none."""
+        """`witness` is the other reading, or zero if there is none."""
         band = self._still * self._own
         self._unproven_windows = self._unproven_windows + 1 if self.stuck else 0
         moves = abs(own - self._own) >= (3.0 * band if self.stuck else band)

@@ -1,4 +1,4 @@
-"""Keeps a gauge from shutting the vanes on its word alone."""
+"""Keeps the vanes open while a low gauge reading may be a false echo."""
 
 from .. import reasons
 from ..journal import Alarm, Journal
@@ -32,7 +32,7 @@ class EchoDoubt:
         return self.held if shown < _SUDDEN * self.held else shown
 
     def refuses(self, gauge: Gauge, head_lost: bool) -> bool:
-        """It is accused at once only if it has jumped, and otherwise when the head has held."""
+        """The alarm comes at once after a jump, and otherwise once the head has held."""
         doubted, reading = self.alarm.active, gauge.flow
         if doubted and head_lost:
             self._believed_readings = _BELIEVED_READINGS

@@ -38,7 +38,7 @@ _FRESH_FIT_STEPS = 200
 _FITS_WITHIN, _UNSETTLED, _MOST_FIT_TRIES = 0.25, 0.1, 8
 _TIMING_DOUBT_S, _MODEL_DOUBT = 0.004, 0.15
 _METER_WEIGHT, _INERTIA_WEIGHT = 0.25, 0.1  # the least; copper warms, but inertia stays
-# Copper that cools takes no more off the slip. Below it a sounding errs, and errs the more for it.
+# Cold copper lowers the slip by no more than this, so a lower figure is a sounding's error.
 _COLDEST_METER = 0.85
 _HEAVY_S = 0.8
 _CLEAR_STEP = 0.2  # of the torque at full flow; such a change of speed shows the inertia
@@ -309,7 +309,7 @@ class WheelObserver(Observer):
             return
         strength = 1.0 + estimate.gain_error
         if not (self.by_slip or current):
-            strength = self._spare_w / power_w  # at its best when the village sleeps
+            strength = self._spare_w / power_w  # the surplus, which peaks at night
         elif self._flow_is_guessed:
             strength *= estimate.flow
         if not self._flow_is_guessed:
@@ -318,7 +318,7 @@ class WheelObserver(Observer):
         self.survey.watch(estimate.gain_error, strength, self.machine.voltage_strength())
 
     def _fit_slip(self, surprise_nm: float, gaining_nm: float) -> None:
-        """Once: a pulley that is off by 2 % would double the torque, or reverse it."""
+        """Fits the drive's ratio, once. An error of 2 % would double the torque, or reverse it."""
         if abs(gaining_nm) > _UNSETTLED * self._full_nm and self._fit_tries < _MOST_FIT_TRIES:
             self._fit_tries += 1  # the inertia is not known well enough to allow for that
             return
@@ -339,14 +339,14 @@ class WheelObserver(Observer):
             self._move_ratio(-surprise_nm * self._pull_per_nm)
         elif survey.soundings:
             self._set_gain(min(max(self.filter.gain_error + share, -0.6), 0.6))
-        elif not self._flow_is_guessed:  # until the dump load has shown which of the two is off
+        elif not self._flow_is_guessed:  # blame the slip's scale, until a sounding measures it
             self._scale_meter(1.0 + share)
         self.machine.trust_ratio()
         if self.machine.voltage_measured and not survey.soundings:
             self._fresh_steps = _FRESH_FIT_STEPS
 
     def _fit_again(self) -> None:
-        """The voltage has proved false so soon that the fit must have rested on it."""
+        """The voltage proved false soon after the fit, so the fit used a false reading."""
         self._fresh_steps = self._fit_tries = 0
         self._fit_steps, self._unfit_steps = _FIT_STEPS, _MOST_UNFIT_STEPS
         self._set_gain(0.0)
@@ -463,7 +463,7 @@ class WheelObserver(Observer):
         by_water = wheel.torque_slope(estimate.water, speed)
         variance = noise + estimate.spread(0.0, by_water, modelled_nm)
         if surprise * surprise > GATE * variance:
-            # The slip is plausible, so believe it: the water has changed behind the gauge's back.
+            # The slip is plausible, so the flow has changed in a way that the gauge missed.
             estimate.doubt(min(abs(surprise) / max(by_water, 1.0), 1.0))
             variance = noise + estimate.spread(0.0, by_water, modelled_nm)
         estimate.correct(surprise, variance)

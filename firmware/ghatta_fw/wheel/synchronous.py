@@ -42,7 +42,7 @@ class Synchronous(Generator):
 
         apart = frequency - speed
         at_odds = abs(apart) > (_AT_ODDS if self._rounds >= _FITTING_ROUNDS else _RATIO_DOUBT)
-        # There is no third witness, but the load controller keeps the truth near nominal.
+        # The voltage does not show the speed, so believe the sensor that is nearer nominal.
         jury.hear(speed, frequency, 1.0, at_odds)
         frequency_bad = jury.crossings_bad or not crossings.fresh
         tachometer_bad = jury.tachometer_bad or speed < TURNING
