@@ -146,6 +146,7 @@ class Planner:
                     starter.await_start(appliance)
         for feeder in loads.feeders:
             if feeder.follow_relay():
+                feeder.tried = feeder.closed
                 starter.settle()
 
     def _take_turn(self, slot: int, inputs: Inputs) -> None:

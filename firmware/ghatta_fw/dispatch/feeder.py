@@ -9,7 +9,7 @@ _FIRST_HOLD_S = 10
 _LONGEST_HOLD_S = 1800
 _FORGIVEN_S = 1800
 _FOR_CABINET_HOLD_S = 300  # other cabinets will soon be as warm
-_TURN_S = 900
+_TURN_S, _TRIED_S = 900, 120
 _BACK_OFF = 4
 _RISEN = 1.15  # a river that has risen this much since the shedding ends the hold
 
@@ -24,6 +24,7 @@ class Feeder:
         self.sheddable: bool = own["sheddable"]
         self.closed = relays.closed[FIRST_FEEDER + index] > 0
         self.until_start = False  # it was shed only for a compressor's inrush
+        self.tried = False  # the gate has closed it within the last minutes
         self.index = index
         self._relays = relays
         self._age_s = _FORGIVEN_S
@@ -35,6 +36,7 @@ class Feeder:
         if started and self.until_start:
             self._hold_s = _FIRST_HOLD_S
         self._age_s = min(self._age_s + 1, _LONGEST_HOLD_S)
+        self.tried = self.tried and self._age_s < _TRIED_S
         if self.closed or mean_flow < self._low_flow:
             self._low_flow = mean_flow
         elif mean_flow > _RISEN * self._low_flow:

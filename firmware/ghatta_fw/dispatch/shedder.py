@@ -205,10 +205,11 @@ class Shedder:
         cooling_w = self._cold_chain_w(feeder.priority) if feeder else 0.0
         crowded = cooling_w and connected_w + cooling_w > _CROWDED * self._supply.firm_w
         self._crowded_s = self._crowded_s + 1 if crowded else 0
-        if feeder and self._crowded_s >= _CROWDED_S:
+        # One that the gate has tried was known to crowd them, so it needs no long proof.
+        if feeder and self._crowded_s >= (_SETTLED_S if feeder.tried else _CROWDED_S):
             self._open(feeder, reasons.FOR_CABINET)
-            self._crowded_s = 0
-            self._pause_s = _RESTORE_PAUSE_S
+            if not feeder.closed:
+                self._crowded_s, self._pause_s = 0, _RESTORE_PAUSE_S
 
     def _cabinet_waits(self, priority: int) -> bool:
         for appliance in self._loads.queue:
