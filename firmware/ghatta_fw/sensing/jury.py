@@ -67,6 +67,9 @@ class Jury:
     def has_stuck_speed(self) -> bool:
         return self._tachometer_watch.stuck or self._crossings_watch.stuck
 
+    def has_newly_stuck_speed(self) -> bool:
+        return self._tachometer_watch.is_newly_stuck() or self._crossings_watch.is_newly_stuck()
+
     def tachometer_unfit(self) -> bool:
         """Noisy or stuck, whatever the others say."""
         return self._tachometer_rough or self._tachometer_watch.stuck

@@ -80,8 +80,9 @@ class Machine(Generator):
         self.by_tachometer, self.runs_free = frequency_bad, running_free
 
         running = max(speed / self._usual_ratio, frequency) > 1.0 - MODELLED_WITHIN
-        faulty = self._frequency_fault.check(frequency_bad, running)
-        faulty = self._tachometer_fault.check(tachometer_bad, running) or faulty
+        proven = running and not jury.has_newly_stuck_speed()
+        faulty = self._frequency_fault.check(frequency_bad, proven)
+        faulty = self._tachometer_fault.check(tachometer_bad, proven) or faulty
         broken = running_free and (slip > _BROKEN_SLIP or self._broken.active)
         broken = self._broken.check(broken, running)
         self.faulty = self._slipping.check(ahead and not broken, running) or broken or faulty
@@ -90,6 +91,7 @@ class Machine(Generator):
         abnormal = not _LEAST_NORMAL < self._voltmeter.volts < _MOST_NORMAL
         modelled = abs(self.frequency - 1.0) < MODELLED_WITHIN
         proven = not self._voltage_usable or (abnormal and modelled)
+        proven = proven and not jury.voltage_watch.is_newly_stuck()
         self._voltage_fault.check(not self.voltage_measured, proven)
 
     def trust_ratio(self) -> None:
