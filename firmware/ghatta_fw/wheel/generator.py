@@ -30,6 +30,7 @@ class Generator:
         self.top_speed = 0.0  # the greatest that any believable sensor shows
         self.by_tachometer = False  # the reflex should prefer it to the zero crossings
         self.runs_free = False  # the drive has let go, so only the tachometer shows a runaway
+        self.dump_full = False  # the observer sets it
         self.ratio = 1.0  # of the drive, over what the site file says
         self._figures: Settings = settings["generator"]
         self._pulse_s: float = sensors["rad_per_pulse"] / settings["synchronous_rad_s"]

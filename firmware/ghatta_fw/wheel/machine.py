@@ -15,6 +15,7 @@ _RATIO_DOUBT = 0.06  # until the drive's ratio has been fitted
 _ODD_TICKS = 25  # beyond even that
 _LEAST_NORMAL, _MOST_NORMAL = 0.8, 1.09  # voltages that a sound plant can have
 _BROKEN_SLIP = 0.4
+_FULL_DUMP_STEPS = 10
 _MOTORING_SLIP = -0.004  # over half a second; with water on the wheel that cannot be
 _STEP_TICKS = 8  # by then a step in the tachometer's reading has come through
 
@@ -32,6 +33,7 @@ class Machine(Generator):
         self._mean_slip = self._first_ratio = 0.0
         self._ahead_ticks, self._odd_ticks = 0, _ODD_TICKS
         self._voltage_usable = True
+        self._full_dump_steps = 0
         # Set by 0.3 s of the wheel running far ahead of the generator; cleared by 5 s in step.
         self._broken = Alarm(journal, reasons.DRIVE_BROKEN, 15, 5 * TICKS_PER_S)
 
@@ -123,9 +125,13 @@ class Machine(Generator):
 
     def judge_voltage(self, power_w: float, load_w: float, inrush: bool = False) -> None:
         """Call ten times a second."""
+        pulled_down = self.dump_full and self._voltmeter.volts < _LEAST_VOLTAGE
+        self._full_dump_steps = min(self._full_dump_steps + 1, _FULL_DUMP_STEPS) * pulled_down
         if self.excited and self.speed_known and self.frequency > TURNING:
             # With a speed sensor out, the load is too uncertain to accuse another.
             judged = self._voltage_usable and not self.faulty and self.slip_valid
+            # Too large a dump load can hold the voltage far below the model's, at full speed.
+            judged = judged and self._full_dump_steps < _FULL_DUMP_STEPS
             self._voltage_check.judge(
                 self._voltmeter.volts, judged, self.frequency, power_w, load_w, inrush
             )

@@ -235,6 +235,7 @@ class WheelObserver(Observer):
         awaits_fit = self._fit_steps and self._unfit_steps < _MOST_UNFIT_STEPS
         if not (self._seeding_steps or awaits_fit):
             load_w = min(max(self.load_w, 0.0), 2.0 * power_w)
+            machine.dump_full = self._outputs.dump_permille == 1000
             machine.judge_voltage(power_w, load_w, load_w > self.mean_load_w + 0.1 * power_w)
         self._spare_w += 0.25 * (self._spare_sum / ticks - self._spare_w)
         self._ticks, self._slip_valid = 0, True
