@@ -135,7 +135,7 @@ class Observer:
     def _judge(self, shaft_used: bool, shaft_faulty: bool, speed_known: bool) -> bool:
         """Set `valid` and `degraded`. Returns whether the filter had to begin again."""
         gauge_used = self._gauge_used()
-        if not gauge_used:
+        if not (gauge_used and self.gauge.is_settled()):  # the plant lags a changing river
             self.filter.hold_gain()
         self.degraded = shaft_faulty or not (gauge_used or self._first_flow)
         self._blind_steps = 0 if shaft_used or gauge_used else self._blind_steps + 1

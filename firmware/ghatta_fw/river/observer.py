@@ -231,7 +231,7 @@ class RiverObserver(Observer):
 
     def _is_dispute_lasting(self) -> bool:
         """A sudden change of the river sets the sensors at odds for a few seconds."""
-        return self._outside_steps == _LASTING_STEPS
+        return self._outside_steps == _LASTING_STEPS and self.gauge.is_settled()
 
     def _refuse_gauge(self, outside: bool, surprise: float) -> bool:
         passing = 0 < self._outside_steps < _LASTING_STEPS

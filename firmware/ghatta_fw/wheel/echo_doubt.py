@@ -46,7 +46,8 @@ class EchoDoubt:
         self._doubted_readings = min(self._doubted_readings + 1, _PROVEN_READINGS) if low else 0
         if self._doubted_readings <= _READINGS:
             self._jumped = low and (self._jumped or gauge.has_jumped())
-        proven = (self._jumped and gauge.is_settled()) or self._doubted_readings == _PROVEN_READINGS
+        self._jumped = self._jumped and gauge.is_settled()  # or it was the river that fell
+        proven = self._jumped or self._doubted_readings == _PROVEN_READINGS
         if self.alarm.check(low, proven):
             self.held = self.held if self.held > _DARK * self._rated else self._rated
         elif not low:
