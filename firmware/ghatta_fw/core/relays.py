@@ -21,6 +21,7 @@ _FOR_OTHERS = (
     reasons.FOR_FEEDER,
     reasons.FOR_A_MOTOR,
     reasons.NO_ROOM,
+    reasons.RESERVE_GONE,
     reasons.TAKES_TURN,
 )
 

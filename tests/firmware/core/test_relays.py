@@ -27,7 +27,7 @@ from ghatta_fw.board import FIRST_LAMP, PLENTY_LAMP
 
 FOR_LACK = [reasons.OVERLOAD, reasons.ROTOR_FALLING]
 FOR_OTHERS = [reasons.FOR_A_START, reasons.FOR_CABINET, reasons.FOR_FEEDER, reasons.FOR_A_MOTOR]
-FOR_OTHERS += [reasons.NO_ROOM]
+FOR_OTHERS += [reasons.NO_ROOM, reasons.RESERVE_GONE]
 
 
 def test_boot_lights_the_village_and_starts_nothing():
