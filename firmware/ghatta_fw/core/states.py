@@ -6,6 +6,7 @@ from ..journal import Alarm, Journal
 from .bus import Bus
 
 _SET_S, _CLEAR_S = 50, 10  # so that a bad minute has its alarm, and a black start has none
+_CARRIED_S = 60  # longer than a feeder stays on in a trial that fails
 _OUTSIDE_S = 30  # a bus at a limit may cross it now and then
 
 
@@ -15,7 +16,7 @@ class StateAlarms:
     def __init__(self, bus: Bus, outputs: Outputs, journal: Journal) -> None:
         self._bus, self._feeders = bus, outputs.feeders
         self._dark = Alarm(journal, reasons.VILLAGE_DARK, _SET_S, _CLEAR_S)
-        self._overloaded = Alarm(journal, reasons.OVERLOADED, _SET_S, _CLEAR_S)
+        self._overloaded = Alarm(journal, reasons.OVERLOADED, _SET_S, _CARRIED_S)
         self._outside = Alarm(journal, reasons.OUTSIDE_LIMITS, _OUTSIDE_S, _CLEAR_S)
         self._runs_away = Alarm(journal, reasons.RUNS_AWAY, 2, _CLEAR_S)
 

@@ -10,18 +10,18 @@ TWO_FEEDERS = [{"priority": 5, "sheddable": True}] * 2
 
 
 @pytest.mark.parametrize(
-    ("report", "alarm", "seconds"),
+    ("report", "alarm", "seconds", "clear_s"),
     [
-        (DEAD, reasons.VILLAGE_DARK, 50),
-        (SINKING | {"speed": 94 * PERCENT}, reasons.OVERLOADED, 50),
-        ({"voltage": 120 * PERCENT}, reasons.OUTSIDE_LIMITS, 30),
+        (DEAD, reasons.VILLAGE_DARK, 50, 10),
+        (SINKING | {"speed": 94 * PERCENT}, reasons.OVERLOADED, 50, 60),
+        ({"voltage": 120 * PERCENT}, reasons.OUTSIDE_LIMITS, 30, 10),
     ],
 )
-def test_bad_state_is_named_within_a_minute_and_cleared_after_ten_seconds(report, alarm, seconds):
+def test_bad_state_is_named_within_a_minute_and_cleared_after_it(report, alarm, seconds, clear_s):
     rig = GateRig(policy="timer")
     assert rig.run((seconds - 1) * SECOND, **report).alarms == set()
     assert rig.run(SECOND).alarms == {alarm}
-    assert rig.run(9 * SECOND, **SOUND).alarms == {alarm}
+    assert rig.run((clear_s - 1) * SECOND, **SOUND).alarms == {alarm}
     assert rig.run(SECOND).alarms == set()
 
 
