@@ -68,7 +68,7 @@ class Planner:
         self.survey, self._advisor = parts.survey, parts.advisor
         self.loads = loads
         self.facts = PlainFacts(settings, gate, loads, observer, supply, journal)
-        self._breaker = BreakerWatch(settings, loads, observer, journal)
+        self._breaker = BreakerWatch(settings, gate.bus, loads, observer, journal)
         self._stray = StrayStarts(loads, journal)
         self._starter = starter = Starter(
             settings["start_watch_ticks"], observer, loads, self._stray

@@ -1,6 +1,7 @@
 """Notices that the village draws nothing though every feeder is on, as when its breaker opens."""
 
 from .. import reasons
+from ..core.bus import Bus
 from ..dispatch.feeder import Feeder
 from ..dispatch.loads import Loads
 from ..estimation.observer import Observer
@@ -21,17 +22,19 @@ _SET_S, _CLEAR_S = 15, 5
 class BreakerWatch:
     """Call `each_second`. The load estimate has an offset, so only its steps tell anything.
 
-    A sudden fall far below the load's usual low side raises the suspicion. Then a feeder is
-    switched off for a few seconds: if the load does not answer, nobody had power from it.
+    A sudden fall far below the load's usual low side raises the suspicion, as do feeders that
+    return with no rise. Then a feeder is switched off for a few seconds: if the load does not
+    answer, nobody had power from it.
     """
 
     def __init__(
-        self, settings: Settings, loads: Loads, observer: Observer, journal: Journal
+        self, settings: Settings, bus: Bus, loads: Loads, observer: Observer, journal: Journal
     ) -> None:
         least_w = _LEAST_FALL * settings.get("least_village_w", 0.0)
         self._least_w: float = max(least_w, _LEAST_OF_PEAK * settings["peak_village_w"])
         self._fall_w: float = self._least_w + settings.get("switched_w", 0)
-        self._loads, self._observer, self._journal = loads, observer, journal
+        self._bus, self._loads, self._observer, self._journal = bus, loads, observer, journal
+        self._shed_share = self._while_shed_w = 0.0  # of the village, and its load meanwhile
         self._loads_w, self._dumps_w = [0.0] * _WINDOW_S, [0.0] * _WINDOW_S
         self._speeds = [0.0] * _WINDOW_S
         self._floor_w: float | None = None
@@ -55,10 +58,13 @@ class BreakerWatch:
         elif self._silent:
             self._silent = min(self._loads_w) < self._silent_below_w
             self._test_s = max(self._test_s - 1, 0)
-            if self._silent and self._settled_s == _SETTLING_S and not self._test_s:
+            due = self._silent and self._settled_s == _SETTLING_S and not self._test_s
+            if due and not self._bus.is_outside_limits():  # a racing plant needs all its load
                 self._begin_test()
         elif self._settled_s == _SETTLING_S:
             self._watch()
+        elif observer.valid:
+            self._note_shed()
         if self._floor_w is not None:
             # A dump load that is lost makes the load estimate fall too.
             self._alarm.check(self._silent, not governor.doubts_dump())
@@ -87,9 +93,21 @@ class BreakerWatch:
                 self._silent, self._floor_w = False, None
                 self._alarm.reset()
 
+    def _note_shed(self) -> None:
+        """Keeps the load from when most feeders were off."""
+        share = sum([feeder.share for feeder in self._loads.feeders if not feeder.closed])
+        if share >= self._shed_share:
+            self._shed_share = share
+            self._while_shed_w = min(self._loads_w[-_LASTING_S:]) - self._loads.compressors_w()
+
     def _watch(self) -> None:
         floor_w, load_w = self._floor_w, max(self._loads_w[-_LASTING_S:])
         village_w, self._test_s = min(self._loads_w) - self._loads.compressors_w(), 0
+        shed_share, self._shed_share = self._shed_share, 0.0
+        if shed_share and village_w - self._while_shed_w < _LEAST_STEP * shed_share * self._least_w:
+            self._floor_w, self._silent = floor_w or village_w, True
+            self._silent_below_w = load_w + 0.5 * self._fall_w
+            return
         if floor_w is None:
             self._floor_w = village_w
             # It may stand from before a restart, or from a planner that was replaced.
