@@ -204,7 +204,8 @@ class WheelObserver(Observer):
         # A light induction plant settles within a half wave, and shows no ramp.
         heavy = self.kinetic_j > _HEAVY_S * self._full_nm * self._pull_per_nm
         sound = (machine.slip_valid and heavy) or (machine.regulated and not machine.faulty)
-        return sound and machine.voltage_measured and not self._fit_steps
+        settled = self.gauge.is_settled() and not self._fit_steps
+        return sound and machine.voltage_measured and settled
 
     def slip_per_bus_w(self) -> float:
         """By the generator's model. A belt's creep lies behind the flywheel, and does not count."""
@@ -399,6 +400,8 @@ class WheelObserver(Observer):
     def shift_load(self, error_w: float) -> bool:
         known = self.survey.soundings or not self._flow_is_guessed
         if self._current or (self.by_slip and known and not self._has_belt):
+            return False
+        if not self.gauge.is_settled():  # a changing river would be learnt as the wheel's strength
             return False
         if self.by_slip and self._has_belt:
             self._move_ratio(error_w)
