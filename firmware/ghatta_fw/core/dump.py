@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _MOST_TRIM, _MOST_ERROR = 2 * PERCENT, 25 * PERCENT
 # Beyond these the voltage overrules the speed. A sensor may read 5 % low, and the limit is 115 %.
-_SAG, _SURGE = 92 * PERCENT, 108 * PERCENT
+_SAG, _SURGE = 92 * PERCENT, box.SURGE
 # The speed may go this far for the sake of the voltage.
 _FASTEST, _SLOWEST, _SLOWEST_IN_DOUBT = 103 * PERCENT, 91 * PERCENT, 97 * PERCENT
 _RELIEF_GAIN, _RELIEF_BAND = 4, 2 * PERCENT  # within the band it would make the lights flicker
@@ -92,12 +92,13 @@ class DumpLoop:
         if self._kind == CONVERTER:
             return 0
         volts, speed = senses.volts, senses.speed
+        faster = max(speed, senses.by_tachometer)  # in case the chosen sensor reads low
         if self._kind == SYNCHRONOUS and volts > _SAG:
             self._regulated_sum += volts - (self._regulated_sum >> _REGULATED_BITS)
         limit = max((self._regulated_sum >> _REGULATED_BITS) + _OVERSHOOT, _SURGE)
         if volts > OVERVOLTAGE and speed <= ONE + RACING:
             volts = 0  # no generator gives that at this speed
-        surge = min(volts - limit, speed - (_SLOWEST_IN_DOUBT if doubted else _SLOWEST))
+        surge = min(volts - limit, faster - (_SLOWEST_IN_DOUBT if doubted else _SLOWEST))
         self._relief = min(max(self._relief + (surge >> 1), 0), ONE)
         return self._relief + _RELIEF_GAIN * max(surge - _RELIEF_BAND, 0)
 

@@ -9,6 +9,7 @@ ONE = 1 << 14
 PERCENT = ONE // 100
 SECOND = 50  # beats
 INDUCTION, SYNCHRONOUS, CONVERTER = 0, 1, 2  # kinds of plant
+SURGE = 108 * PERCENT  # the reflex holds the voltage below this
 RACING, OVERVOLTAGE = 4 * PERCENT, 130 * PERCENT  # no generator gives that unless it races
 
 # Orders, from the planner. They have 16 bits, so that none can overflow the reflex's arithmetic.

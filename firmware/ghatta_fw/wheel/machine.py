@@ -4,6 +4,7 @@ from math import sqrt
 
 from .. import reasons
 from ..board import TICKS_PER_S, Inputs
+from ..core.mailbox import ONE, SURGE
 from ..journal import PLANT, Alarm, Journal
 from ..settings import Settings
 from .excitation import needed, offered
@@ -16,6 +17,7 @@ _ODD_TICKS = 25  # beyond even that
 _LEAST_NORMAL, _MOST_NORMAL = 0.8, 1.09  # voltages that a sound plant can have
 _BROKEN_SLIP = 0.4
 _FULL_DUMP_STEPS = 10
+_HELD_AT, _HELD_WITHIN = SURGE / ONE, 0.005  # the reflex keeps a high voltage still
 _MOTORING_SLIP = -0.004  # over half a second; with water on the wheel that cannot be
 _STEP_TICKS = 8  # by then a step in the tachometer's reading has come through
 
@@ -33,7 +35,7 @@ class Machine(Generator):
         self._mean_slip = self._first_ratio = 0.0
         self._ahead_ticks, self._odd_ticks = 0, _ODD_TICKS
         self._voltage_usable = True
-        self._full_dump_steps = 0
+        self._full_dump_steps, self._held = 0, False
         # Set by 0.3 s of the wheel running far ahead of the generator; cleared by 5 s in step.
         self._broken = Alarm(journal, reasons.DRIVE_BROKEN, 15, 5 * TICKS_PER_S)
 
@@ -93,7 +95,10 @@ class Machine(Generator):
         abnormal = not _LEAST_NORMAL < self._voltmeter.volts < _MOST_NORMAL
         modelled = abs(self.frequency - 1.0) < MODELLED_WITHIN
         proven = not self._voltage_usable or (abnormal and modelled)
-        proven = proven and not jury.voltage_watch.is_newly_stuck()
+        if jury.voltage_watch.stuck:
+            proven = not (self._held or jury.voltage_watch.is_newly_stuck())
+        else:
+            self._held = abs(self._voltmeter.volts - _HELD_AT) < _HELD_WITHIN
         self._voltage_fault.check(not self.voltage_measured, proven)
 
     def trust_ratio(self) -> None:

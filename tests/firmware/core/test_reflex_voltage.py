@@ -46,6 +46,11 @@ def test_it_slows_the_plant_only_so_far_and_less_on_a_doubted_reading(doubted, s
     assert rig.run(speed=slowest + 100).dump_permille == 50
 
 
+def test_crossings_that_read_low_do_not_keep_it_from_slowing_the_plant():
+    rig = reading(off(12), crossings=off(-9), tachometer=off(-3))
+    assert rig.run(voltage=off(12)).dump_permille > 0
+
+
 @pytest.mark.parametrize(
     ("speed", "voltage", "loads"),
     [
