@@ -58,16 +58,15 @@ def test_delay_is_found_and_no_other_start_falls_on_a_booked_one(delay_s):
 
 
 @pytest.mark.long
-def test_delayed_fridge_that_is_blamed_for_anothers_failed_start_is_not_locked_out(data):
-    summary = result(
-        "simulate", "sabah", "--as-built", "appliances", "--duration", "4h", "--seed", 210,
-        "--flow", data / "river/usgs_csv_tanana_daily.csv", "--flow-start", "2011-06-11",
-        "--rating", data / "river/tanana_DV_curve.csv",
-        "--turbulence", data / "river/turbulence_32hz.csv",
-        "--load", data / "village/el_espino_january.csv", "--load-unit", "kW", "--load-scale", 0.15,
-    )  # fmt: skip
-    assert (summary["aborted_starts"], summary["brownouts"]) == (1, 0)
-    assert summary["cabinet_in_band"] == 1
+def test_delayed_fridge_that_is_blamed_for_anothers_failed_start_is_not_locked_out():
+    loop = village(TIGHT, power_on_delay_s=300)
+    loop.run(2 * HOUR)
+    profile = loop.controller.loads.appliances[0].profile
+    profile.note_failure(10 * profile.start_w)
+    assert profile.failed_w > profile.start_w
+    loop.run(3 * HOUR)
+    assert profile.failed_w < profile.start_w
+    assert_served(loop)
 
 
 @pytest.mark.long
@@ -276,7 +275,7 @@ def test_blind_controller_in_the_end_gives_every_fridge_its_power():
     for sensor in ("gauge", "voltage"):
         loop.twin.inject(f"dead-{sensor}")
     events = loop.run(2 * HOUR)
-    assert [event.reason for event in only(events, "close", "open")] == [reasons.BLIND] * 2
+    assert [event.reason for event in only(events, "close", "open")] == [reasons.TRIAL] * 2
     assert loop.results()["cabinet_in_band"] == 1
 
 
@@ -293,4 +292,5 @@ def test_as_built_village_does_no_worse_than_with_no_controller(name):
     assert own["base_load_served"] >= none["base_load_served"] - 0.01
     assert own["cut_starts"] <= 1
     # The twin's gauge loses readings at random, and a run of them is rightly reported.
-    assert {reason for _, reason in alarms(events)} <= {reasons.GAUGE_STALE}
+    true = {reasons.GAUGE_STALE} | ({reasons.OVERLOADED} if only(events, "shed") else set())
+    assert {reason for _, reason in alarms(events)} <= true

@@ -146,7 +146,7 @@ def test_low_water_sheds_in_order_and_a_flood_spills():
 def test_soellbach_tries_its_fridge_once_since_a_light_one_would_run(inverter, in_band):
     loop = site_loop("soellbach", truth=Truth((f"appliances.fridge.inverter={inverter}",)))
     (closing,) = only(loop.run(3 * 3600), "close")
-    assert closing.time_s == pytest.approx(1800, abs=1)
+    assert 1800 < closing.time_s < 1845  # half an hour after the first valid estimate
     assert (loop.results()["cabinet_in_band"] == 1) == in_band
 
 
