@@ -34,7 +34,7 @@ class Machine(Generator):
         self._motoring_slip = _MOTORING_SLIP - _RATIO_DOUBT
         self._mean_slip = self._first_ratio = 0.0
         self._ahead_ticks, self._odd_ticks = 0, _ODD_TICKS
-        self._voltage_usable = True
+        self._voltage_usable, self._voltage_unsound = True, False  # the second accuses its sensor
         self._full_dump_steps, self._held = 0, False
         # Set by 0.3 s of the wheel running far ahead of the generator; cleared by 5 s in step.
         self._broken = Alarm(journal, reasons.DRIVE_BROKEN, 15, 5 * TICKS_PER_S)
@@ -94,11 +94,7 @@ class Machine(Generator):
         # The model is too rough to accuse a normal reading, or any far from the nominal speed.
         abnormal = not _LEAST_NORMAL < self._voltmeter.volts < _MOST_NORMAL
         modelled = abs(self.frequency - 1.0) < MODELLED_WITHIN
-        proven = not self._voltage_usable or (abnormal and modelled)
-        if jury.voltage_watch.stuck:
-            proven = not (self._held or jury.voltage_watch.is_newly_stuck())
-        else:
-            self._held = abs(self._voltmeter.volts - _HELD_AT) < _HELD_WITHIN
+        proven = self._voltage_unsound or (abnormal and modelled and self._voltage_usable)
         self._voltage_fault.check(not self.voltage_measured, proven)
 
     def trust_ratio(self) -> None:
@@ -151,9 +147,14 @@ class Machine(Generator):
         silent = voltmeter.volts < NO_VOLTAGE and crossing
         # Both speeds must agree that it is too high.
         faster = max(frequency, self._tachometer.speed_rad_s)
-        unfit = voltmeter.noisy or self.jury.voltage_watch.stuck
+        watch = self.jury.voltage_watch
+        if not watch.stuck:
+            self._held = abs(voltmeter.volts - _HELD_AT) < _HELD_WITHIN
         impossible = crossing and check.impossible(voltmeter.volts, faster)
-        self._voltage_usable = not (silent or unfit or impossible)
+        failed = silent or voltmeter.noisy or impossible
+        self._voltage_usable = not (failed or watch.stuck)
+        surely_stuck = watch.stuck and not (self._held or watch.is_newly_stuck())
+        self._voltage_unsound = failed or surely_stuck
         self.voltage_measured = self._voltage_usable and not check.lying
         if self.voltage_measured:
             return voltmeter.volts * check.share_believed
