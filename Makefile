@@ -4,6 +4,7 @@ PYTHON ?= $(shell /usr/bin/python3 -c '$(FITS)' 2>/dev/null && echo /usr/bin/pyt
 VENV := .venv
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+COMPILED := $(BIN)/python -c 'from ghatta_hil.run.compiled import folder; print(folder())'
 EVENING := sabah --load-start 18:00 --duration 4h
 
 # The tests' libraries are compiled as they are first used, which installs them far sooner.
@@ -24,11 +25,18 @@ compare: $(VENV)/installed
 emulator: $(VENV)/installed-emulator
 	$(BIN)/python -m ghatta_hil.emulator.build $(STEPS)
 
+# The controller is compiled beside the tests that need its source. Without a compiler the others
+# run on the source too, and take three times as long.
+define run_tests
+	$(BIN)/ghatta compile & $(PYTEST) -m "$(1) and not compiled"; status=$$?; wait; \
+	PYTHONPATH="$$($(COMPILED))" $(PYTEST) -m "$(1) and compiled" && exit $$status
+endef
+
 test: $(VENV)/installed-dev
-	$(PYTEST) -m "not long"
+	$(call run_tests,not long)
 
 test-long: $(VENV)/installed-dev
-	$(PYTEST) -m long
+	$(call run_tests,long)
 
 core-coverage: export COVERAGE_FILE := build/core.coverage
 core-coverage: $(VENV)/installed-dev

@@ -6,6 +6,8 @@ from ghatta_fw import reasons
 from ghatta_sim.twin import Conditions
 from helpers import only, series, site_loop
 
+pytestmark = pytest.mark.compiled
+
 QUICK = [f"appliances.{make}.min_off_s=40" for make in ("fridge", "freezer")]
 
 

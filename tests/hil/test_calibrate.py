@@ -8,6 +8,8 @@ from ghatta_sim.records import read_record
 from ghatta_sim.twin import scoring
 from helpers import LoneAppliance, ghatta, only, result, site_loop
 
+pytestmark = pytest.mark.compiled
+
 
 def trace(tmp_path, run_s, rest_s, skipped=range(0)):
     phases = {

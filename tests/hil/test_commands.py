@@ -4,6 +4,8 @@ import pytest
 
 from helpers import ghatta, result, rows
 
+pytestmark = pytest.mark.compiled
+
 HEAD = "time [s],velocity [m/s]\n"
 
 

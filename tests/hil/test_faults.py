@@ -7,6 +7,8 @@ from ghatta_fw import reasons
 from ghatta_sim.twin import Twin
 from helpers import assert_no_harm, only, sabah_loop
 
+pytestmark = pytest.mark.compiled
+
 
 @pytest.mark.parametrize("sensor", ["tachometer", "frequency", "voltage", "gauge"])
 @pytest.mark.parametrize(("field", "value"), [("dead", 1), ("gain", 0.7), ("gain", 1.3)])

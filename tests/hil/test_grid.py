@@ -8,6 +8,8 @@ from ghatta_fw import reasons
 from ghatta_sim.twin import Conditions
 from helpers import OPEN_ROTOR, assert_no_harm, only, river, sabah_loop, site_loop
 
+pytestmark = pytest.mark.compiled
+
 SHED_ORDER = ["workshop", "lower-houses", "upper-houses", "clinic"]
 
 

@@ -9,6 +9,8 @@ from ghatta_hil.run.truth import Truth
 from ghatta_sim.physics.cabinet import enthalpy_j_kg, open_door
 from helpers import assert_no_harm, only, river, site_loop
 
+pytestmark = pytest.mark.compiled
+
 HOUR = 3600
 # Two fridges, whose starts the river covers one at a time and no more.
 TIGHT = (

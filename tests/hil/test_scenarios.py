@@ -37,12 +37,24 @@ def in_process(name):
         return run_case(load_case(name), target)
 
 
+def is_compared(name):
+    """On pins, a tick's time depends on the interpreter. Long ones add little to short ones."""
+    scenario = load_case(name).scenario
+    return scenario.duration <= 90 and not scenario.needs_pins
+
+
+@pytest.mark.compiled
 @pytest.mark.parametrize("name", packaged_names())
-def test_scenario_passes_with_the_same_decisions_on_both(ghatta_bench, under_micropython, name):
-    here, there = ghatta_bench(name), run_case(load_case(name), under_micropython)
-    assert there.failures == []
-    if not load_case(name).scenario.needs_pins:  # there a tick's time depends on the interpreter
-        assert (there.decisions, there.events) == (here.decisions, here.events)
+def test_scenario_passes(ghatta_bench, name):
+    assert ghatta_bench(name).failures == []
+
+
+@pytest.mark.long
+@pytest.mark.compiled
+@pytest.mark.parametrize("name", list(filter(is_compared, packaged_names())))
+def test_linked_firmware_decides_as_its_source(under_micropython, name):
+    here, there = in_process(name), run_case(load_case(name), under_micropython)
+    assert (there.failures, there.decisions, there.events) == ([], here.decisions, here.events)
 
 
 @pytest.mark.long

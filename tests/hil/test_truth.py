@@ -10,6 +10,8 @@ from ghatta_edge.site.file import example_names, load_site
 from ghatta_hil.run.truth import Truth
 from helpers import ghatta, result, rows
 
+pytestmark = pytest.mark.compiled
+
 SITES = Path(__file__).parent / "sites"
 HEAVY = ("--true", "appliances.freezer.start_power_w=9000")
 

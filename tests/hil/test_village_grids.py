@@ -13,6 +13,8 @@ from ghatta_hil.run.truth import Truth
 from ghatta_sim.twin import Conditions
 from helpers import PLATES, assert_no_harm, ghatta, only, result, rows, site_loop
 
+pytestmark = pytest.mark.compiled
+
 SMALL = PLATES.with_name("small.toml")
 NO_MEALS = ("village.cookers=0", "village.kettles=0")
 

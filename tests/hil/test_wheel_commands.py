@@ -5,6 +5,8 @@ import pytest
 from ghatta_edge.site.file import example_text, load_site
 from helpers import NO_LOAD_CSV, ghatta, result, rows
 
+pytestmark = pytest.mark.compiled
+
 
 def test_check_soellbach_says_that_no_fridge_starts_and_why():
     verdict = result("check", "soellbach", status=1)

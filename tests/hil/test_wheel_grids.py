@@ -8,6 +8,8 @@ from ghatta_hil.run.truth import Truth
 from ghatta_sim.twin import Conditions
 from helpers import MASS_WHEEL, assert_no_harm, only, river, site_loop
 
+pytestmark = pytest.mark.compiled
+
 VILLAGES = ["himalaya", "undershot", "steff"]
 
 
