@@ -42,5 +42,5 @@ def test_overload_that_holds_a_converter_at_its_current_limit_is_found_and_shed(
     loop.run(35)
     assert loop.twin.plant.mean_voltage < 0.4
     assert loop.controller.observer.load_w < loop.controller.supply.firm_w
-    assert only(loop.run(40), "shed")[0].reason == reasons.CURRENT_LIMIT_TEST
+    assert only(loop.run(60), "shed")[0].reason == reasons.CURRENT_LIMIT_TEST
     assert loop.twin.plant.mean_voltage > 0.9

@@ -10,7 +10,7 @@ from ..dispatch.loads import Loads
 from ..dispatch.starter import Starter
 from ..estimation.observer import Observer
 
-_UNANSWERED = 8  # closings in a row; at a sound bus some thermostat would have been calling
+_LEAST_UNANSWERED = 16  # closings in a row; at a sound bus some thermostat would have called
 _TEST_S = 2  # for the load estimate to settle
 _LEAST_RISE = 1.1  # a sound bus would take less with a feeder off
 
@@ -31,7 +31,8 @@ class CurrentLimitWatch:
             if not self._left_s:
                 self._conclude(self._tested)
             return True
-        suspect = self._starter.unanswered >= _UNANSWERED and not self._starter.busy
+        enough = max(len(self._loads.appliances), _LEAST_UNANSWERED)
+        suspect = self._starter.unanswered >= enough and not self._starter.busy
         if suspect:
             self._starter.unanswered = 0
             self._begin()
