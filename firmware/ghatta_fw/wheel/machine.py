@@ -126,6 +126,8 @@ class Machine(Generator):
 
     def judge_voltage(self, power_w: float, load_w: float, inrush: bool = False) -> None:
         """Call ten times a second."""
+        if inrush:
+            self.jury.voltage_watch.note_jolt()
         pulled_down = self.dump_full and self._voltmeter.volts < _LEAST_VOLTAGE
         self._full_dump_steps = min(self._full_dump_steps + 1, _FULL_DUMP_STEPS) * pulled_down
         if self.excited and self.speed_known and self.frequency > TURNING:
@@ -153,7 +155,7 @@ class Machine(Generator):
         impossible = crossing and check.impossible(voltmeter.volts, faster)
         failed = silent or voltmeter.noisy or impossible
         self._voltage_usable = not (failed or watch.stuck)
-        surely_stuck = watch.stuck and not (self._held or watch.is_newly_stuck())
+        surely_stuck = watch.stuck and not watch.is_newly_stuck(self._held)
         self._voltage_unsound = failed or surely_stuck
         self.voltage_measured = self._voltage_usable and not check.lying
         if self.voltage_measured:
