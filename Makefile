@@ -29,7 +29,7 @@ emulator: $(VENV)/installed-emulator
 # run on the source too, and take three times as long.
 define run_tests
 	$(BIN)/ghatta compile & $(PYTEST) -m "$(1) and not compiled"; status=$$?; wait; \
-	PYTHONPATH="$$($(COMPILED))" $(PYTEST) -m "$(1) and compiled" && exit $$status
+	PYTHONPATH="$$($(COMPILED))" $(PYTEST) tests/hil -m "$(1) and compiled" && exit $$status
 endef
 
 test: $(VENV)/installed-dev

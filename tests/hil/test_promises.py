@@ -14,8 +14,6 @@ from ghatta_hil.bench.scenario import Scenario
 from ghatta_hil.bench.scenario_file import scenario_site
 from ghatta_hil.run import closed_loop
 
-pytestmark = pytest.mark.compiled
-
 CALL = {"at": "0s", "do": "call-for-cooling"}
 VACCINES = ["appliances.vaccines.kind=vaccine", "appliances.freezer.count=0"]
 VACCINES += ["appliances.fridge.count=1"]  # so that relay 0 has food, and relay 1 vaccines
