@@ -85,6 +85,7 @@ class Boot:
         orders, report = self._mailbox
         controller = Controller(settings, self.journal, orders, report)
         self.station = Station(controller, make_board(settings, self.journal))
+        settings.pop("board", None)  # the drivers have what they need, and the heap is small
         self._checksum = checksum
         if slot == store.NEW:
             files.accept()
