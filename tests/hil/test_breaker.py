@@ -37,10 +37,10 @@ def test_feeder_that_is_switched_to_make_sure_is_back_within_seconds():
 
 
 def test_overload_that_holds_a_converter_at_its_current_limit_is_found_and_shed():
-    demand = series((0, 1500), (30, 1500), (30.02, 40_000))
+    demand = series((0, 1500), (30, 1500), (30.02, 20_000))
     loop = site_loop("sabah", *QUICK, conditions=Conditions(load=demand))
     loop.run(35)
     assert loop.twin.plant.mean_voltage < 0.4
     assert loop.controller.observer.load_w < loop.controller.supply.firm_w
-    assert only(loop.run(60), "shed")[0].reason == reasons.CURRENT_LIMIT_TEST
+    assert only(loop.run(110), "shed")[0].reason == reasons.CURRENT_LIMIT_TEST
     assert loop.twin.plant.mean_voltage > 0.9

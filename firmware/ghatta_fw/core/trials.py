@@ -6,7 +6,7 @@ from .bus import Bus
 from .clock import Clock
 from .relays import Relays
 
-_TRIAL_S = 10
+_TRIAL_S, _APART_S = 10, 6
 _FEEDER_S, _ROUND_S = 60, 450  # until a shed feeder begins a round, and between two rounds
 _SPARED_S = 45  # after a trial, for the village to show what it draws
 _APPLIANCE_S, _APPLIANCE_UNPLANNED_S = 7200, 1800
@@ -36,7 +36,7 @@ class Trials:
         if 0 <= self.subject < FIRST_FEEDER and not relays.closed[self.subject]:
             self._appliance_failed_s = now_s
         self.subject = -1
-        if self._bus.short:
+        if self._bus.short or self._has_just_closed():
             return
         feeder = self._due_feeder()
         subject = feeder if feeder >= 0 else self._due_appliance(unplanned_s)
@@ -46,6 +46,13 @@ class Trials:
             if feeder >= 0:
                 self._round.remove(feeder)
                 relays.spare_feeders(_SPARED_S)
+
+    def _has_just_closed(self) -> bool:
+        """A feeder or a motor, whose load the plant has yet to take up."""
+        relays = self._relays
+        return any(
+            relays.closed[each] and relays.age_s(each) < _APART_S for each in relays.circuits
+        )
 
     def _due_feeder(self) -> int:
         """The most important one, or -1."""

@@ -198,3 +198,9 @@ def test_other_policies_try_nothing(policy):
 def test_appliance_that_is_free_to_start_is_not_tried_before_its_two_hours():
     rig = GateRig().switch_on(*APPLIANCES).skip(HOURS_2).switch_off(FREEZER)
     assert rig.skip(MINUTES_30).news() == []
+
+
+def test_trial_waits_six_seconds_after_the_planner_has_closed_a_feeder():
+    rig = GateRig().switch_off(HOUSES, STREET).skip(58)
+    assert rig.relays.close(HOUSES, "test")
+    assert_tried_after(rig, 6, STREET)
