@@ -132,10 +132,12 @@ def test_nothing_ends_under_a_link_that_is_up_two_minutes_in_thirty(keep, mosqui
             clock[0] = first_s + 60 * minute + 1
             waiting.append(sample(20 + minute, minute, blackout=True, warmest_k=5))
             if minute % 30 < 2:
-                for body in [waiting.pop(), *waiting[:5]]:
+                sent, waiting = [waiting.pop(), *waiting[:5]], waiting[5:]
+                for body in sent:
                     site.send("ghatta/a/telemetry", body)
-                waiting = waiting[5:]
-                wait_for(lambda m=minute: 20 + m in influx.values("seq"))
+                # A row that came after the clock had moved on would count as a sign of life then.
+                rows = {body["seq"] for body in sent}
+                wait_for(lambda rows=rows: rows <= set(influx.values("seq")))
             if minute % 30 in (0, 1, 12):
                 wait_for(lambda: influx.query(f'SELECT * FROM "health" WHERE time >= {clock[0]}s'))
         running.kill()
