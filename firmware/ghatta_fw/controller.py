@@ -6,7 +6,7 @@ from .core import mailbox as box
 from .core.figures import reflex_figures
 from .core.gate import Gate
 from .core.reflex import Reflex
-from .dispatch.loads import Loads
+from .loads.order import Loads
 from .journal import PLANT, Journal
 from .planner import Planner
 from .settings import Settings, check_settings

@@ -5,18 +5,18 @@ from .board import TICKS_PER_S, Inputs, Outputs
 from .core import mailbox as box
 from .core.gate import Gate
 from .dispatch.fallback import Fallback
-from .dispatch.keeper import Keeper
-from .dispatch.loads import Loads
+from .dispatch.closed_relays import Keeper
+from .loads.order import Loads
 from .dispatch.outlook import Outlook
 from .dispatch.sequencer import Sequencer
 from .dispatch.shedder import Shedder
 from .dispatch.starter import Starter
-from .estimation.parts import Parts
+from .plants.parts import Parts
 from .journal import Journal
-from .protection.breaker import BreakerWatch
-from .protection.collapse import CollapseGuard
-from .protection.plain_facts import PlainFacts
-from .protection.stray import StrayStarts
+from .checks.breaker import BreakerWatch
+from .dispatch.collapse import CollapseGuard
+from .checks.plain_facts import PlainFacts
+from .dispatch.stray import StrayStarts
 from .settings import Settings
 
 TYPE_CHECKING = False
@@ -35,14 +35,14 @@ _RESERVE_SLOT = 48
 def _plant_parts(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
     # Imported here, so that a board's heap holds only its own kind of plant.
     if settings["plant"] != "wheel":
-        from .river import build as build_river
+        from .plants.converter import build as build_river
 
         return build_river(settings, outputs, journal)
     if settings["wheel"]["kind"] == "penstock":
-        from .wheel.penstock import build as build_penstock
+        from .plants.direct.penstock import build as build_penstock
 
         return build_penstock(settings, outputs, journal)
-    from .wheel import build as build_wheel
+    from .plants.direct import build as build_wheel
 
     return build_wheel(settings, outputs, journal)
 
@@ -88,7 +88,7 @@ class Planner:
         starter.heaviest_switch_w = max(starter.heaviest_switch_w, settings.get("switched_w", 0))
         self._current_limit = None
         if settings["plant"] != "wheel":
-            from .protection.current_limit import CurrentLimitWatch
+            from .checks.current_limit import CurrentLimitWatch
 
             self._current_limit = CurrentLimitWatch(loads, starter, observer)
         self._motors = None

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ghatta_edge.settings.board import board_settings
 from ghatta_fw import reasons
-from ghatta_fw.dispatch.make import read_makes
+from ghatta_fw.make import read_makes
 from ghatta_fw.journal import Journal
 from ghatta_fw.learning import inrush
 from ghatta_fw.learning.cycle import Cycle

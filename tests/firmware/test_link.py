@@ -15,7 +15,7 @@ from ghatta_edge.link.errors import Refused
 from ghatta_edge.site.file import load_site
 from ghatta_fw import reasons
 from ghatta_fw.link import frames, messages
-from ghatta_fw.link.service import Service
+from ghatta_fw.station.service import Service
 from ghatta_fw.station.bench import BenchBoard
 from ghatta_fw.station.boot import Boot
 from ghatta_fw.station.store import Store

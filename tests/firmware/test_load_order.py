@@ -6,7 +6,7 @@ from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site.file import load_site
 from ghatta_fw.board import Inputs
 from ghatta_fw.controller import Controller
-from ghatta_fw.dispatch.appliance import DEFERRABLE
+from ghatta_fw.loads.appliance import DEFERRABLE
 
 
 def food_and_vaccines():

@@ -7,7 +7,7 @@ import pytest
 from ghatta_edge.site.file import load_site
 from ghatta_fw import reasons
 from ghatta_fw.dispatch import feeder
-from ghatta_fw.estimation import survey
+from ghatta_fw.plants import survey
 from ghatta_hil.run.closed_loop import ClosedLoop
 from ghatta_hil.run.truth import Truth
 from ghatta_sim.twin import Conditions

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 
-from ghatta_fw.link.service import Service
+from ghatta_fw.station.service import Service
 
 
 class DirectTransport:

@@ -16,8 +16,8 @@ from ghatta_fw.board import TICK_S, WRAP, Inputs
 from ghatta_fw.drivers.edges import EdgeCounter
 from ghatta_fw.drivers.rms import MeanVoltage
 from ghatta_fw.settings import Settings
-from ghatta_fw.station.hardware import Echo, Hardware, I2c, Line, Probes
-from ghatta_fw.station.levels import Levels
+from ghatta_fw.drivers.hardware import Echo, Hardware, I2c, Line, Probes
+from ghatta_fw.drivers.levels import Levels
 
 from .probes import DEVICES, KernelProbes
 

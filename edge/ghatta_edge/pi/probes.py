@@ -5,7 +5,7 @@ import threading
 from pathlib import Path
 
 from ghatta_fw.board import WRAP
-from ghatta_fw.station.hardware import Probes
+from ghatta_fw.drivers.hardware import Probes
 
 DEVICES = Path("/sys/bus/w1/devices")
 _POWER_ON_VALUE = 85 * 16

@@ -15,7 +15,7 @@ from typing import Self
 
 from ghatta_fw import reasons
 from ghatta_fw.board import WRAP
-from ghatta_fw.link.service import Service
+from ghatta_fw.station.service import Service
 from ghatta_fw.station import light
 from ghatta_fw.station.boot import Boot
 from ghatta_fw.station.station import Station

@@ -1,12 +1,12 @@
 """Finds whose inrush or heater it was, when no relay has just closed."""
 
-from ..learning.enquiry import LIKELY, POSSIBLE, UNLIKELY
+from ..learning.response import LIKELY, POSSIBLE, UNLIKELY
 from ..learning.inrush import InrushWatch
 from ..learning.profile import DELAYED, SOFT
 from ..learning.steps import StepMeter
-from ..protection.stray import StrayStarts
-from .appliance import DEFROST, LEFT, RUN, WATCH, Appliance
-from .loads import Loads
+from .stray import StrayStarts
+from ..loads.appliance import DEFROST, LEFT, RUN, WATCH, Appliance
+from ..loads.order import Loads
 
 _HEATER_OFF_W = -130  # a start that leaves the load this much lower has ended a defrost
 _SHORTEST_DEFROST_S = 300

@@ -3,12 +3,12 @@
 from .. import reasons
 from ..board import TICK_S, TICKS_PER_S
 from ..core.relays import Relays
-from ..estimation.observer import Observer
-from ..estimation.parts import Parts
+from ..plants.observer import Observer
+from ..plants.parts import Parts
 from ..settings import Settings
-from .appliance import DEFERRABLE
-from .loads import Loads
-from .motor import RUNNING, STARTING, WAITING, Motor
+from ..loads.appliance import DEFERRABLE
+from ..loads.order import Loads
+from ..loads.motor import RUNNING, STARTING, WAITING, Motor
 from .shedder import Shedder
 from .starter import Starter
 

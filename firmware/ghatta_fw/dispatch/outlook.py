@@ -1,7 +1,7 @@
 """The reserve for a start of any length: now, in a lull, and in a good gust."""
 
 from ..board import TICK_S
-from ..estimation.parts import Reserve
+from ..plants.parts import Reserve
 
 _KNOTS = (15, 35, 80)  # ticks; between them the reserve goes with one over the time
 # Weights of a new figure, once a second, if it lies beyond the old one and if it does not.

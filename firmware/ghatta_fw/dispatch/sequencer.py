@@ -2,13 +2,13 @@
 
 from .. import reasons
 from ..board import TICK_S
-from ..estimation.observer import Observer
-from ..estimation.parts import Reserve, Supply
+from ..plants.observer import Observer
+from ..plants.parts import Reserve, Supply
 from ..learning.profile import SOFT
 from ..settings import Settings
-from .appliance import DEFERRABLE, Appliance
-from .keeper import Keeper
-from .loads import Loads
+from ..loads.appliance import DEFERRABLE, Appliance
+from .closed_relays import Keeper
+from ..loads.order import Loads
 from .outlook import Outlook, spare_w
 from .shedder import Shedder
 from .starter import Starter

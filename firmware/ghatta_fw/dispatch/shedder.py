@@ -1,17 +1,17 @@
 """Sheds load when the river falls, and brings the feeders back in order."""
 
 from .. import reasons
-from ..estimation.observer import Observer
-from ..estimation.parts import Reserve, Supply
+from ..plants.observer import Observer
+from ..plants.parts import Reserve, Supply
 from ..settings import Settings
-from .appliance import DEFERRABLE, RUN, Appliance
-from .feeder import Feeder
-from .loads import Loads
+from ..loads.appliance import DEFERRABLE, RUN, Appliance
+from ..loads.feeder import Feeder
+from ..loads.order import Loads
 from .starter import Starter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .motor import Motor
+    from ..loads.motor import Motor
 
 _PAUSE_STEPS = 3  # for the load estimate to show the last cut
 _RESTORE_PAUSE_S = 6

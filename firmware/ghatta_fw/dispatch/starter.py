@@ -2,15 +2,15 @@
 
 from .. import reasons
 from ..board import TICKS_PER_S
-from ..estimation.observer import Observer
+from ..plants.observer import Observer
 from ..learning import inrush
 from ..learning.inrush import InrushWatch
 from ..learning.profile import AT_ONCE, DELAYED, MOST, SWITCHED_W
 from ..learning.steps import StepMeter
-from ..protection.stray import StrayStarts
-from .appliance import DEFROST, RUN, TRIAL, UNCUT_S, WATCH, Appliance
+from .stray import StrayStarts
+from ..loads.appliance import DEFROST, RUN, TRIAL, UNCUT_S, WATCH, Appliance
 from .attribution import Attribution
-from .loads import Loads
+from ..loads.order import Loads
 
 _LONG_S = 3600
 _LAG_TICKS = 6  # of the load estimate

@@ -4,7 +4,7 @@ import struct
 
 from ..board import WRAP, Inputs
 from ..settings import Settings
-from ..station.hardware import Echo, Line
+from .hardware import Echo, Line
 from . import modbus
 
 TYPE_CHECKING = False

@@ -3,7 +3,7 @@
 import struct
 
 from ..board import TICK_US
-from ..station.hardware import Line
+from .hardware import Line
 
 READ_COILS, READ_HOLDING, READ_INPUTS, WRITE_COIL, WRITE_COILS = 1, 3, 4, 5, 15
 _LONGEST_HELD = 96

@@ -5,7 +5,7 @@ at once. So it is `lost` for at least a tick, in which the controller opens them
 """
 
 from ..board import TICKS_PER_S
-from ..station.hardware import I2c
+from .hardware import I2c
 from . import modbus
 
 TYPE_CHECKING = False

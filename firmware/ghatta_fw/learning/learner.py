@@ -1,11 +1,11 @@
 """Draws conclusions about one appliance from what its relay and the load have shown."""
 
 from .. import reasons
-from ..dispatch.make import Make
+from ..make import Make
 from ..journal import Journal
 from .cycle import Cycle
 from .defrost import Defrost
-from .enquiry import Enquiry
+from .response import Enquiry
 from .profile import DELAYED, MOST, ODD, SOFT, SWITCHED_W, UNKNOWN, Profile, blend
 
 FIRST_LESSONS = 3

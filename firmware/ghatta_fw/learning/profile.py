@@ -1,6 +1,6 @@
 """What is known of one appliance. All are whole numbers, which take no room on a board's heap."""
 
-from ..dispatch.make import Make
+from ..make import Make
 
 # How it answers a closed relay. SOFT has no inrush that can be seen, and ODD keeps to no rule.
 UNKNOWN, AT_ONCE, DELAYED, SOFT, ODD = 0, 1, 2, 3, 4

@@ -13,7 +13,7 @@ from .. import reasons
 from ..board import TICKS_PER_S, WRAP
 from ..drivers.reflex_file import PATH
 from ..journal import PLANT, Journal
-from ..link.service import Service
+from ..station.service import Service
 from ..settings import Settings
 from ..station import light, memory, store
 from ..station.boot import Boot

@@ -3,7 +3,7 @@
 from machine import Pin
 
 from ..board import WRAP
-from ..station.hardware import Echo
+from ..drivers.hardware import Echo
 from .clock import now_us
 
 

@@ -6,8 +6,8 @@ from machine import PWM, UART, Pin
 
 from ..board import TICK_US, Inputs
 from ..settings import Settings
-from ..station.hardware import Echo, Hardware, I2c, Line, Probes
-from ..station.levels import Levels
+from ..drivers.hardware import Echo, Hardware, I2c, Line, Probes
+from ..drivers.levels import Levels
 from .echo import PinEcho
 from .i2c import PicoI2c
 from .reflex_timer import timer

@@ -4,7 +4,7 @@ from time import sleep_us
 
 from machine import I2C, Pin
 
-from ..station.hardware import I2c
+from ..drivers.hardware import I2c
 
 _HZ = 100_000
 _HALF_CLOCK_US = 5

@@ -6,7 +6,7 @@ import _onewire
 from machine import Pin
 
 from ..board import WRAP
-from ..station.hardware import Probes
+from ..drivers.hardware import Probes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

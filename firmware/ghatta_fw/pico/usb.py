@@ -8,7 +8,7 @@ both the port's buffer and its packets: room for a byte is then room for a block
 import select
 import sys
 
-from ..link.service import Service
+from ..station.service import Service
 
 _READ_IN_A_TURN = 32
 _BLOCK_BYTES = 32

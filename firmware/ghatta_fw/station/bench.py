@@ -12,8 +12,8 @@ from ..journal import Journal
 from ..link import messages
 from ..settings import Settings
 from .devices import Devices
-from .hardware import Hardware, Line
-from .levels import Levels
+from ..drivers.hardware import Hardware, Line
+from ..drivers.levels import Levels
 from .station import Board
 
 

@@ -5,7 +5,7 @@ from ..drivers import gauges
 from ..drivers.modbus import Master
 from ..journal import Journal
 from ..settings import Settings
-from .hardware import Hardware
+from ..drivers.hardware import Hardware
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,8 +1,8 @@
 """What the host may ask of the controller. The board can refuse each, and none holds for long."""
 
 from ..controller import Controller
-from ..dispatch.appliance import Appliance
-from ..dispatch.feeder import Feeder
+from ..loads.appliance import Appliance
+from ..loads.feeder import Feeder
 from ..journal import FIRST_FEEDER
 
 LONGEST_PRIORITY_S = 86_400

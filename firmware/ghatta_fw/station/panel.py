@@ -2,7 +2,7 @@
 
 from ..board import Inputs
 from ..settings import Settings
-from .hardware import Hardware
+from ..drivers.hardware import Hardware
 
 
 class PanelInputs:

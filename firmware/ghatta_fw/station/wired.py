@@ -6,8 +6,8 @@ from ..drivers import relays
 from ..journal import FIRST_MOTOR, Alarm, Journal
 from ..settings import Settings
 from .devices import Devices
-from .hardware import Hardware
-from .levels import Levels
+from ..drivers.hardware import Hardware
+from ..drivers.levels import Levels
 from .station import Board
 
 _REST_TICKS = 25

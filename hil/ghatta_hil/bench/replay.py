@@ -21,7 +21,7 @@ from ghatta_fw.journal import FIRST_FEEDER, PLANT
 from ghatta_fw.link import messages
 from ghatta_fw.station.memory import recall_rows
 from ghatta_fw.station.recorder import Recorder, bits
-from ghatta_fw.wheel.observer import WheelObserver
+from ghatta_fw.plants.direct.observer import WheelObserver
 from ghatta_sim.errors import InputError
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""What the planner keeps of each appliance, feeder and motor."""

@@ -1,0 +1,169 @@
+"""All switched loads, and the order in which they give way."""
+
+from ..core.relays import Relays
+from ..journal import Journal
+from ..learning.profile import SOFT
+from ..settings import Settings
+from .appliance import BOOKED, DEFERRABLE, DEFROST, LEFT, RUN, UNCUT_S, Appliance
+from .feeder import Feeder
+from ..make import read_makes
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .motor import Motor
+
+_LONGEST_START_TICKS = 70  # of any fridge that has been measured, with its scatter
+_SOONEST_RESTART_S = 600
+_GIVES_WAY = {RUN: 12, LEFT: 8, DEFROST: 4}
+
+
+class Loads:
+    """Cold cabinets give way first, since they lose nothing by it; then all else by priority."""
+
+    def __init__(self, settings: Settings, relays: Relays, journal: Journal) -> None:
+        makes = read_makes(settings)
+        self.appliances = [
+            Appliance(index, makes[make], settings["sensors"]["probes"], relays, journal)
+            for index, make in enumerate(settings["appliances"])
+        ]
+        feeders = [Feeder(index, settings, relays) for index in range(len(settings["feeders"]))]
+        # MicroPython's sort is not stable, so the index settles ties.
+        self.feeders = sorted(feeders, key=lambda feeder: 8 * feeder.priority + feeder.index)
+        self.motors: list[Motor] = []
+        self.queue: list[Appliance] = []  # those that are ready, most urgent first
+
+    def discard(self) -> None:
+        """Frees the heap for new `Loads`."""
+        for appliance in self.appliances:
+            appliance.set_alarm("")
+        self.appliances.clear()
+        self.queue.clear()
+
+    def sort_queue(self) -> None:
+        queue = self.queue
+        queue.clear()
+        for appliance in self.appliances:
+            if appliance.ready:
+                place = len(queue)
+                while place and queue[place - 1].rank < appliance.rank:
+                    place -= 1
+                queue.insert(place, appliance)
+
+    def compressors_w(self) -> float:
+        """What the appliances and motors are thought to draw."""
+        total_w = 0
+        for appliance in self.appliances:
+            if appliance.phase == RUN:
+                total_w += appliance.profile.running_w
+            elif appliance.phase == LEFT:
+                total_w += appliance.profile.mean_w()
+            elif appliance.phase == DEFROST:
+                total_w += appliance.learner.defrost.watts
+        for motor in self.motors:
+            total_w += motor.closed * motor.figures["running_w"]
+        return total_w
+
+    def booked_now(self) -> "Appliance | None":
+        for appliance in self.appliances:
+            if appliance.phase == BOOKED and appliance.may_start():
+                return appliance
+        return None
+
+    def any_may_start(self) -> bool:
+        for appliance in self.appliances:
+            if appliance.may_start():
+                return True
+        return False
+
+    def open_suspects(self, watts: int, ticks: int) -> int:
+        """Open all that may be drawing this inrush, or any if `watts` is 0. Returns how many."""
+        found = 0
+        food_is_on = any(each.closed and each.priority for each in self.appliances)
+        for appliance in self.appliances:
+            profile = appliance.profile
+            if not appliance.may_start() or appliance.started_s < UNCUT_S:
+                continue
+            if food_is_on and not appliance.priority:  # it may be running, and vaccines go last
+                continue
+            if profile.answer == SOFT or (
+                watts and profile.starts and not profile.fits_power(watts)
+            ):
+                continue
+            found += 1
+            if ticks > _LONGEST_START_TICKS:
+                appliance.note_stall(ticks)
+            else:
+                appliance.note_cut(ticks)
+        return found
+
+    def pause_running(self, count: int, reason: str, unclaimed_w: float = 0.0) -> None:
+        """`unclaimed_w` is the inrush that they make way for, if it is not known whose it is."""
+        for appliance in self.appliances:
+            # One that started long ago may have stopped since, and be the one that is starting.
+            profile = appliance.profile
+            suspect = 0.0 < 4 * unclaimed_w < 5 * profile.start_w
+            sure_s = min(profile.run_s, _SOONEST_RESTART_S) if suspect else profile.run_s
+            young = UNCUT_S <= appliance.started_s < sure_s
+            running = appliance.phase == RUN and young
+            if count and running and appliance.importance() == DEFERRABLE:
+                appliance.open(reason)
+                count -= 1
+
+    def weakest_appliance(self) -> "Appliance | None":
+        """Least important first; then the one that gives most for the least harm; then coldest."""
+        found, found_order = None, 0
+        for appliance in self.appliances:
+            if appliance.closed:
+                order = 64 * appliance.importance() + _GIVES_WAY.get(appliance.phase, 0)
+                order += 32 if appliance.started_s >= UNCUT_S else 0
+                order += 16 if appliance.has_run_enough() else 0
+                order += 0 if appliance.learner.cycle.is_behind() else 2
+                order += 0 if appliance.profile.delay_s else 1
+                if (
+                    found is None
+                    or order > found_order
+                    or (order == found_order and appliance.rank < found.rank)
+                ):
+                    found, found_order = appliance, order
+        return found
+
+    def weakest_feeder(self) -> "Feeder | None":
+        found = None
+        for feeder in self.feeders:
+            if feeder.closed and feeder.sheddable:
+                found = feeder
+        return found
+
+    def first_shed_feeder(self) -> "Feeder | None":
+        for feeder in self.feeders:
+            if not feeder.closed:
+                return feeder
+        return None
+
+    def weakest_circuit(self) -> "Feeder | Motor | None":
+        found: Feeder | Motor | None = self.weakest_feeder()
+        for motor in self.motors:
+            if motor.closed and (found is None or motor.priority >= found.priority):
+                found = motor
+        return found
+
+    def has_motor_starting(self) -> bool:
+        for motor in self.motors:
+            if motor.closed and not motor.has_run_enough():
+                return True
+        return False
+
+    def weakest(self) -> "Appliance | Feeder | Motor | None":
+        appliance, feeder = self.weakest_appliance(), self.weakest_circuit()
+        if appliance is None or (feeder and feeder.priority > appliance.importance()):
+            return feeder
+        return appliance
+
+    def open_appliances(self, reason: str) -> bool:
+        """Whether any was opened. The gate keeps a vaccine fridge on while anything else is."""
+        found = False
+        for appliance in self.appliances:
+            if appliance.closed:
+                appliance.open(reason)
+                found = found or not appliance.closed
+        return found

@@ -1,0 +1,94 @@
+"""The board's state and journal, packed for the host."""
+
+import struct
+
+from ..loads.appliance import DEFROST
+from ..journal import COUNT_MASK, Journal
+from .recorder import bits
+from .station import Station
+from ..link import messages
+from ..link.frames import MAX_PAYLOAD
+
+_RPM_PER_RAD_S = 9.549297
+_NAN = float("nan")
+_MOST_ENTRIES = 6  # in one answer, which must fit between two ticks
+
+
+def status(station: Station, boot_id: int, damaged_frames: int) -> bytes:
+    controller, pacer, meter = station.controller, station.pacer, station.board.meter
+    observer, outputs = controller.observer, controller.outputs
+    flags = observer.valid * messages.VALID + observer.degraded * messages.DEGRADED
+    flags += controller.gate.is_dark() * messages.BLACKOUT + outputs.brake * messages.BRAKE
+    volts, hertz = observer.terminals()
+    metered = meter is not None and meter.fresh
+    parts = [
+        struct.pack(
+            messages.STATUS_HEAD,
+            boot_id,
+            controller.journal.tick,
+            controller.journal.count,
+            pacer.overruns,
+            pacer.worst_us,
+            station.heap_used,
+            damaged_frames,
+            len(controller.journal.alarms),
+            flags,
+            bits(outputs.feeders),
+            outputs.dump_steps,
+            observer.speed_rad_s * _RPM_PER_RAD_S,
+            volts,
+            hertz,
+            observer.filter.flow * observer.flow_unit,
+            _NAN if observer.gauge.stale.active else observer.gauge.flow * observer.flow_unit,
+            observer.load_w,
+            controller.governor.dump_w,
+            controller.supply.firm_w,
+            controller.reserve.energy_j(),
+            meter.volts if meter and metered else _NAN,
+            meter.watts if meter and metered else _NAN,
+            meter.hertz if meter and metered else _NAN,
+        )
+    ]
+    for appliance in controller.loads.appliances:
+        cabinet, set_point_c = appliance.cabinet, appliance.make.set_point_c
+        state = outputs.appliances[appliance.index] * messages.CLOSED
+        state += cabinet.cooling * messages.COOLING
+        state += appliance.ready * messages.READY + appliance.urgent * messages.URGENT
+        state += (appliance.phase == DEFROST) * messages.DEFROSTING
+        parts.append(
+            struct.pack(
+                messages.APPLIANCE,
+                state + cabinet.probed * messages.PROBED + appliance.held * messages.HELD,
+                messages.WAITS.index(appliance.waiting_reason),
+                round(16 * (set_point_c + cabinet.air_k)),
+                round(16 * (set_point_c + cabinet.food_k)),
+            )
+        )
+    return b"".join(parts)
+
+
+def events(journal: Journal, cursor: int) -> bytes:
+    """As many as fit, from the oldest that is still held."""
+    first = journal.oldest_held(cursor & COUNT_MASK)
+    waiting = (journal.count - first) & COUNT_MASK
+    entries = [journal.entry(first + offset) for offset in range(min(waiting, _MOST_ENTRIES))]
+    return _pack(first, journal.count, entries)
+
+
+def alarms(journal: Journal, first: int) -> bytes:
+    entries = [
+        (0, "acknowledge" if each in journal.acknowledged else "alarm", each[0], each[1])
+        for each in journal.alarms[first : first + _MOST_ENTRIES]
+    ]
+    return _pack(first, len(journal.alarms), entries)
+
+
+def _pack(first: int, end: int, entries: list[tuple[int, str, int, str]]) -> bytes:
+    payload = struct.pack(messages.EVENTS_HEAD, first, end)
+    for tick, event, subject, reason in entries:
+        text = f"{event} {reason}".encode()[:255]
+        entry = struct.pack(messages.ENTRY, tick, subject, len(text)) + text
+        if len(payload) + len(entry) > MAX_PAYLOAD:
+            break
+        payload += entry
+    return payload
