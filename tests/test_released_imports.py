@@ -1,4 +1,4 @@
-"""`released-modules.txt` lists the modules of 5ac41d4 that CPython can import."""
+"""`released-modules.txt` lists the modules of 5ac41d4 and e1d75ce that CPython can import."""
 
 import importlib
 import subprocess
@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from ghatta_edge.moved import MOVED, present_name
+from ghatta_fw import moved
 
 RELEASED = Path(__file__).with_name("released-modules.txt").read_text().split()
 
@@ -17,6 +18,15 @@ def test_every_released_import_path_gives_its_module():
 
 def test_table_holds_only_released_paths():
     assert set(MOVED) <= set(RELEASED)
+    assert {f"ghatta_fw.{old}" for old in moved.MOVED} <= set(RELEASED)
+
+
+def test_old_path_of_the_firmware_gives_the_present_classes_by_their_old_names():
+    for old, new in moved.MOVED.items():
+        then, now = (vars(importlib.import_module(f"ghatta_fw.{name}")) for name in (old, new))
+        names = {name: name for name, value in now.items() if isinstance(value, type)}
+        for old_name, name in (names | moved.RENAMED.get(old, {})).items():
+            assert old_name.startswith("_") or then[old_name] is now[name]
 
 
 def test_released_program_runs_from_a_cold_start():

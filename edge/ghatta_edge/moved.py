@@ -13,6 +13,7 @@ MOVED: dict[str, str] = {
     "ghatta_edge.credentials": "ghatta_edge.messaging.credentials",
     "ghatta_edge.level_settings": "ghatta_edge.site.level",
     "ghatta_edge.link.connect": "ghatta_edge.commands.connect",
+    "ghatta_edge.linker.inlining": "ghatta_edge.linker.link",
     "ghatta_edge.mqtt": "ghatta_edge.messaging.mqtt",
     "ghatta_edge.options": "ghatta_edge.commands.options",
     "ghatta_edge.overrides": "ghatta_edge.site.overrides",
