@@ -93,32 +93,6 @@ def test_plain_module_is_imported_as_it_is_and_only_its_constants_are_put_in(mon
     assert "SIZE" not in text.replace(sources["kept.py"], "")
 
 
-EXPRESSIONS = st.recursive(
-    st.sampled_from(["a", "b", "c", "0", "-1.5", "note(a)", "note(b)", "(b - c)"]),
-    lambda inner: st.one_of(
-        st.builds("{}({}, {})".format, st.sampled_from(["min", "max"]), inner, inner),
-        st.builds("abs({})".format, inner),
-        st.builds("({} - {})".format, inner, inner),
-    ),
-)
-
-
-@given(
-    expression=EXPRESSIONS,
-    values=st.tuples(*[st.floats() | st.integers(-9, 9) | st.booleans()] * 3),
-)
-def test_inlined_calls_give_the_same_in_the_same_order(expression, values):
-    source = f"def main(a, b, c, note):\n    return {expression}\n"
-    plain, results = {}, []
-    exec(source, plain)
-    with pytest.MonkeyPatch.context() as patch:
-        for main in (plain["main"], load({"one.py": source}, "one:main", patch)[0]):
-            noted = []
-            result = main(*values, lambda value, noted=noted: noted.append(value) or value)
-            results.append(repr((result, noted)))
-    assert results[0] == results[1]
-
-
 A = "class A:\n def __init__(self): self.n = 1\n def f(self): return 2\n"
 
 
@@ -251,5 +225,5 @@ def test_boot_py_and_a_site_load_only_their_own_units():
     first = next(unit for unit in units if REST_EXPANDERS in unit.symbols)
     assert len(first.source) < 2000
     for unit in units:
-        plants = {symbol.split(".")[1].split(":")[0] for symbol in unit.symbols if "." in symbol}
-        assert not {"river", "wheel"} <= plants
+        plants = {kind for kind in ("converter", "direct") if f"plants.{kind}" in str(unit.symbols)}
+        assert len(plants) < 2

@@ -2,5 +2,5 @@
 
 MicroPython keeps every name on its heap and looks each one up whenever it is used. `link` works
 out once what it would find, in the order of the modules here: subset, names, constants, plain,
-flow, members, objects, inlining and units.
+flow, members, objects and units.
 """

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from .classes import Classes
 from .constants import check_globals, fold_constants
 from .flow import Flow
-from .inlining import inline_builtins
 from .members import Members
 from .names import gather
 from .objects import flatten_objects
@@ -36,14 +35,6 @@ class Linked:
                     texts.append(sources[name])
         return found
 
-    def function_names(self) -> dict[str, str]:
-        """The source's name for each `file:function` that the board knows."""
-        return {
-            f"{unit.title}:{short}": symbol
-            for unit in self.units
-            for short, symbol in unit.functions.items()
-        }
-
 
 def link(
     sources: Mapping[str, str],
@@ -63,7 +54,6 @@ def link(
     flow = Flow(program, classes, entries)
     check_globals(program, flow.reached)
     flatten_objects(program, Members(classes, flow), flow)
-    inline_builtins(program)
     names = {entry: entry.partition(":")[2] for entry in entries}
     copies = {home_in(package, name): sources[f"{name.replace('.', '/')}.py"] for name in plain}
     return Linked(package, into_units(program, names, package), copies)

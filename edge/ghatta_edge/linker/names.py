@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from .errors import Unlinkable
-from .subset import bound_by, check_definition
+from .subset import check_definition
 
 _LATE = (ast.FunctionDef, ast.ClassDef, ast.Dict)  # a constant would have been put in
 
@@ -40,11 +40,6 @@ def gather(sources: Mapping[str, str], modules: Iterable[str], checked: bool = T
         gatherer.wanted.clear()
     gatherer.check_late_imports()
     return gatherer.program
-
-
-def bound_names(function: ast.AST) -> set[str]:
-    """Those of the scopes within it too."""
-    return {bound_by(node) for node in ast.walk(function) if node is not function}
 
 
 class _Bare(ast.NodeTransformer):

@@ -21,7 +21,7 @@ _REFLECTION = {
     "globals", "locals", "eval", "exec", "__import__", "__name__", "__file__",
     "AttributeError", "NameError",
 }  # fmt: skip
-_RESERVED = re.compile(r"_(spare|(a|held|plain)?\d+)")
+_RESERVED = re.compile(r"_(spare|(a|m|plain)?\d+)")
 _SCOPES = (ast.FunctionDef, ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 
 

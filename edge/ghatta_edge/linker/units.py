@@ -2,14 +2,13 @@
 
 import ast
 import builtins
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import groupby
 
+from .lines import Place, places
 from .names import Program, module_of
 from .reach import imported_symbols, reached, used_symbols
 
-_MOST_SYMBOLS = 20  # a larger table is slow to search
 _BUILT_INS = set(vars(builtins)) - {"open"}  # which a simulated Pico stands in for
 # Its name stays, in a unit that bears its file's name, for profilers to find the tick by.
 _TICK = "ghatta_fw.station.station:Station.tick"
@@ -17,24 +16,23 @@ _TICK = "ghatta_fw.station.station:Station.tick"
 
 @dataclass
 class Unit:
-    """`functions` gives the symbol of each function by the short name that it now has."""
+    """`places` gives the source's place for each line, unless the linker wrote it."""
 
     name: str
     title: str
     symbols: list[str]
     source: str = ""
-    functions: dict[str, str] = field(default_factory=dict)
+    places: dict[int, Place] = field(default_factory=dict)
 
 
 def into_units(program: Program, entries: Mapping[str, str], package: str) -> list[Unit]:
     """`entries` gives the symbols that keep a name, with the main one first."""
     units: list[Unit] = []
     for group in _groups(program, list(entries)):
-        for symbols in _batches(group):
-            has_tick = _TICK.rpartition(".")[0] in symbols
-            name = f"u{len(units)}"
-            title = module_of(_TICK).replace(".", "/") + ".py" if has_tick else name
-            units.append(Unit(name, title, symbols))
+        has_tick = _TICK.rpartition(".")[0] in group
+        name = f"u{len(units)}"
+        title = module_of(_TICK).replace(".", "/") + ".py" if has_tick else name
+        units.append(Unit(name, title, group))
     homes = {
         symbol: (f"{package}.{unit.name}", entries.get(symbol, f"_{number}"))
         for unit in units
@@ -61,18 +59,6 @@ def _groups(program: Program, entries: list[str]) -> list[list[str]]:
     return list(groups.values())
 
 
-def _batches(symbols: list[str]) -> Iterator[list[str]]:
-    """Modules stay whole and in their order, so none needs a later batch."""
-    batch: list[str] = []
-    for _, group in groupby(symbols, module_of):
-        together = list(group)
-        if batch and len(batch) + len(together) > _MOST_SYMBOLS:
-            yield batch
-            batch = []
-        batch += together
-    yield batch
-
-
 def _write(
     program: Program, unit: Unit, homes: dict[str, tuple[str, str]], keywords: set[str | None]
 ) -> None:
@@ -91,7 +77,6 @@ def _write(
             node.name = symbol
     renamer = _Renamer(short, homes, keywords)
     renamer.visit(tree)
-    unit.functions = {name: symbol for symbol, name in short.items()}
     _bare_pairs(tree)
     used = renamer.globals
     # A name that is found among the globals is not looked for among the built-ins as well.
@@ -99,6 +84,10 @@ def _write(
     lines = [ast.unparse(node) for name, node in program.outside.items() if name in used]
     lines += [f"from {home} import {', '.join(names)}" for home, names in imports.items() if names]
     unit.source = "\n".join([*lines, ast.unparse(ast.fix_missing_locations(tree)), ""])
+    written = ast.parse(unit.source).body[len(lines) :]
+    for symbol, node, copy in zip(unit.symbols, tree.body, written, strict=True):
+        if path := program.paths.get(module_of(symbol)):
+            unit.places |= places(node, copy, path)
 
 
 def _bare_pairs(tree: ast.AST) -> None:
@@ -110,7 +99,7 @@ def _bare_pairs(tree: ast.AST) -> None:
 
 
 class _Renamer(ast.NodeTransformer):
-    """A board keeps the names of arguments too, so all functions share a few."""
+    """A board keeps the names of methods and arguments too, so they all share a few."""
 
     def __init__(
         self, short: dict[str, str], homes: dict[str, tuple[str, str]], keywords: set[str | None]
@@ -118,6 +107,7 @@ class _Renamer(ast.NodeTransformer):
         self.globals: set[str] = set()
         self._short, self._homes, self._keywords = short, homes, keywords
         self._locals: dict[str, str] = {}
+        self._methods = 0  # of the class in hand
 
     def _enter(self, node: ast.FunctionDef | ast.Lambda) -> ast.AST:
         outer = self._locals
@@ -137,7 +127,8 @@ class _Renamer(ast.NodeTransformer):
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         if ":" in node.name:
-            name = "tick" if node.name == _TICK else f"_{len(self._short)}"
+            self._methods = 0 if node.name in self._homes else self._methods + 1
+            name = "tick" if node.name == _TICK else f"_m{self._methods}"
             node.name = self._short.setdefault(node.name, name)
         node.decorator_list = [self.visit(each) for each in node.decorator_list]
         return self._enter(node)
