@@ -255,7 +255,7 @@ def test_what_is_learnt_reaches_page_database_export_and_influx_lines(keep, tmp_
 
 
 def test_board_that_does_not_learn_is_read_all_the_same(keep, tmp_path, monkeypatch):
-    monkeypatch.setattr("ghatta_fw.link.service.messages", _without_learnt())
+    monkeypatch.setattr("ghatta_fw.station.service.messages", _without_learnt())
     station = keep(Station(tmp_path))
     station.run(3)
     assert (station.live.learnt, station.live.alarms) == ([], [])

@@ -48,5 +48,5 @@ def test_its_settings_run_the_flashed_firmware(pico, name):
     rig, old = pico(name), (FORMATS / f"1-{name}.settings").read_bytes()
     rig.client.send_settings(old)
     assert rig.client.restart()["settings"] == image.checksum(old)
-    rig.run(10)
+    rig.run(15)  # a wheel's first estimate takes 10 to 13 s
     assert (rig.client.status()["valid"], rig.alarms()) == (True, [])

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 import termios
 import tty
 
@@ -76,6 +77,15 @@ def test_runner_ticks_answers_the_link_and_never_clicks_an_appliance(line, activ
             assert [factory.pin(n).state for n in (27, 5)] == [not active_low, active_low]
         assert [change.state for change in factory.pin(5).states[1:]] == [True] * active_low
         assert factory.pin(27).states[-1].state == active_low
+
+
+def test_planner_that_fails_is_traced_to_its_line(line, monkeypatch):
+    monkeypatch.setattr("ghatta_fw.planner.Planner.tick", lambda self, inputs: 1 / 0)
+    monkeypatch.setattr("ghatta_fw.station.boot._TRIAL_TICKS", 0)
+    with mock_pi(), connect(load_site("undershot", [*PI, line[1]]), None) as client:
+        wait_for(lambda: client.status()["tick"] > 2)
+        (trace,) = [each.reason for each in client.events(0)[0] if each.event == "traceback"]
+    assert re.fullmatch(r"controller.py:\d+ > .*test_pi.py:\d+", trace)
 
 
 def test_kernel_probes_are_found_by_the_same_ids_as_on_a_pico(tmp_path):

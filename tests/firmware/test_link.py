@@ -15,9 +15,9 @@ from ghatta_edge.link.errors import Refused
 from ghatta_edge.site.file import load_site
 from ghatta_fw import reasons
 from ghatta_fw.link import frames, messages
-from ghatta_fw.station.service import Service
 from ghatta_fw.station.bench import BenchBoard
 from ghatta_fw.station.boot import Boot
+from ghatta_fw.station.service import Service
 from ghatta_fw.station.store import Store
 
 FRAMES = st.tuples(st.integers(0, 255), st.integers(0, 65535), st.binary(max_size=80))

@@ -1,7 +1,10 @@
 """The shipped firmware and its Pico drivers, under MicroPython, at pin and byte level."""
 
+from pathlib import Path
+
 import pytest
 
+import ghatta_fw
 from ghatta_edge.boards import image
 from ghatta_edge.link.errors import Refused
 from ghatta_fw import reasons
@@ -231,6 +234,14 @@ def test_unusable_settings_leave_the_last_good_ones(pico, change, problem):
     assert rig.alarms() == [reasons.SETTINGS_REFUSED]
 
 
+def traced_statements(rig):
+    """The source's text from each line that the board's traceback names, the innermost last."""
+    (trace,) = [each.reason for each in rig.client.events(0)[0] if each.event == "traceback"]
+    places = [place.split(":") for place in trace.split(" > ")]
+    package = Path(ghatta_fw.__file__).parent
+    return [(package / path).read_text().splitlines()[int(line) - 1] for path, line in places]
+
+
 def test_settings_that_make_the_planner_fail_raise_an_alarm_and_no_restart(pico):
     rig = pico("undershot")
     good = image.settings_file(rig.site)
@@ -240,6 +251,9 @@ def test_settings_that_make_the_planner_fail_raise_an_alarm_and_no_restart(pico)
     rig.run(6)
     assert rig.client.hello()["boot_id"] == boot_id
     assert [each[:28] for each in rig.alarms()] == [f"{reasons.PLANNER_FAILED}: KeyError"]
+    statements = traced_statements(rig)
+    assert "self.planner.tick(inputs)" in statements[0]
+    assert '"heads_m"' in statements[-1]
 
 
 def test_settings_that_crash_the_tick_are_given_up_after_three_boots(pico):
@@ -253,6 +267,9 @@ def test_settings_that_crash_the_tick_are_given_up_after_three_boots(pico):
     assert rig.client.hello()["settings"] == image.checksum(good)
     assert "TypeError" in rig.client.events(0)[0][0].reason
     assert reasons.SETTINGS_REFUSED in rig.alarms()
+    statements = traced_statements(rig)
+    assert "self.board.read(self.inputs)" in "".join(statements)
+    assert "_interval" in statements[-1]
 
 
 def test_watchdog_reset_is_reported_and_the_light_blinks(pico):

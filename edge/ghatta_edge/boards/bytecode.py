@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import tempfile
+import zlib
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -11,9 +12,12 @@ from pathlib import Path, PurePosixPath
 import mpy_cross
 
 import ghatta_fw
+from ghatta_fw import moved
+from ghatta_fw.pico.source_lines import TABLE
 
 from ..linker.link import Linked, link
 from ..linker.reach import reached
+from .line_table import line_table
 
 RUN = "ghatta_fw.pico.app:run"
 REST_EXPANDERS = "ghatta_fw.pico.i2c:rest_expanders"
@@ -28,11 +32,11 @@ PLAIN = tuple(
 LINKED_PACKAGE = "ghatta_linked"
 ARCHIVE_READER, REFLEX_ARCHIVE = "ghatta_archive", "reflex.archive"  # see `pico/archive.py`
 _LIBRARY_ARCHIVE = "modules.archive"
+_WINDOW_BITS = 12  # inflating takes 4 kB of the heap
 _LIBRARY = f"""\
 import {ARCHIVE_READER}
 __path__ = {ARCHIVE_READER}.mount_library(__path__ + "/{_LIBRARY_ARCHIVE}")
 """
-_WITH_LINES, _WITHOUT_LINES = "-O1", "-O3"  # line numbers stay on the heap
 
 
 def firmware_sources() -> dict[str, str]:
@@ -40,7 +44,17 @@ def firmware_sources() -> dict[str, str]:
     return {
         path.relative_to(package.parent).as_posix(): path.read_text("utf-8")
         for path in sorted(package.rglob("*.py"))
+        if path != Path(moved.__file__)
     }
+
+
+def _old_paths() -> dict[str, str]:
+    """For users' programs on a board."""
+    sources = {}
+    for old in moved.MOVED:
+        path = old.replace(".", "/") + "/__init__" * moved.is_package(old)
+        sources[f"ghatta_fw/{path}.py"] = moved.forwarding_source(old)
+    return sources
 
 
 @cache
@@ -50,7 +64,7 @@ def linked_firmware() -> Linked:
 
 @cache
 def _plain_firmware() -> dict[str, bytes]:
-    return _plain_code(firmware_sources())
+    return _plain_code(firmware_sources() | _old_paths())
 
 
 def compile_firmware(folder: Path, linked: bool = True) -> None:
@@ -62,7 +76,9 @@ def compile_firmware(folder: Path, linked: bool = True) -> None:
         code = _linked_code(program)
         first = {*program.plain, *program.modules_for(SPEED_UP), *program.modules_for(START_REFLEX)}
         compile_plain({"ghatta_fw/__init__.py": _LIBRARY}, folder)
-        (folder / "ghatta_fw" / _LIBRARY_ARCHIVE).write_bytes(_archive(plain))
+        deflated = {path: zlib.compress(data, 9, _WINDOW_BITS) for path, data in plain.items()}
+        (folder / "ghatta_fw" / _LIBRARY_ARCHIVE).write_bytes(_archive(deflated))
+        _write({TABLE: line_table(program)}, folder)
     else:
         code = plain
         entries = [entry.partition(":")[0] for entry in (SPEED_UP, START_REFLEX)]
@@ -106,19 +122,20 @@ def compile_linked(linked: Linked, folder: Path) -> None:
 
 
 def _plain_code(sources: Mapping[str, str]) -> dict[str, bytes]:
-    return _compile([(path, path, text) for path, text in sources.items()], _WITH_LINES)
+    return _compile([(path, path, text) for path, text in sources.items()])
 
 
 def _linked_code(linked: Linked) -> dict[str, bytes]:
     files = [(f"{linked.package}/{unit.name}.py", unit.title, unit.source) for unit in linked.units]
     for module, source in linked.plain.items():
-        files.append((f"{module.replace('.', '/')}.py", f"{module.rpartition('.')[2]}.py", source))
+        path = f"{module.replace('.', '/')}.py"
+        files.append((path, path.partition("/")[2], source))
     packages = {parent for path, _, _ in files for parent in PurePosixPath(path).parents[:-1]}
     files += [(f"{package}/__init__.py", linked.package, "") for package in sorted(packages)]
-    return _compile(files, _WITHOUT_LINES)
+    return _compile(files)
 
 
-def _compile(files: Iterable[tuple[str, str, str]], level: str) -> dict[str, bytes]:
+def _compile(files: Iterable[tuple[str, str, str]]) -> dict[str, bytes]:
     """Each has its path, the name that tracebacks give it, and its text."""
 
     def compile_one(file: tuple[str, str, str]) -> tuple[str, bytes]:
@@ -126,7 +143,7 @@ def _compile(files: Iterable[tuple[str, str, str]], level: str) -> dict[str, byt
         source = Path(scratch) / path.replace("/", ".")
         source.write_text(text, "utf-8")
         target = source.with_suffix(".mpy")
-        arguments = (level, "-s", title, "-o", str(target), str(source))
+        arguments = ("-O1", "-s", title, "-o", str(target), str(source))
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
         problem = process.communicate()[1]
         if process.returncode:

@@ -1,6 +1,7 @@
 """Whether the board that is plugged in can take the firmware."""
 
 from dataclasses import dataclass
+from math import ceil
 from pathlib import Path
 
 from ..link.errors import LinkError
@@ -12,6 +13,8 @@ _LEAST_HEAP_BYTES = 225_000  # a Pico has more, and a Pico W less
 _RADIO_PIN = 25  # where a board without a radio has its light
 _POINTER_BYTES = 8  # on average, in each of LittleFS's blocks
 _FOLDER_BLOCKS = 2
+# LittleFS keeps a file this small in its folder's blocks, which are paired and half full.
+_INLINE_BYTES, _INLINE_COST = 512, 4
 _SPARE_BLOCKS = 16  # for folders that outgrow theirs, and for settings and learnt figures
 
 
@@ -45,7 +48,7 @@ class FoundBoard:
 
     def check_room(self, image: Path) -> None:
         """For the new files beside the old."""
-        blocks = _SPARE_BLOCKS + sum(self._blocks(path) for path in [image, *image.rglob("*")])
+        blocks = _SPARE_BLOCKS + ceil(sum(map(self._blocks, [image, *image.rglob("*")])))
         if blocks > self.free_blocks:
             needs, has = (count * self.block_bytes // 1024 for count in (blocks, self.free_blocks))
             raise LinkError(
@@ -53,7 +56,10 @@ class FoundBoard:
                 "remove files of your own from it"
             )
 
-    def _blocks(self, path: Path) -> int:
+    def _blocks(self, path: Path) -> float:
         if path.is_dir():
             return _FOLDER_BLOCKS
-        return -(-path.stat().st_size // (self.block_bytes - _POINTER_BYTES))
+        size = path.stat().st_size
+        if size <= _INLINE_BYTES:
+            return _INLINE_COST * size / self.block_bytes
+        return ceil(size / (self.block_bytes - _POINTER_BYTES))

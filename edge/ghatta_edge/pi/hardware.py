@@ -14,10 +14,10 @@ import smbus2
 
 from ghatta_fw.board import TICK_S, WRAP, Inputs
 from ghatta_fw.drivers.edges import EdgeCounter
-from ghatta_fw.drivers.rms import MeanVoltage
-from ghatta_fw.settings import Settings
 from ghatta_fw.drivers.hardware import Echo, Hardware, I2c, Line, Probes
 from ghatta_fw.drivers.levels import Levels
+from ghatta_fw.drivers.rms import MeanVoltage
+from ghatta_fw.settings import Settings
 
 from .probes import DEVICES, KernelProbes
 

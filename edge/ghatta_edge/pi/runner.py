@@ -7,6 +7,7 @@ import sys
 import tempfile
 import threading
 import time
+import traceback
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -15,11 +16,13 @@ from typing import Self
 
 from ghatta_fw import reasons
 from ghatta_fw.board import WRAP
-from ghatta_fw.station.service import Service
+from ghatta_fw.journal import PLANT
 from ghatta_fw.station import light
 from ghatta_fw.station.boot import Boot
+from ghatta_fw.station.service import Service
 from ghatta_fw.station.station import Station
 from ghatta_fw.station.store import Store
+from ghatta_fw.station.traceback import one_line
 from ghatta_fw.station.wired import WiredBoard
 from ghatta_sim.errors import InputError
 
@@ -90,7 +93,8 @@ class PiRunner:
 
     def _live_service(self) -> Service:
         if self._failure:
-            raise LinkError(f"The controller has stopped: {self._failure!r}")
+            failure = self._failure
+            raise LinkError(f"The controller has stopped: {failure!r} at {_trace(failure)}")
         return self._service
 
     def _run(self) -> None:
@@ -114,7 +118,14 @@ class PiRunner:
             pacer.begin(now_us())
             station.tick()
             pacer.end(now_us())
+            if error := station.controller.take_error():
+                station.controller.journal.add("traceback", PLANT, _trace(error))
             if self._memory.due() and (taken := self._memory.take()):
                 self._writer.submit(self._memory.write, *taken)
         blinks = light.ALARM if station.controller.journal.calls_for_attention() else light.RUNNING
         self._light(light.is_lit(blinks, now_us()))
+
+
+def _trace(error: Exception) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    return one_line([(frame.filename, frame.lineno or 0) for frame in frames])

@@ -13,18 +13,18 @@ from .. import reasons
 from ..board import TICKS_PER_S, WRAP
 from ..drivers.reflex_file import PATH
 from ..journal import PLANT, Journal
-from ..station.service import Service
 from ..settings import Settings
 from ..station import light, memory, store
 from ..station.boot import Boot
 from ..station.reflex_numbers import reflex_file, reflex_numbers
+from ..station.service import Service
 from ..station.station import Board, Station
 from .chip import watchdog_ran_out
 from .clock import now_us
 from .reflex_timer import timer
-from .usb import BenchLink, UsbLink
+from .usb import UsbLink
 
-_NOTE = "restart.note"  # why the last run ended, after the number of crashes in a row
+_NOTE = "restart.note"  # why the last run ended, after the number of crashes in a row; then where
 _INSTALLER = "the installer's tools were awaited"
 _INSTALLER_WAIT_MS = 20_000
 _BOOT_WATCHDOG_MS, _WATCHDOG_MS = 8000, 1000
@@ -34,13 +34,15 @@ _BENCH_COLLECT_TICKS = 16
 _WEIGHING_TICKS = 60 * TICKS_PER_S
 # Collecting before the heap is full leaves gaps in it that a link's frame or new settings fit.
 _BOOT_GARBAGE_BYTES, _KEPT_FREE_SHARE = 24_000, 0.25
-_TIGHT_BYTES = 30_000  # with less free, the planner would do little but collect
+# With less free, the planner would do little but collect. Each halves the record of ticks.
+_TIGHT_BYTES = 30_000, 20_000
 _LONGEST_SILENCE_US = 100_000  # of the reflex, which skips up to two beats after an erase
 
 
 def run(flashed: Settings) -> None:
     """`ghatta flash` fixed these: `release`, `wiring_id`, `light_pin`."""
-    crashes, cause = _take_note()
+    crashes, note = _take_note()
+    cause, _, crashed_at = note.partition("\n")
     if cause == _INSTALLER:
         # The watchdog cannot be stopped, so the tools get their turn before it starts.
         micropython.kbd_intr(3)
@@ -50,17 +52,29 @@ def run(flashed: Settings) -> None:
     gc.threshold(_BOOT_GARBAGE_BYTES)
     try:
         app = App(flashed, cause, crashes)
+        if crashed_at:
+            app.boot.journal.add("traceback", PLANT, crashed_at)
         app.loop()
         crashes, cause = 0, _INSTALLER if app.service.for_installer else reasons.ASKED
     except Exception as error:
         lasted = app is not None and app.boot.journal.tick > _FORGIVEN_TICKS
         crashes, cause = 1 if lasted else crashes + 1, (reasons.CRASHED + ": " + repr(error))[:200]
+        cause += "\n" + _trace(timer.failure or error)
     try:
         if app:
             app.shut_down()
         store.write(_NOTE, f"{crashes} {cause}".encode())
     finally:
         machine.reset()
+
+
+def _trace(error: Exception) -> str:
+    try:
+        from .traceback import trace
+
+        return trace(error)
+    except Exception as problem:  # such as a full heap, which must not cost the note
+        return f"no traceback: {problem!r}"
 
 
 def _take_note() -> tuple[int, str]:
@@ -106,14 +120,15 @@ class App:
             "boot_id": int.from_bytes(os.urandom(4), "little") & WRAP,
         }
         self.service = Service(self.boot, identity)
-        self._usb = (BenchLink if bench else UsbLink)(self.service)
+        self._usb = _bench_link(self.service) if bench else UsbLink(self.service)
 
     def loop(self) -> None:
         station = self.boot.station
         gc.collect()
-        if station and gc.mem_free() < _TIGHT_BYTES:
-            station.recorder.halve()
-            gc.collect()
+        for least_bytes in _TIGHT_BYTES:
+            if station and gc.mem_free() < least_bytes:
+                station.recorder.halve()
+                gc.collect()
         gc.threshold(int(gc.mem_free() * (1 - _KEPT_FREE_SHARE)))
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
         if timer.numbers:
@@ -139,7 +154,13 @@ class App:
             while self._usb.pump() and not timer.waiting():
                 pass
 
+    def _trace_planner(self, station: Station) -> None:
+        error = station.controller.take_error()
+        if error:
+            self.boot.journal.add("traceback", PLANT, _trace(error))
+
     def _do_chores(self, station: Station) -> None:
+        self._trace_planner(station)
         if self.boot.journal.tick % _WEIGHING_TICKS == 1:
             _weigh_heap(station)
         if self.boot.memory and self.boot.memory.due():
@@ -150,6 +171,8 @@ class App:
         usb, journal, collected_tick = self._usb, self.boot.journal, 0
         while not self.service.restart:
             moved = usb.pump()
+            if station:
+                self._trace_planner(station)
             if station and (journal.tick - collected_tick) & WRAP >= _BENCH_COLLECT_TICKS:
                 collected_tick = journal.tick
                 _weigh_heap(station)
@@ -210,3 +233,9 @@ def _bench_board(settings: Settings, journal: Journal) -> Board:
     from ..station.bench import BenchBoard
 
     return BenchBoard(settings, journal)
+
+
+def _bench_link(service: Service) -> UsbLink:
+    from .usb import BenchLink
+
+    return BenchLink(service)

@@ -6,6 +6,7 @@ And each file takes a block of 4 kB, which is too much for each of the plain mod
 
 import sys
 
+import deflate
 import vfs
 from uio import BytesIO  # `io` would first be sought on the flash
 
@@ -17,7 +18,8 @@ _ENOENT = 2
 class _Archive:
     """A file system. Its file has one line of paths and sizes, and then the contents in turn."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, deflated: bool) -> None:
+        self._deflated = deflated
         self._file = open(path, "rb")  # noqa: SIM115
         head = self._file.readline()
         words, offset = head.decode().split(), len(head)
@@ -43,12 +45,13 @@ class _Archive:
     def open(self, path: str, mode: str) -> object:
         offset, size = self._places[path]
         self._file.seek(offset)
-        return BytesIO(self._file.read(size))
+        stored = BytesIO(self._file.read(size))
+        return BytesIO(deflate.DeflateIO(stored).read()) if self._deflated else stored
 
 
 def mount_reflex(archive: str) -> None:
     """Until it is unmounted, all is imported from there, and nothing is sought on the flash."""
-    vfs.mount(_Archive(archive), _REFLEX)
+    vfs.mount(_Archive(archive, False), _REFLEX)
     sys.path[:] = [".frozen", _REFLEX]
 
 
@@ -60,6 +63,6 @@ def unmount_reflex() -> None:
 
 
 def mount_library(archive: str) -> str:
-    """Returns the `__path__` of the package `ghatta_fw` in it."""
-    vfs.mount(_Archive(archive), _LIBRARY)
+    """Returns the `__path__` of the package `ghatta_fw` in it. Its modules are deflated."""
+    vfs.mount(_Archive(archive, True), _LIBRARY)
     return _LIBRARY + "/ghatta_fw"

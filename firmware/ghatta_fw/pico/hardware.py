@@ -5,10 +5,9 @@ from time import sleep_us
 from machine import PWM, UART, Pin
 
 from ..board import TICK_US, Inputs
-from ..settings import Settings
 from ..drivers.hardware import Echo, Hardware, I2c, Line, Probes
 from ..drivers.levels import Levels
-from .echo import PinEcho
+from ..settings import Settings
 from .i2c import PicoI2c
 from .reflex_timer import timer
 
@@ -86,6 +85,8 @@ class PicoHardware(Hardware):
         return pulse
 
     def echo(self, pin: int) -> Echo:
+        from .echo import PinEcho
+
         return PinEcho(pin)
 
     def line(self, number: int, figures: Settings) -> Line:

@@ -2,12 +2,12 @@
 
 import struct
 
-from ..loads.appliance import DEFROST
 from ..journal import COUNT_MASK, Journal
-from .recorder import bits
-from .station import Station
 from ..link import messages
 from ..link.frames import MAX_PAYLOAD
+from ..loads.phases import DEFROST, RUN
+from .recorder import bits
+from .station import Station
 
 _RPM_PER_RAD_S = 9.549297
 _NAN = float("nan")
@@ -52,7 +52,7 @@ def status(station: Station, boot_id: int, damaged_frames: int) -> bytes:
     for appliance in controller.loads.appliances:
         cabinet, set_point_c = appliance.cabinet, appliance.make.set_point_c
         state = outputs.appliances[appliance.index] * messages.CLOSED
-        state += cabinet.cooling * messages.COOLING
+        state += (appliance.phase == RUN) * messages.COOLING
         state += appliance.ready * messages.READY + appliance.urgent * messages.URGENT
         state += (appliance.phase == DEFROST) * messages.DEFROSTING
         parts.append(

@@ -7,13 +7,13 @@ import struct
 
 from ..board import WRAP, Inputs, Outputs
 from ..drivers.edges import EdgeCounter
+from ..drivers.hardware import Hardware, Line
+from ..drivers.levels import Levels
 from ..drivers.rms import MeanVoltage, RmsVoltage
 from ..journal import Journal
 from ..link import messages
 from ..settings import Settings
 from .devices import Devices
-from ..drivers.hardware import Hardware, Line
-from ..drivers.levels import Levels
 from .station import Board
 
 

@@ -1,15 +1,15 @@
 """The gauge and the meter, with the serial lines that they and the relays share."""
 
 from ..board import Inputs
-from ..drivers import gauges
-from ..drivers.modbus import Master
+from ..drivers.hardware import Hardware
 from ..journal import Journal
 from ..settings import Settings
-from ..drivers.hardware import Hardware
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ..drivers.gauges import Gauge
     from ..drivers.meters import Meter
+    from ..drivers.modbus import Master
 
 
 class Devices:
@@ -25,10 +25,12 @@ class Devices:
             self.meter = METERS[wiring["meter"]["kind"]](wiring["meter"], journal)
             self.master(wiring["meter"]["line"]).clients.append(self.meter)
 
-    def master(self, line: int) -> Master:
+    def master(self, line: int) -> "Master":
         if line not in self._masters:
+            from ..drivers.modbus import Master as NewMaster
+
             figures = self._lines[line]
-            self._masters[line] = Master(self._hardware.line(line, figures), figures["baud"])
+            self._masters[line] = NewMaster(self._hardware.line(line, figures), figures["baud"])
         return self._masters[line]
 
     def listen(self) -> None:
@@ -47,21 +49,27 @@ class Devices:
         for master in self._masters.values():
             master.ask()
 
-    def _build_gauge(self, figures: "Settings | None") -> "gauges.Gauge | None":
+    def _build_gauge(self, figures: "Settings | None") -> "Gauge | None":
+        """Each driver is imported here, so that a board's heap holds only its own."""
         hardware = self._hardware
         if figures is None:
             return None
         if figures["kind"] == "serial":
+            from ..drivers.gauges import SerialGauge
+
             line = figures["line"]
-            return gauges.SerialGauge(figures, hardware.line(line, self._lines[line]))
+            return SerialGauge(figures, hardware.line(line, self._lines[line]))
         if figures["kind"] == "echo":
-            pulser, echo = (
-                hardware.pulser(figures["trigger_pin"]),
-                hardware.echo(figures["echo_pin"]),
-            )
-            return gauges.EchoGauge(figures, pulser, echo)
+            from ..drivers.gauges import EchoGauge
+
+            pulser = hardware.pulser(figures["trigger_pin"])
+            return EchoGauge(figures, pulser, hardware.echo(figures["echo_pin"]))
         if figures["kind"] == "current-loop":
-            return gauges.LoopGauge(figures, hardware.analog(figures["channel"]))
-        gauge = gauges.ModbusGauge(figures)
+            from ..drivers.gauges import LoopGauge
+
+            return LoopGauge(figures, hardware.analog(figures["channel"]))
+        from ..drivers.gauges import ModbusGauge
+
+        gauge = ModbusGauge(figures)
         self.master(figures["line"]).clients.append(gauge)
         return gauge

@@ -1,9 +1,9 @@
 """What the host may ask of the controller. The board can refuse each, and none holds for long."""
 
 from ..controller import Controller
+from ..journal import FIRST_FEEDER
 from ..loads.appliance import Appliance
 from ..loads.feeder import Feeder
-from ..journal import FIRST_FEEDER
 
 LONGEST_PRIORITY_S = 86_400
 LONGEST_HOLD_S = 3600

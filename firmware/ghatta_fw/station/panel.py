@@ -1,8 +1,8 @@
 """The inputs that only some plants have: motors' buttons, and two meters."""
 
 from ..board import Inputs
-from ..settings import Settings
 from ..drivers.hardware import Hardware
+from ..settings import Settings
 
 
 class PanelInputs:

@@ -23,7 +23,7 @@ class Recorder:
 
     def halve(self) -> None:
         """For a board that is short of heap."""
-        self._rows, self._held = _ROWS // 2, 0
+        self._rows, self._held = self._rows // 2, 0
         self._pages = self._pages[: self._rows // _PAGE_ROWS]
 
     def add(self, tick: int, inputs: Inputs, outputs: Outputs) -> None:

@@ -3,11 +3,11 @@
 import json
 import struct
 
+from ..link import frames, messages
 from ..settings import Settings
-from . import memory, store
+from . import answers, memory, store
 from .boot import Boot
 from .station import Station
-from ..link import answers, frames, messages
 
 _OUTBOX_BYTES = 1024  # beyond this the host is not reading, and answers are dropped
 
@@ -91,9 +91,9 @@ class Service:
     def _pass_order(self, station: Station, payload: bytes) -> None:
         order, subject, priority, seconds = struct.unpack_from(messages.ORDER_HEAD, payload)
         if order == messages.PRIORITY:
-            station.orders.set_priority(subject, priority, seconds)
+            station.standing_orders().set_priority(subject, priority, seconds)
         elif order == messages.HOLD_OFF:
-            station.orders.hold_off(subject, seconds)
+            station.standing_orders().hold_off(subject, seconds)
         elif order == messages.ACKNOWLEDGE:
             beginning = payload[struct.calcsize(messages.ORDER_HEAD) :].decode()
             self._boot.journal.acknowledge(subject, beginning)

@@ -2,12 +2,12 @@
 
 from ..board import TICK_US, WRAP, Inputs, Outputs, elapsed
 from ..controller import Controller
-from .orders import Orders
 from .recorder import Recorder
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..drivers.meters import Meter
+    from .orders import Orders
     from .restart_file import RestartFile
     from .trial import Trial
 
@@ -74,7 +74,7 @@ class Station:
         self.board = board
         self.inputs = Inputs(len(controller.outputs.appliances))
         self.pacer = Pacer()
-        self.orders = Orders(controller)
+        self._orders: Orders | None = None
         self.recorder = Recorder(controller.has_panel)
         self.heap_used = 0
         self.restart_file: RestartFile | None = None
@@ -86,7 +86,8 @@ class Station:
         journal.tick = (journal.tick + 1) & WRAP
         self.board.read(self.inputs)
         controller.tick(self.inputs)
-        self.orders.tick()
+        if self._orders:
+            self._orders.tick()
         if self.restart_file:
             self.restart_file.keep(controller.seconds, controller.gate.relays.moves)
         trial = self._trial
@@ -96,6 +97,13 @@ class Station:
             self.board.write(controller.outputs)
         self.recorder.add(journal.tick, self.inputs, controller.outputs)
         self.board.use_spare_time()
+
+    def standing_orders(self) -> "Orders":
+        if self._orders is None:
+            from .orders import Orders  # most boards are never given one
+
+            self._orders = Orders(self.controller)
+        return self._orders
 
     def try_output(self, output: int, index: int, seconds: int) -> None:
         if self._trial is None:

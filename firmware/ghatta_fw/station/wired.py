@@ -2,12 +2,12 @@
 
 from .. import reasons
 from ..board import FIRST_LAMP, TICKS_PER_S, Inputs, Outputs
-from ..drivers import relays
+from ..drivers.hardware import Hardware
+from ..drivers.levels import Levels
+from ..drivers.relays import Module
 from ..journal import FIRST_MOTOR, Alarm, Journal
 from ..settings import Settings
 from .devices import Devices
-from ..drivers.hardware import Hardware
-from ..drivers.levels import Levels
 from .station import Board
 
 _REST_TICKS = 25
@@ -42,17 +42,24 @@ class WiredBoard(Board):
         self._motor_channels: list[list[int]] = wiring["relays"].get("panel_channels", [])
         hardware.start_capture(wiring)
 
-    def _build_modules(self, figures: Settings) -> list[relays.Module]:
+    def _build_modules(self, figures: Settings) -> list[Module]:
+        """Each driver is imported here, so that a board's heap holds only its own."""
         hardware, levels, kind = self._hardware, self._levels.relays, figures["kind"]
         if kind == "gpio":
+            from ..drivers.relays import PinRelays
+
             pins = [hardware.output(pin, levels[n]) for n, pin in enumerate(figures["pins"])]
-            return [relays.PinRelays(levels, pins)]
+            return [PinRelays(levels, pins)]
         places = [(n * figures["width"], address) for n, address in enumerate(figures["addresses"])]
         if kind == "modbus":
-            modules = [relays.ModbusRelays(levels, n, figures["width"], at) for n, at in places]
+            from ..drivers.relays import ModbusRelays
+
+            modules = [ModbusRelays(levels, n, figures["width"], at) for n, at in places]
             self._devices.master(figures["line"]).clients.extend(each.client for each in modules)
             return list(modules)
-        bus, chip = hardware.i2c(figures), relays.EXPANDERS[kind]
+        from ..drivers.relays import EXPANDERS
+
+        bus, chip = hardware.i2c(figures), EXPANDERS[kind]
         return [chip(levels, first, bus, address) for first, address in places]
 
     def read(self, inputs: Inputs) -> None:

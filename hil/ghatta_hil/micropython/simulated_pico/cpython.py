@@ -4,6 +4,7 @@ import gc
 import io
 import select
 import sys
+import traceback
 from types import SimpleNamespace
 from typing import Any
 
@@ -25,6 +26,9 @@ def _unbuffered(number: int, mode: str) -> Any:
 def stand_in() -> None:
     vars(gc).update(threshold=lambda _: None, collect=lambda: None)
     vars(gc).update(mem_alloc=lambda: 0, mem_free=lambda: 100_000)
+    vars(sys).update(
+        print_exception=lambda error, file: traceback.print_exception(error, file=file)
+    )
     vars(sys.implementation).update(_machine="CPython")
     reader: Any = SimpleNamespace(mount_reflex=lambda _: None, unmount_reflex=lambda: None)
     sys.modules["ghatta_archive"] = reader  # the sources are imported instead
