@@ -5,6 +5,7 @@ FIRST_FEEDER, FIRST_MOTOR = 32, 40
 _CAPACITY = 128
 COUNT_MASK = (1 << 20) - 1
 _LAPSE_S = 480  # an alarm ends when it has had no evidence for this long
+_PROOF_S = 10  # longer than a start, a shedding or a gust can make a sound part look faulty
 
 
 class Journal:
@@ -13,6 +14,7 @@ class Journal:
     def __init__(self) -> None:
         self.count = 0
         self.tick = 0  # whoever runs the ticks may set this, to stamp the entries
+        self.seconds = self.upset_s = 0  # now, and when the plant was last far from its speed
         self.alarms: list[tuple[int, str]] = []  # subject and reason of those that stand
         self.acknowledged: list[tuple[int, str]] = []  # those of them
         self._unconfirmed_s: dict[tuple[int, str], int] = {}  # by subject and reason
@@ -53,7 +55,11 @@ class Journal:
         if alarm in self.alarms:
             self.add("clear", subject, reason)
 
+    def note_upset(self) -> None:
+        self.upset_s = self.seconds
+
     def each_second(self) -> None:
+        self.seconds += 1
         for alarm in self.alarms[:]:
             if alarm in self._unconfirmed_s:
                 self._unconfirmed_s[alarm] += 1
@@ -94,6 +100,8 @@ class Journal:
 class Alarm:
     """Set by `set_after` bad checks in a row, and cleared by `clear_after` good ones."""
 
+    _proof_s = 0
+
     def __init__(
         self, journal: Journal, reason: str, set_after: int, clear_after: int, subject: int = PLANT
     ) -> None:
@@ -103,7 +111,7 @@ class Alarm:
         self._subject = subject
         self._set_after = set_after
         self._clear_after = clear_after
-        self._streak = 0
+        self._streak = self._since_s = 0
 
     def check(self, bad: bool, proven: bool = True) -> bool:
         """Count one check, and return whether the alarm is now active.
@@ -116,15 +124,26 @@ class Alarm:
         else:
             self._streak += 1
             if self._streak >= (self._set_after if bad else self._clear_after):
-                self._streak = 0
-                self.active = bad
+                self.active, self._streak, self._since_s = bad, 0, self._journal.seconds
                 if not bad:
                     self._journal.withdraw(self._subject, self._reason)
-        if bad and proven and self.active:
-            self._journal.confirm(self._subject, self._reason)
+        if self.active:
+            journal = self._journal
+            if not proven:
+                self._since_s = journal.seconds
+            elif bad and journal.seconds - max(self._since_s, journal.upset_s) >= self._proof_s:
+                journal.confirm(self._subject, self._reason)
         return self.active
 
     def reset(self) -> None:
         """Clear at once."""
         self._streak = self._clear_after
         self.check(False)
+
+
+class Suspicion(Alarm):
+    """For a part that other signals dispute. The controller acts on it at once, but accuses the
+    part only after 10 s of evidence on a plant that holds its speed.
+    """
+
+    _proof_s = _PROOF_S

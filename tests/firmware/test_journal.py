@@ -1,6 +1,6 @@
 """An alarm needs evidence, and ends with it."""
 
-from ghatta_fw.journal import PLANT, Alarm, Journal
+from ghatta_fw.journal import PLANT, Alarm, Journal, Suspicion
 
 
 def wait(journal, seconds):
@@ -15,6 +15,21 @@ def test_doubt_without_proof_is_acted_on_and_accuses_nothing():
     assert journal.count == 0
     assert (alarm.check(True), journal.alarms) == (True, [(PLANT, "gauge")])
     assert (alarm.check(False), journal.alarms, journal.count) == (False, [], 2)
+
+
+def accused_after_s(upset_at_s=0, unproven_at_s=0):
+    suspicion = Suspicion(journal := Journal(), "gauge", 1, 1)
+    while suspicion.check(True, journal.seconds != unproven_at_s) and not journal.alarms:
+        journal.each_second()
+        if journal.seconds == upset_at_s:
+            journal.note_upset()
+    return journal.seconds
+
+
+def test_suspicion_accuses_after_ten_seconds_of_evidence_on_a_calm_plant():
+    assert accused_after_s() == 10
+    assert accused_after_s(upset_at_s=7) == 17
+    assert accused_after_s(unproven_at_s=9) == 19
 
 
 def test_alarm_lapses_after_eight_minutes_without_evidence_and_returns_with_it():

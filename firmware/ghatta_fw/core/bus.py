@@ -12,7 +12,24 @@ if TYPE_CHECKING:
 _DOUBT_S = 10
 _WAVERS = 4 * PERCENT  # a false reading at the very limit must not keep the village dark
 _UPSET_S = 3  # longer than any start
+_BEYOND_ITS_LOOP = 108 * PERCENT  # of the speed; a dump load with room holds it lower
 _SLOW_TICKS = 4  # noise on a speed sensor does not last so long
+# Speeds of a generator on the bus.
+_SOUND_SPEED = 95 * PERCENT  # without load it excites well
+_SLOW, _OVERLOADED_SPEED = 98 * PERCENT, 96 * PERCENT  # below the loop's aim, and clearly so
+_SINKING_SPEED, _FAILING_SPEED = 90 * PERCENT, 85 * PERCENT  # the band's edge, and a brownout's
+_REGULATED_SPEED = 97 * PERCENT  # below it a regulator lowers the voltage on purpose
+_OFF_SPEED = 4 * PERCENT  # twice the band that the loop holds
+# Its voltages.
+_SINKING, _DOWN = 87 * PERCENT, 82 * PERCENT  # a brownout begins a little lower
+_LOST = 60 * PERCENT  # no compressor runs up on less
+_RISING = PERCENT // 5  # above the mean; more than noise
+# Inside 15 % and 10 %, since a sensor may be a little off, and the reflex slows a plant by 9 %.
+_VOLTAGE_LIMIT, _SPEED_LIMIT = 13 * PERCENT, 8 * PERCENT
+# Behind a converter.
+_LEAST_INPUT = 108 * PERCENT  # of the voltage at which it drops out, for the sensor's error
+_STALLING_PERCENT = 85  # of the mean speed: a rotor that is asked for too much stalls
+_MEAN_BITS = 10  # of that mean: about 20 s
 
 
 class Bus:
@@ -33,6 +50,10 @@ class Bus:
     def update(self) -> None:
         raise NotImplementedError
 
+    def is_racing(self) -> bool:
+        """Whether it has more power than the dump load can take."""
+        return self._report[box.SPEED] > _BEYOND_ITS_LOOP
+
     def is_overloaded(self) -> bool:
         return False
 
@@ -42,7 +63,7 @@ class Bus:
     def each_second(self, unloaded: bool) -> None:
         """A voltage that reads low with no load, at full speed, is ignored until it reads well."""
         report = self._report
-        self._upset_s = min(self._upset_s + 1, _UPSET_S) if self._is_upset() else 0
+        self._upset_s = min(self._upset_s + 1, _UPSET_S) if self._is_off_speed() else 0
         if self._doubted:
             turns = not self._reads_low
         else:
@@ -52,19 +73,23 @@ class Bus:
         if self._doubt_s == _DOUBT_S:
             self._doubted, self._doubt_s = not self._doubted, 0
 
-    def _is_upset(self) -> bool:
+    def is_upset(self) -> bool:
+        """For longer than a start. By the speed alone, since a voltage sensor may lie."""
+        return self._upset_s == _UPSET_S
+
+    def _is_off_speed(self) -> bool:
         return self._report[box.SPEED] < self._sound_speed
 
     def _read_voltage(self) -> int:
         """The planner's doubt of the sensor counts only while the speed shows a sound plant."""
-        return self._report[box.READING if self._upset_s == _UPSET_S else box.VOLTAGE]
+        return self._report[box.READING if self.is_upset() else box.VOLTAGE]
 
 
 class DirectBus(Bus):
     """A generator feeds it directly."""
 
     def __init__(self, settings: Settings, report: "array[int]") -> None:
-        super().__init__(report, 95 * PERCENT)
+        super().__init__(report, _SOUND_SPEED)
         self._regulated: bool = settings["generator"].get("kind") == "synchronous"
         self._speed = self._voltage = self._reading = 0  # over about 0.1 s
         self._slow_ticks = 0
@@ -72,35 +97,34 @@ class DirectBus(Bus):
     def update(self) -> None:
         report = self._report
         speed, voltage = report[box.SPEED], self._read_voltage()
-        slowing, rising = speed < self._speed, voltage > self._voltage + PERCENT // 5
+        slowing, rising = speed < self._speed, voltage > self._voltage + _RISING
         self._speed += (speed - self._speed) >> 2
         self._voltage += (voltage - self._voltage) >> 2
         self._reading += (report[box.READING] - self._reading) >> 2
         # At full speed a regulator mends a dip by itself, and shedding cannot help it.
-        mends = self._regulated and speed >= 97 * PERCENT
-        least = (60 if mends else 82) * PERCENT
+        mends = self._regulated and speed >= _REGULATED_SPEED
+        least = _LOST if mends else _DOWN
         self._reads_low = voltage < least + _WAVERS
         if self._doubted:
             voltage = speed * speed // ONE
-        self.lost = voltage < 60 * PERCENT
+        self.lost = voltage < _LOST
         self.down = voltage < least
-        self.failing = (self.down and not rising) or (slowing and speed < 85 * PERCENT)
-        slow = speed < 98 * PERCENT and not (report[box.DUMP_PERMILLE] or report[box.DUMP_STEPS])
+        self.failing = (self.down and not rising) or (slowing and speed < _FAILING_SPEED)
+        slow = speed < _SLOW and not (report[box.DUMP_PERMILLE] or report[box.DUMP_STEPS])
         self._slow_ticks = min(self._slow_ticks + 1, _SLOW_TICKS) if slow else 0
         self.short = self._slow_ticks == _SLOW_TICKS
-        self.sinking = self.short and (speed < 90 * PERCENT or voltage < 87 * PERCENT)
+        self.sinking = self.short and (speed < _SINKING_SPEED or voltage < _SINKING)
 
-    def _is_upset(self) -> bool:
-        return self.short or abs(self._speed - ONE) > 4 * PERCENT
+    def _is_off_speed(self) -> bool:
+        """A plant that is slow while it dumps is steady: the reflex holds its voltage down."""
+        return self.short or self._speed > ONE + _OFF_SPEED
 
     def is_overloaded(self) -> bool:
-        return self.short and self._speed < 96 * PERCENT and not self.lost
+        return self.short and self._speed < _OVERLOADED_SPEED and not self.lost
 
     def is_outside_limits(self) -> bool:
-        """Somewhat inside 15 % and 10 %, since a sensor may be a little off."""
-        # A reading that is not far out may be true, whatever the planner says.
-        voltage = self._reading if abs(self._reading - ONE) < 20 * PERCENT else self._voltage
-        off = abs(voltage - ONE) > 13 * PERCENT or abs(self._speed - ONE) > 9 * PERCENT
+        """By the reading, which may be true whatever the planner says of its sensor."""
+        off = abs(self._reading - ONE) > _VOLTAGE_LIMIT or abs(self._speed - ONE) > _SPEED_LIMIT
         return off and not self.lost
 
 
@@ -109,21 +133,20 @@ class ConverterBus(Bus):
 
     def __init__(self, settings: Settings, report: "array[int]") -> None:
         self._least = round(
-            108 * PERCENT * settings["converter"]["min_input_v"] / nominal_v(settings)
+            _LEAST_INPUT * settings["converter"]["min_input_v"] / nominal_v(settings)
         )
         super().__init__(report, 13 * self._least // 10)
-        self._speed_sum = 0  # of about 20 s
+        self._speed_sum = 0
 
     def update(self) -> None:
         report = self._report
         speed = report[box.SPEED]
-        self._speed_sum += speed - (self._speed_sum >> 10)
+        self._speed_sum += speed - (self._speed_sum >> _MEAN_BITS)
         voltage = self._read_voltage()
         self._reads_low = voltage < self._least + _WAVERS
         self.down = 9 * speed < 10 * self._least if self._doubted else voltage < self._least
         self.lost = self.failing = self.down
-        # A rotor that is asked for more than its best power stalls.
-        self.short = 100 * speed < 85 * (self._speed_sum >> 10)
+        self.short = 100 * speed < _STALLING_PERCENT * (self._speed_sum >> _MEAN_BITS)
 
 
 def new_bus(settings: Settings, report: "array[int]") -> Bus:

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from .senses import Senses
 
 _MOST_TRIM, _MOST_ERROR = 2 * PERCENT, 25 * PERCENT
-# Beyond these the voltage overrules the speed. A sensor may read 5 % low, and the limit is 115 %.
-_SAG, _SURGE = 92 * PERCENT, box.SURGE
+# Below this, and above SURGE, the voltage overrules the speed. A sensor may read 5 % off.
+_SAG = 92 * PERCENT
 # The speed may go this far for the sake of the voltage.
 _FASTEST, _SLOWEST, _SLOWEST_IN_DOUBT = 103 * PERCENT, 91 * PERCENT, 97 * PERCENT
 _RELIEF_GAIN, _RELIEF_BAND = 4, 2 * PERCENT  # within the band it would make the lights flicker
@@ -35,7 +35,7 @@ class DumpLoop:
         self._kind, self._least_gain, self._report = kind, least_gain, report
         self._pwm, self._steps = pwm, steps
         self._error = self._integral = self._relief = self._mean_voltage = 0
-        self._regulated_sum = _SURGE << _REGULATED_BITS if kind == SYNCHRONOUS else 0
+        self._regulated_sum = box.SURGE << _REGULATED_BITS if kind == SYNCHRONOUS else 0
         self._steps_on = self._stepped = self._room_beats = 0
         self._first = True
 
@@ -95,12 +95,13 @@ class DumpLoop:
         faster = max(speed, senses.by_tachometer)  # in case the chosen sensor reads low
         if self._kind == SYNCHRONOUS and volts > _SAG:
             self._regulated_sum += volts - (self._regulated_sum >> _REGULATED_BITS)
-        limit = max((self._regulated_sum >> _REGULATED_BITS) + _OVERSHOOT, _SURGE)
+        limit = max((self._regulated_sum >> _REGULATED_BITS) + _OVERSHOOT, box.SURGE)
         if volts > OVERVOLTAGE and speed <= ONE + RACING:
             volts = 0  # no generator gives that at this speed
         surge = min(volts - limit, faster - (_SLOWEST_IN_DOUBT if doubted else _SLOWEST))
-        self._relief = min(max(self._relief + (surge >> 1), 0), ONE)
-        return self._relief + _RELIEF_GAIN * max(surge - _RELIEF_BAND, 0)
+        excess = max(surge - _RELIEF_BAND, 0)
+        self._relief = min(max(self._relief + (surge >> 1) + excess, 0), ONE)
+        return self._relief + _RELIEF_GAIN * excess
 
     def _share_out(self, wanted: int, extra_permille: int) -> None:
         """Stepped loads take it in their order, and the PWM load the rest."""

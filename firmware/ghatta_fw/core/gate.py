@@ -34,7 +34,7 @@ class Gate:
         self.restarts = Restarts(self.relays, self.clock, journal)
         self._trials = Trials(self.relays, self.clock, self.bus)
         self._alarms = StateAlarms(self.bus, outputs, journal)
-        self._report, self._journal = report, journal
+        self._report, self._outputs, self._journal = report, outputs, journal
         self._sheds: bool = settings["policy"] == "reserve"
         self._has_motors = bool(settings.get("motors"))
         self._braked = self._vouched_s = self._moves = 0
@@ -50,6 +50,15 @@ class Gate:
 
     def is_dark(self) -> bool:
         return self.mode.now > BOOTING
+
+    def pass_on_report(self) -> None:
+        """The reflex's outputs go to the board as they are."""
+        outputs, report = self._outputs, self._report
+        outputs.dump_permille, outputs.dump_steps = (
+            report[box.DUMP_PERMILLE],
+            report[box.DUMP_STEPS],
+        )
+        outputs.brake = report[box.BRAKE] > 0
 
     def tick(self, inputs: Inputs) -> None:
         bus = self.bus
@@ -116,6 +125,9 @@ class Gate:
         self._failing_ticks = self._failing_ticks + 1 if bus.failing and not borne else 0
         if tried >= 0 and (bus.sinking or bus.failing) and relays.open(tried, reasons.TRIAL_FAILED):
             return
+        if bus.lost and self._failing_ticks >= _PAUSE_TICKS:
+            for index in relays.appliances:  # they have stopped, and must not restart with the bus
+                relays.open(index, reasons.BLACKOUT)
         if self._failing_ticks < _CONFIRM_TICKS or self._pause_ticks:
             return
         if not self._open_appliances(reasons.ROTOR_FALLING) and relays.weakest_circuit() >= 0:
@@ -133,6 +145,8 @@ class Gate:
     def _each_second(self) -> None:
         report = self._report
         self.bus.each_second(self.is_dark())
+        if self.bus.is_upset():
+            self._journal.note_upset()
         self._alarms.check(report[box.RUNAWAY] > report[box.BRAKE])
         self.restarts.each_second()
         self._journal.each_second()

@@ -67,6 +67,8 @@ class Senses:
             self._crossing_beats = 0
         self.alive = self._crossing_beats == _EXCITING and crossings.fresh
         self.excited = self.alive or self.voltage > _EXCITED
+        if not (self.excited or trusted) and self.volts > _TURNING:
+            self.excited = self._seems_loaded()  # a doubted reading is still some sign of a voltage
 
     def _seems_loaded(self) -> bool:
         """With only a tachometer: a rotor that races is loaded and left to excite by turns."""
@@ -89,11 +91,12 @@ class Senses:
             return max(by_tachometer, by_crossings, self.volts * trusted)
         if tachometer.fresh != crossings.fresh:
             return by_tachometer if tachometer.fresh else by_crossings
-        if crossings.is_noisier_than(tachometer):
+        gap = abs(by_tachometer - by_crossings)
+        if gap < _GLARING and crossings.is_noisier_than(tachometer):
             return by_tachometer
-        if tachometer.is_noisier_than(crossings):
+        if gap < _GLARING and tachometer.is_noisier_than(crossings):
             return by_crossings
-        self._apart = abs(by_tachometer - by_crossings) > _APART
+        self._apart = gap > _APART
         if source or not self._apart:
             self._prefers_tachometer = source == box.TACHOMETER
         if self._apart:

@@ -15,7 +15,8 @@ _APPLIANCE_S, _APPLIANCE_UNPLANNED_S = 7200, 1800
 class Trials:
     """One at a time, and only while the plant has power to spare.
 
-    A round tries each shed feeder once, the most important first.
+    A round tries each shed feeder once, the most important first. A plant that races needs its
+    village back before it trips, so there they come sooner, and a second apart.
     """
 
     def __init__(self, relays: Relays, clock: Clock, bus: Bus) -> None:
@@ -31,14 +32,15 @@ class Trials:
     def each_second(self, unplanned_s: int) -> None:
         """`unplanned_s` is how long the planner has been of no use."""
         relays, now_s = self._relays, self._clock.seconds
-        if now_s < self._next_s:
+        racing = self._bus.is_racing() and relays.has_shed()
+        if now_s < self._next_s and not racing:
             return
         if 0 <= self.subject < FIRST_FEEDER and not relays.closed[self.subject]:
             self._appliance_failed_s = now_s
         self.subject = -1
-        if self._bus.short or self._has_just_closed():
+        if self._bus.short or (self._has_just_closed() and not racing):
             return
-        feeder = self._due_feeder()
+        feeder = self._due_feeder(racing)
         subject = feeder if feeder >= 0 else self._due_appliance(unplanned_s)
         if subject >= 0 and relays.close(subject, reasons.TRIAL):
             self.subject = subject
@@ -54,12 +56,12 @@ class Trials:
             relays.closed[each] and relays.age_s(each) < _APART_S for each in relays.circuits
         )
 
-    def _due_feeder(self) -> int:
+    def _due_feeder(self, racing: bool) -> int:
         """The most important one, or -1."""
         relays, found = self._relays, -1
         shed = [each for each in relays.circuits if each < FIRST_MOTOR and not relays.closed[each]]
-        rested = self._clock.seconds - self._round_s >= _ROUND_S
-        if shed and rested and max([relays.age_s(each) for each in shed]) >= _FEEDER_S:
+        rested = self._clock.seconds - self._round_s >= (_FEEDER_S if racing else _ROUND_S)
+        if rested and any(racing or relays.age_s(each) >= _FEEDER_S for each in shed):
             self._round, self._round_s = shed, self._clock.seconds
         self._round = [each for each in self._round if each in shed]
         for subject in self._round:

@@ -125,7 +125,7 @@ def test_slow_bus_with_nothing_to_dump_is_overloaded(report, overloaded):
     assert Watch().settle(**SHORT | report).bus.is_overloaded() == overloaded
 
 
-@pytest.mark.parametrize(("signal", "limit"), [("voltage", 13 * PERCENT), ("speed", 9 * PERCENT)])
+@pytest.mark.parametrize(("signal", "limit"), [("voltage", 13 * PERCENT), ("speed", 8 * PERCENT)])
 @pytest.mark.parametrize("sign", [-1, 1])
 def test_limits_of_the_bus(signal, limit, sign):
     assert not Watch().settle(**{signal: ONE + sign * limit}).bus.is_outside_limits()
@@ -196,8 +196,7 @@ def test_river_turbine_is_short_of_power_while_it_is_far_slower_than_it_was():
         ({}, {}, False),
         ({}, {"speed": ONE + 4 * PERCENT}, False),
         ({}, {"speed": ONE + 4 * PERCENT + 1}, True),
-        ({}, {"speed": ONE - 4 * PERCENT}, False),
-        ({}, {"speed": ONE - 4 * PERCENT - 1}, True),
+        ({}, {"speed": ONE - 7 * PERCENT}, False),
         ({}, SHORT, True),
         (RIVER, {"speed": 13 * LEAST // 10}, False),
         (RIVER, {"speed": 13 * LEAST // 10 - 1}, True),
@@ -211,10 +210,8 @@ def test_planner_cannot_explain_a_low_reading_away_once_the_speed_is_upset(plant
 
 
 @pytest.mark.parametrize("sign", [-1, 1])
-def test_doubted_reading_is_outside_the_limits_unless_it_is_far_out(sign):
-    assert Watch().settle(reading=ONE + sign * (20 * PERCENT - 1)).bus.is_outside_limits()
-    assert not Watch().settle(reading=ONE + sign * 20 * PERCENT).bus.is_outside_limits()
-    assert Watch().run(voltage=ONE + sign * 25 * PERCENT).bus.is_outside_limits()
+def test_doubted_reading_is_outside_the_limits_all_the_same(sign):
+    assert Watch().settle(reading=ONE + sign * 30 * PERCENT).bus.is_outside_limits()
 
 
 def test_reading_is_outside_the_limits_after_a_tenth_of_a_second():

@@ -49,8 +49,14 @@ def falling(rig, ticks):
 @pytest.mark.parametrize(("plant", "report"), [({}, BROWNOUT), (RIVER, DEAD)])
 def test_collapse_sheds_from_its_second_tick_and_waits_for_the_bus_after_each_step(plant, report):
     moves = moves_by_tick(loaded(**plant), 24, **report)
-    if report is DEAD:  # the motors go at once
-        assert moves == {1: [MILL, SAW], 7: [FRIDGE, FREEZER], 13: [STREET], 19: [HOUSES]}
+    if report is DEAD:  # the motors go at once, and all compressors before they could restart
+        assert moves == {
+            1: [MILL, SAW],
+            5: list(APPLIANCES),
+            11: [STREET],
+            17: [HOUSES],
+            23: [SCHOOL],
+        }
     else:
         assert moves == {2: [FRIDGE, FREEZER], 8: [SAW], 14: [STREET], 20: [MILL]}
 
@@ -96,8 +102,14 @@ def test_planner_may_bear_a_dip_for_as_long_as_it_says_so():
 
 def test_planner_cannot_bear_a_bus_that_is_lost():
     rig = loaded().run(7, bears_dip=True, **DEAD)
-    assert rig.moved() == [MILL, SAW, FRIDGE, FREEZER]
+    assert rig.moved() == [MILL, SAW, *APPLIANCES]
     assert rig.run(18, bears_dip=True).mode == DARK
+
+
+def test_vaccine_fridge_is_opened_after_a_tenth_of_a_second_without_a_bus():
+    rig = GateRig().switch_on(VACCINES)
+    assert VACCINES in rig.run(4, **DEAD).powered()
+    assert ("open", VACCINES, reasons.BLACKOUT) in rig.run().news()
 
 
 def test_half_a_second_of_brownout_is_a_blackout():

@@ -79,6 +79,17 @@ def test_false_voltage_is_zero_without_zero_crossings():
     assert ReflexRig().order(voltage_false=1).run(crossings=SILENT).voltage == 0
 
 
+@pytest.mark.parametrize(("reads", "loads"), [(25 * PERCENT, False), (25 * PERCENT + 1, True)])
+def test_fast_rotor_is_loaded_on_a_doubted_reading_alone(reads, loads):
+    rig = ReflexRig(exact_voltage=reads, voltage=reads).order(voltage_false=1)
+    assert (rig.run(9, crossings=SILENT, tachometer=off(5)).dump_permille > 0) == loads
+
+
+def test_low_reading_that_is_trusted_leaves_the_generator_to_build_up():
+    rig = ReflexRig(voltage=40 * PERCENT)
+    assert rig.run(9, crossings=SILENT, tachometer=off(5)).dump_permille == 0
+
+
 def test_generator_is_alive_after_two_seconds_of_zero_crossings():
     rig = ReflexRig()
     assert rig.trace("alive", 10, crossings=SILENT) == [0] * 10
@@ -166,6 +177,15 @@ def test_noisy_sensor_is_passed_over_whatever_the_planner_says(noisy, source):
     rig = ReflexRig(speed=off(1)).order(source=source)
     speeds = [rig.run(**{noisy: off(3 * (-1) ** beat)}).speed for beat in range(12)]
     assert speeds[4:] == [off(1)] * 8
+
+
+@pytest.mark.parametrize("noisy", ["tachometer", "crossings"])
+@pytest.mark.parametrize(("gap", "followed"), [(25 * PERCENT - 1, True), (25 * PERCENT, False)])
+def test_quiet_sensor_is_not_followed_further_than_noise_explains(noisy, gap, followed):
+    rig, quiet = ReflexRig(INDUCTION), "crossings" if noisy == "tachometer" else "tachometer"
+    for beat in range(12):
+        rig.run(**{noisy: off(3 * (-1) ** beat)})
+    assert rig.run(**{noisy: ONE, quiet: ONE + gap}).speed == ONE + gap * followed
 
 
 def test_doubted_voltage_is_still_reported_as_it_reads():

@@ -20,9 +20,10 @@ def test_half_of_a_surge_is_added_to_the_dump_in_each_beat(above, duties):
     assert rig.usual == duties[-1]
 
 
-def test_surge_beyond_two_percent_is_answered_fourfold_at_once():
+def test_surge_beyond_two_percent_is_answered_fourfold_at_once_and_threefold_in_each_beat():
     surge = 2 * PERCENT + 50
-    assert reading(SURGE + surge).run(voltage=SURGE + surge).dump_permille == surge // 2 + 200
+    duties = reading(SURGE + surge).trace("dump_permille", 2, voltage=SURGE + surge)
+    assert duties == [surge // 2 + 50 + 200, surge + 100 + 200]
 
 
 def test_it_lets_go_when_the_voltage_has_fallen():

@@ -40,6 +40,13 @@ def test_village_is_overloaded_with_some_feeders_off_and_dark_with_all(changes, 
     assert GateRig(**changes).switch_off(*shed).run(50 * SECOND).alarms == alarms
 
 
+def test_journal_knows_when_the_plant_was_last_far_from_its_speed():
+    rig = GateRig().run(2 * SECOND, **SINKING).run(SECOND, **SOUND)
+    assert rig.journal.upset_s == 0
+    rig.run(3 * SECOND, **SINKING).run(2 * SECOND, **SOUND)
+    assert (rig.journal.upset_s, rig.journal.seconds) == (6, 9)
+
+
 def test_runaway_that_no_brake_stops_is_named_after_two_seconds():
     rig = GateRig()
     assert rig.run(SECOND, runaway=1).alarms == set()

@@ -21,6 +21,7 @@ from gate_rig import (
     GateRig,
 )
 from ghatta_fw import reasons
+from ghatta_fw.core.mailbox import PERCENT
 
 HOURS_2, MINUTES_30 = 7200, 1800
 
@@ -71,6 +72,24 @@ def test_for_45_seconds_after_a_trial_no_feeder_is_shed_to_make_room(reason):
     assert not rig.skip(44).relays.open(STREET, reason)
     assert rig.run(9, **SHORT).relays.open(HOUSES, reasons.OVERLOAD)
     assert rig.skip(1).relays.open(STREET, reason)
+
+
+def test_racing_plant_gets_its_feeders_back_a_second_apart():
+    rig = GateRig().switch_off(HOUSES, SCHOOL)
+    assert rig.run(SECOND, speed=108 * PERCENT).moved() == []
+    assert rig.run(SECOND, speed=108 * PERCENT + 1).moved() == [SCHOOL]
+    assert rig.run(SECOND).moved() == [HOUSES]
+
+
+def test_feeder_that_a_racing_plant_cannot_carry_is_tried_once_a_minute():
+    rig = GateRig().switch_off(HOUSES).run(SECOND, speed=110 * PERCENT).switch_off(HOUSES)
+    assert_tried_after(rig, 60, HOUSES)
+
+
+def test_racing_hurries_no_appliance():
+    rig = GateRig().run(speed=110 * PERCENT)
+    assert_tried_after(rig, HOURS_2 - 1, FRIDGE)
+    assert_tried_after(rig, 10, FREEZER)
 
 
 def test_trial_of_an_appliance_spares_no_feeder():
