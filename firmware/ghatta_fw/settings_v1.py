@@ -1,7 +1,10 @@
 """Brings settings of version 1 up to date. Only a board that has such settings loads this."""
 
 from .board import TICKS_PER_S
-from .settings import Settings
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 # What version 1 had multiplied into its figures.
 _STALL_AFTER = {"river-turbine": 1.4, "wheel": 1.8}
@@ -9,7 +12,7 @@ _RUN_PER_REST = 0.7
 _USUAL_PROTECTOR_TICKS = 8 * TICKS_PER_S
 
 
-def upgrade(settings: Settings) -> None:
+def upgrade(settings: "dict[str, Any]") -> None:
     """In place. The appliances had no names, so their places stand in for them."""
     rows, with_margin = settings["makes"], 1.15
     for index in range(len(rows)):

@@ -39,6 +39,18 @@ def test_one_late_or_spurious_edge_does_not_move_the_speed(period_us, upset, lat
         assert tick < 10 or timer.speed_rad_s == pytest.approx(0.25e6 / period_us)
 
 
+@pytest.mark.parametrize(("dips", "noisy"), [(1, False), (10, True)])
+def test_one_deep_dip_of_the_voltage_is_not_noise(dips, noisy):
+    meter, inputs = Voltmeter({"rough_voltage": 0.004}, 0.1), Inputs(0)
+    for counts in [2300] * 50 + [1000, 2300] * dips:
+        inputs.voltage_count, inputs.voltage_sum = (
+            inputs.voltage_count + 1,
+            inputs.voltage_sum + counts,
+        )
+        meter.update(inputs)
+    assert meter.noisy == noisy
+
+
 def test_stopped_shaft_falls_to_zero_and_stays_there_when_the_clock_wraps():
     timer = EdgeTimer(0.25, 15, 2.0)
     count, edge_us, now_us = turn(timer, 25_000, 0, 50)

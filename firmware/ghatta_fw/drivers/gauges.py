@@ -4,8 +4,8 @@ import struct
 
 from ..board import WRAP, Inputs
 from ..settings import Settings
-from .hardware import Echo, Line
 from . import modbus
+from .hardware import Echo, Line
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ at once. So it is `lost` for at least a tick, in which the controller opens them
 """
 
 from ..board import TICKS_PER_S
-from .hardware import I2c
 from . import modbus
+from .hardware import I2c
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

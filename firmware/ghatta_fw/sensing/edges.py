@@ -8,6 +8,11 @@ _LATE_US = 10_000  # an interrupt may come this late without the shaft's being t
 _SUDDEN = 0.04  # a greater step in the speed is doubted...
 _MOST_DOUBTS = 3  # ...until it has lasted this many readings
 _USUAL_SCATTER = 0.003
+_JITTER_DEVIATIONS = 3.0
+_OVERDUE = 1.1  # of the gap between two edges; marks are not evenly spaced
+_ROUGHNESS_WEIGHT, _MOST_SURPRISE = 0.02, 10.0  # so that no single edge makes a sensor rough
+_JUMP_ROUGHNESS = 0.3  # but a run of jumps does
+_USUAL_AGILITY = 0.1  # of the greatest
 
 
 class EdgeTimer:
@@ -23,7 +28,7 @@ class EdgeTimer:
         self.fresh = False  # no edge is overdue
         self.roughness = 0.0  # about 1 at the most for a sound sensor
         self._rad_us_per_edge = rad_per_edge * 1e6
-        self._jitter_us = 3.0 * jitter_us
+        self._jitter_us = _JITTER_DEVIATIONS * jitter_us
         self._agility_per_us = agility * 1e-6
         self._count = self._edge_us = -1  # the newest edge
         self._good_count = self._good_us = 0  # the newest that was believed
@@ -55,7 +60,7 @@ class EdgeTimer:
             speed = self._mean_rad_s + self.acceleration_rad_s2 * lag_us * 1e-6
             # Had the shaft been faster than this, the next edge would have come.
             silent_us -= _LATE_US
-            self.fresh = silent_us <= 0 or speed * silent_us <= 1.1 * self._rad_us_per_edge
+            self.fresh = silent_us <= 0 or speed * silent_us <= _OVERDUE * self._rad_us_per_edge
             if not self.fresh:
                 speed = self._rad_us_per_edge / silent_us
             self.speed_rad_s = speed if speed > 0.0 else 0.0
@@ -84,12 +89,14 @@ class EdgeTimer:
                 if self._doubts <= _MOST_DOUBTS:
                     return True
                 self.acceleration_rad_s2 = 0.0
-                self.roughness += 0.3
+                self.roughness += _JUMP_ROUGHNESS
             else:
                 change = (mean - self._mean_rad_s) * 2e6 / (span_us + self._span_us)
                 change -= self.acceleration_rad_s2
-                surprise = abs(change) * span_us / (1e6 * mean * (noise + 0.1 * agility))
-                self.roughness += 0.02 * (min(surprise, 10.0) - self.roughness)
+                surprise = abs(change) * span_us / (1e6 * mean * (noise + _USUAL_AGILITY * agility))
+                self.roughness += _ROUGHNESS_WEIGHT * (
+                    min(surprise, _MOST_SURPRISE) - self.roughness
+                )
                 self.acceleration_rad_s2 += 0.5 * change
         self.measured = True
         self._mean_rad_s = mean

@@ -11,6 +11,8 @@ _LEAST_FLOW = 0.3  # still water may well read the same for ever
 _ROUGH = 4.0  # times the noise that the site states
 _JUMP, _CHANGED = 0.15, 0.25  # of the flow: in one reading, and beyond any turbulence
 _SETTLING_S, _DRIFT_S = 120, 60
+_PER_THOUSAND = 0.001  # it reads in mm, or in mm/s
+_ROUGHNESS_WEIGHT = 0.05  # so that no single echo makes it rough
 
 
 class Gauge:
@@ -60,11 +62,12 @@ class Gauge:
 
     def _take(self, reading: int) -> bool:
         """Returns whether the gauge looks stuck or noisy."""
-        flow = _flow_under(self._level, reading * 0.001) if self._level else reading * 0.001
+        value = reading * _PER_THOUSAND
+        flow = _flow_under(self._level, value) if self._level else value
         same = reading == self._reading and flow > _LEAST_FLOW
         self._repeats = min(self._repeats + 1, self._most_repeats) if same else 0
         step = abs(flow - self.flow) / (self._noise * max(flow, self.flow, 1.0))
-        self._roughness += 0.05 * (min(step, 2.0 * _ROUGH) - self._roughness)
+        self._roughness += _ROUGHNESS_WEIGHT * (min(step, 2.0 * _ROUGH) - self._roughness)
         self._follow_river(flow)
         self.flow, self._reading = flow, reading
         return 0 < self._most_repeats <= self._repeats or self._roughness > _ROUGH

@@ -9,6 +9,10 @@ _HEARING_TICKS = 50  # later on, a change of load would mislead the voltage
 _GLARING = 0.2
 _STILL_VOLTAGE = 0.001
 _MOVES_VOLTAGE = 12  # times the noise of the zero crossings
+_FORGETS_TICKS = 5  # of the hearing, in each tick of agreement
+_EVIDENCE_KEPT = 0.98  # in a tick: about a second
+_LEAST_SCALE, _MOST_SCALE = 0.7, 1.4  # a voltage beyond these is faulty, and teaches nothing
+_SCALE_WEIGHT = 0.2
 
 
 class Jury:
@@ -41,7 +45,7 @@ class Jury:
         tachometer_bad = self._tachometer_rough or self._tachometer_watch.stuck
         crossings_bad = self._crossings_rough or self._crossings_watch.stuck
         if not at_odds:
-            self._heard_ticks = max(self._heard_ticks - 5, 0)
+            self._heard_ticks = max(self._heard_ticks - _FORGETS_TICKS, 0)
             if not self._heard_ticks:
                 self._against_crossings = 0.0
         elif not (tachometer_bad or crossings_bad):
@@ -49,7 +53,7 @@ class Jury:
             against = (abs(by_crossings - witness) - abs(by_tachometer - witness)) / witness
             if self._heard_ticks < _HEARING_TICKS or abs(against) > _GLARING:
                 self._heard_ticks = min(self._heard_ticks + 1, _HEARING_TICKS)
-                self._against_crossings = 0.98 * self._against_crossings + against
+                self._against_crossings = _EVIDENCE_KEPT * self._against_crossings + against
             crossings_bad = self._against_crossings > 0.0
             tachometer_bad = not crossings_bad
         self.tachometer_bad, self.crossings_bad = tachometer_bad, crossings_bad
@@ -67,9 +71,6 @@ class Jury:
     def has_stuck_speed(self) -> bool:
         return self._tachometer_watch.stuck or self._crossings_watch.stuck
 
-    def has_newly_stuck_speed(self) -> bool:
-        return self._tachometer_watch.is_newly_stuck() or self._crossings_watch.is_newly_stuck()
-
     def tachometer_unfit(self) -> bool:
         """Noisy or stuck, whatever the others say."""
         return self._tachometer_rough or self._tachometer_watch.stuck
@@ -81,8 +82,9 @@ class Jury:
         believed = tachometer if self.crossings_bad else crossings
         agreed = not (self.tachometer_bad or self.crossings_bad)
         self.voltage_watch.check(self._voltage_sum, crossings if agreed else 0.0)
-        if not self._heard_ticks and 0.7 * believed < self._voltage_sum < 1.4 * believed:
-            self._scale += 0.2 * (believed / self._voltage_sum - self._scale)
+        plausible = _LEAST_SCALE * believed < self._voltage_sum < _MOST_SCALE * believed
+        if plausible and not self._heard_ticks:
+            self._scale += _SCALE_WEIGHT * (believed / self._voltage_sum - self._scale)
         self._tachometer_rough = _is_rough(self._tachometer, self._tachometer_rough)
         self._crossings_rough = _is_rough(self._crossings, self._crossings_rough)
         if self._tachometer_rough:

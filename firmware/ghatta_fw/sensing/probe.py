@@ -4,17 +4,20 @@ from .. import reasons
 from ..board import Inputs
 from ..journal import Alarm, Journal
 
-_LOWEST, _HIGHEST = -50 * 16, 60 * 16  # leaves out a DS18B20's error values, 85 and -127 °C
+_PER_K = 16  # counts of a DS18B20
+_LOWEST, _HIGHEST = -50 * _PER_K, 60 * _PER_K  # leaves out its error values, 85 and -127 °C
 _STUCK_S = 1200
 _STALE_S = 10
 _JUMP = 24  # the air in a cabinet does not change by 1.5 K from one reading to the next
+# A jump scores, and a calm reading takes one off. It takes four close together to accuse it.
+_JUMP_SCORE, _BAD_SCORE, _MOST_SCORE = 4, 12, 40
 
 
 class Probe:
     """Read once a second."""
 
     def __init__(self, index: int, coldest_c: float, journal: Journal) -> None:
-        self._lowest = max(int(16 * coldest_c), _LOWEST)
+        self._lowest = max(int(_PER_K * coldest_c), _LOWEST)
         self._jumps = 0
         self._index = index
         # Set by 10 s of unusable readings; cleared by 10 s of usable ones.
@@ -30,17 +33,17 @@ class Probe:
         self._round_age_s = min(self._round_age_s + 1, _STALE_S) if same_round else 0
         self._raw_age_s = min(self._raw_age_s + 1, _STUCK_S) if raw == self._raw else 0
         if raw is not None and self._raw is not None and abs(raw - self._raw) > _JUMP:
-            self._jumps = min(self._jumps + 4, 40)
+            self._jumps = min(self._jumps + _JUMP_SCORE, _MOST_SCORE)
         elif self._jumps and not same_round:
             self._jumps -= 1
         self._round, self._raw = inputs.probe_count, raw
         bad = (
             raw is None
             or not self._lowest <= raw <= _HIGHEST
-            or self._jumps > 12
+            or self._jumps > _BAD_SCORE
             or self._round_age_s >= _STALE_S
             or self._raw_age_s >= _STUCK_S
         )
         if self._fault.check(bad) or bad or raw is None:
             return None
-        return raw / 16
+        return raw / _PER_K

@@ -3,7 +3,6 @@
 WINDOW_TICKS = 10
 _SETTLING_WINDOWS = 2
 _FORGET_WINDOWS = 150  # over a longer time a slow drift could move the one and not the other
-_LASTING_WINDOWS, _HELD_WINDOWS = 50, 450  # 10 and 90 s; the reflex can hold a sound reading still
 _UNPROVEN_WINDOWS = 1500  # five minutes
 
 
@@ -16,19 +15,15 @@ class StuckWatch:
         self._still = still
         self._moved = moved
         self._own = self._witness = 0.0
-        self._strikes = self._unproven_windows = self._stuck_windows = 0
+        self._strikes = self._unproven_windows = 0
         self._settling_windows = _SETTLING_WINDOWS
-
-    def is_newly_stuck(self, held: bool = False) -> bool:
-        """Too briefly to accuse the sensor. It is `held` if the reflex aims for this reading."""
-        return self.stuck and self._stuck_windows < (_HELD_WINDOWS if held else _LASTING_WINDOWS)
-
-    def note_jolt(self) -> None:
-        """Something has happened that no sound reading stands still through."""
-        self._stuck_windows = _HELD_WINDOWS * self.stuck
 
     def forget_witness(self) -> None:
         self._settling_windows = _SETTLING_WINDOWS
+
+    def convict(self) -> None:
+        """It has stood still through something that must have moved it."""
+        self.stuck = True
 
     def acquit(self) -> None:
         """Its witness has proved noisy, so the witness's moves were no evidence."""
@@ -38,7 +33,6 @@ class StuckWatch:
         """`witness` is the other reading, or zero if there is none."""
         band = self._still * self._own
         self._unproven_windows = self._unproven_windows + 1 if self.stuck else 0
-        self._stuck_windows = min(self._stuck_windows + 1, _HELD_WINDOWS) if self.stuck else 0
         moves = abs(own - self._own) >= (3.0 * band if self.stuck else band)
         if moves or self._unproven_windows == _UNPROVEN_WINDOWS:
             self._own = own
