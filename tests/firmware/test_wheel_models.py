@@ -8,8 +8,8 @@ from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site.file import load_site
 from ghatta_fw.board import Inputs
 from ghatta_fw.journal import Journal
-from ghatta_fw.sensing.gauge import Gauge
 from ghatta_fw.plants.direct.wheels import WHEELS
+from ghatta_fw.sensing.gauge import Gauge
 from ghatta_sim.compiled import new_record
 from ghatta_sim.design.bench import boundary
 from ghatta_sim.design.wheel_bench import survives

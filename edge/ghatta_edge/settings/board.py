@@ -7,8 +7,8 @@ import math
 from binascii import crc32
 
 from ghatta_fw.board import TICK_S, WRAP
-from ghatta_fw.make import Make
 from ghatta_fw.learning.profile import LONGEST_S, SHORTEST_S
+from ghatta_fw.make import Make
 from ghatta_fw.sensing.stuck import WINDOW_TICKS
 from ghatta_fw.settings import VERSION, Settings
 from ghatta_sim.description import Appliance, Motor, RiverPlant

@@ -3,9 +3,9 @@
 import math
 
 from ghatta_fw.board import TICK_S
-from ghatta_fw.settings import Settings
 from ghatta_fw.plants.direct import new_mover
 from ghatta_fw.plants.direct.penstock import Turbine
+from ghatta_fw.settings import Settings
 from ghatta_sim.description import DirectPlant, TurbinePlant
 
 from ..site import Site

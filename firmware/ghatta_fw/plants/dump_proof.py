@@ -9,6 +9,8 @@ _SWING, _LOUDER = 0.06, 3.0  # of the PWM load; a proof that has failed is repea
 _SETTLE_TICKS = 25
 _PAUSE_TICKS = 300 * TICKS_PER_S  # the lights flicker faintly during a proof
 _MOVED = 0.2  # of the PWM load; a duty that has moved this far brings the next proof forward
+_LEAST_ASKED = 0.3  # of a whole wave's energy
+_PASSING_PERCENT = 62  # of the waves
 
 
 class DumpProof:
@@ -18,19 +20,19 @@ class DumpProof:
         # Each is set by two failed proofs in a row, and cleared by three good ones.
         self.lost = Alarm(journal, reasons.DUMP_LOST, 2, 3)
         self.shorted = Alarm(journal, reasons.DUMP_SHORTED, 2, 3)
-        self.looks_shorted = False  # which alarm a failed proof raises; the governor sets it
+        self._looks_shorted = False
         self.least_swing_w = self._swing_w = _SWING * pwm_w
         self._moved_w = _MOVED * pwm_w
         self._pause_ticks = self._waves = self._passed = 0
         self._tick, self._whole = -_SETTLE_TICKS, False
         self._sign = self._ordered = self._asked_w = self._seen = self._proven_at_w = 0.0
 
+    def suspect_short(self, shorted: bool) -> None:
+        """Which alarm a failed proof is to raise."""
+        self._looks_shorted = shorted
+
     def has_failed(self) -> bool:
         return self.lost.active or self.shorted.active
-
-    def is_in_doubt(self) -> bool:
-        """Its last proof has failed."""
-        return self._swing_w > self.least_swing_w or self.has_failed()
 
     def is_active(self) -> bool:
         return self._tick > 0
@@ -60,7 +62,7 @@ class DumpProof:
 
     def _end_wave(self, usual_w: float) -> None:
         # The first wave is a tick short, and against a limit the load takes too little.
-        if self._whole and self._asked_w > 0.3 * WAVE_TICKS * self._swing_w:
+        if self._whole and self._asked_w > _LEAST_ASKED * WAVE_TICKS * self._swing_w:
             self._waves += 1
             self._passed += self._seen > self._asked_w
         self._tick, self._whole = 0, True
@@ -68,10 +70,10 @@ class DumpProof:
         if self._waves == WAVES:
             # A vote, so that one switching step in the village cannot decide.
             self._proven_at_w = usual_w
-            self._conclude(8 * self._passed < 5 * WAVES)
+            self._conclude(100 * self._passed < _PASSING_PERCENT * WAVES)
 
     def _conclude(self, failed: bool) -> None:
-        shorted = self.shorted.active or (self.looks_shorted and not self.lost.active)
+        shorted = self.shorted.active or (self._looks_shorted and not self.lost.active)
         (self.shorted if shorted else self.lost).check(failed)
         if not failed:
             (self.lost if shorted else self.shorted).check(False)

@@ -13,6 +13,11 @@ _WATER_NOISE_VARIANCE = 1e-6
 _LEAST_VARIANCE = 1e-10
 _LEAST_FLOW = 0.05
 _MOST_FLOW = 12.0
+_MOST_SET_FLOW = 4.0  # twice a full intake's
+_HELD_VARIANCE = 2.5e-5
+_FIRST_VARIANCE = 0.0064  # of the flow squared: a first reading is good to 8 %
+_MOVING = 100.0  # a tenth away from its mean, the flow wanders twice as much
+_STILL_VARIANCE = 0.1  # so that it can leave zero
 
 
 class FlowFilter:
@@ -23,7 +28,7 @@ class FlowFilter:
         self._gain_variance: float = settings["gain_spread"] ** 2
         self._gain_limit: float = settings["gain_limit"]
         self._drift_variance: float = settings["gain_drift"] ** 2  # in a step
-        self.first_gain = 0.0  # to begin with
+        self._first_gain = 0.0
         self._mover = mover
         self._kept: float = 1.0 - STEP_S / turbulence_s
         self._wander: float = 2.0 * turbulence * turbulence * STEP_S / turbulence_s
@@ -32,8 +37,8 @@ class FlowFilter:
     def restart(self, flow: float, speed_rad_s: float) -> None:
         self.flow = self.mean_flow = max(flow, _LEAST_FLOW)
         self.water = self._mover.steady_water(self.flow, speed_rad_s)
-        self.gain_error = self.first_gain
-        self.ff = self.ww = 0.0064 * self.flow * self.flow
+        self.gain_error = self._first_gain
+        self.ff = self.ww = _FIRST_VARIANCE * self.flow * self.flow
         self.gg = self._gain_variance
         self.fw = self.fg = self.wg = 0.0
 
@@ -53,7 +58,8 @@ class FlowFilter:
         self.flow = flow = mean + kept * away
         self.mean_flow = mean + away * (STEP_S / _MEAN_S)
         # A flow far from its mean is on the move, and may go further.
-        ff = kept * kept * self.ff + self._wander * (mean * mean + 100.0 * away * away + 0.1)
+        unrest = mean * mean + _MOVING * away * away + _STILL_VARIANCE
+        ff = kept * kept * self.ff + self._wander * unrest
         fw = kept * self.fw
         self.ff = ff
         self.fg = fg = kept * self.fg
@@ -74,6 +80,24 @@ class FlowFilter:
         self.ff += variance
         self.ww += variance
         self.fw += variance
+
+    def expect_gain(self, gain_error: float) -> None:
+        """Each restart begins with it."""
+        self._first_gain = gain_error
+
+    def set_gain(self, gain_error: float) -> None:
+        self.gain_error = gain_error
+
+    def set_flow(self, flow: float) -> None:
+        self.flow = self.mean_flow = min(max(flow, _LEAST_FLOW), _MOST_SET_FLOW)
+
+    def scale_water(self, factor: float) -> None:
+        self.water *= factor
+
+    def hold_flow(self) -> None:
+        """Nothing measures it, so it stays as it is, with a small fixed doubt."""
+        self.ff = self.ww = self.fw = _HELD_VARIANCE
+        self.mean_flow = self.flow
 
     def hold_gain(self) -> None:
         """Without the gauge the gain cannot be told from the flow, so keep it as it is."""

@@ -3,11 +3,12 @@
 from ..core.relays import Relays
 from ..settings import Settings
 from .observer import Observer
-from .survey import Survey
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+
+_RECENT_WEIGHT = 0.06  # in a second; it outlasts a lull
 
 
 class Supply:
@@ -29,7 +30,7 @@ class Supply:
     def update_firm(self) -> None:
         """Call once a second. A falling river counts sooner than a rising one."""
         estimate = self._estimate.filter
-        weight = 0.06 if self._estimate.valid else 1.0
+        weight = _RECENT_WEIGHT if self._estimate.valid else 1.0
         self._recent_flow += weight * (estimate.flow - self._recent_flow)
         self.firm_w = self.steady_w(self._lull * min(self._recent_flow, estimate.mean_flow))
 
@@ -70,7 +71,7 @@ class Governor:
     """Gives the reflex its orders. `dump_w` is what the dump loads take, at nominal voltage."""
 
     dump_w = 0.0
-    held = False  # a start or a step is being measured, so the plant must not be sounded
+    _held = False
 
     def tick(
         self, inrush_w: float, expected_w: int, orders: "array[int]", report: "array[int]"
@@ -78,13 +79,30 @@ class Governor:
         """The planned power of a start that is under way, and of one that is about to be."""
         raise NotImplementedError
 
+    def hold(self, held: bool) -> None:
+        """While a start or a step is being measured, the plant must not be sounded."""
+        self._held = held
+
     def blur_w(self) -> float:
         """How much of its own moves may show in the load estimate just now."""
         return 0.0
 
-    def doubts_dump(self) -> bool:
-        """Whether `dump_w`, and so the load estimate, may be far from the truth."""
-        raise NotImplementedError
+
+class Calibration:
+    """Fits the observer's model to the plant, and alone changes the `Survey`."""
+
+    refuted = False  # the site file's figures fit the plant better than what was learnt
+
+    def step(self) -> None:
+        """Call after each `Observer.use_shaft`."""
+
+    def confirms_load(self) -> bool:
+        """May restart the filter and return False; the caller then skips this shed."""
+        return True
+
+    def correct_load(self, error_w: float) -> bool:
+        """Adds this to the estimates of load and supply. Returns False if they are measured."""
+        return False
 
 
 class Advisor:
@@ -96,11 +114,16 @@ class Advisor:
 
 class Parts:
     def __init__(
-        self, observer: Observer, supply: Supply, reserve: Reserve, governor: Governor
+        self,
+        observer: Observer,
+        supply: Supply,
+        reserve: Reserve,
+        governor: Governor,
+        calibration: "Calibration | None" = None,
     ) -> None:
         self.observer = observer
         self.supply = supply
         self.reserve = reserve
         self.governor = governor
-        self.survey: Survey | None = None
+        self.calibration = calibration or Calibration()
         self.advisor: Advisor | None = None

@@ -12,6 +12,9 @@ class PrimeMover:
     by_flow = 1.0
     by_water = 0.0
 
+    def scale_inertia(self, factor: float) -> None:
+        self.inertia_kg_m2 *= factor
+
     def torque_nm(self, water: float, speed: float) -> float:
         """Net of drag and friction."""
         raise NotImplementedError

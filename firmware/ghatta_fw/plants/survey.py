@@ -11,6 +11,9 @@ _PARTS = 10_000  # of 1, in a stored figure
 _FIGURES = 8
 _YOUNG_S, _YOUNG_WEIGHT, _SEASONED_S = 90, 0.3, 1800
 _LEAST_INERTIA_WEIGHT = 0.05
+_MOST_COUNTED = 100
+_LEAST_METER, _MOST_METER = 0.3, 3.0  # no site file is further off
+_LEAST_INERTIA, _MOST_INERTIA = 0.2, 6.5  # the second is the most that can be stored
 _USUAL_WITHIN = 0.42  # a mover that is further from its model than this is at fault
 _MOST_SCALE_ERROR = 0.17
 _RISE_WEIGHT, _FALL_WEIGHT, _MEAN_WEIGHT = 1 / 600, 1 / 86_400, 1 / 60
@@ -55,7 +58,7 @@ class Survey:
         self.usual_gain = 0.0  # by which the mover is stronger than its model
         self.voltage_scale = 0.0  # a river turbine's true voltage over its reading, once known
         self.soundings = 0
-        self.recalled = False
+        self._recalled = False
         self._steps = self._watched_s = 0
         self._mean_gain = self._mean_strength = 0.0
         self._power = _Fading(
@@ -63,15 +66,41 @@ class Survey:
         )
         self._voltage = _Fading(journal, reasons.CAPACITORS_FADE, _FADED_VOLTAGE, _PERIOD_S)
 
+    def count_sounding(self) -> None:
+        self.soundings = min(self.soundings + 1, _MOST_COUNTED)
+
     def weigh_sounding(self, factor: float, least_weight: float) -> float:
         """A sounding's factor, weighted as one of all soundings so far."""
-        return float(min(max(factor, 0.3), 3.0) ** max(1.0 / self.soundings, least_weight))
+        factor = min(max(factor, _LEAST_METER), _MOST_METER)
+        return float(factor ** max(1.0 / self.soundings, least_weight))
 
     def weigh_step(self, factor: float) -> float:
         """The same for the inertia that a load step shows."""
-        self._steps = min(self._steps + 1, 100)
+        self._steps = min(self._steps + 1, _MOST_COUNTED)
         weight = max(1.0 / (self._steps + 2), _LEAST_INERTIA_WEIGHT)
         return float(min(max(factor, 0.5), 2.0) ** weight)
+
+    def scale(self, meter: float, inertia: float) -> None:
+        self.meter = min(max(self.meter * meter, _LEAST_METER), _MOST_METER)
+        self.inertia = min(max(self.inertia * inertia, _LEAST_INERTIA), _MOST_INERTIA)
+
+    def set_ratio(self, ratio: float) -> None:
+        self.ratio = ratio
+
+    def set_voltage_scale(self, scale: float) -> None:
+        self.voltage_scale = scale
+
+    def note_first_meter(self, bias: float) -> None:
+        """After each of the first soundings, with the factor by which it erred."""
+        self.bias, self.first_meter = self.bias * bias, self.meter
+
+    def take_recalled(self) -> bool:
+        """True once after each `recall`."""
+        recalled, self._recalled = self._recalled, False
+        return recalled
+
+    def is_begun(self) -> bool:
+        return self._watched_s > 0
 
     def is_seasoned(self) -> bool:
         return self._watched_s == _SEASONED_S
@@ -115,7 +144,7 @@ class Survey:
         self.usual_gain = self._mean_gain = _usual(figures[3] - 1.0)
         self._power.best, self._voltage.best = figures[4], figures[5]
         self.bias, self.first_meter, self._watched_s = figures[6], figures[7], row[_FIGURES + 2]
-        self.soundings, self._steps, self.recalled = row[_FIGURES], row[_FIGURES + 1], True
+        self.soundings, self._steps, self._recalled = row[_FIGURES], row[_FIGURES + 1], True
         scale = row[_FIGURES + 3] / _PARTS
         self.voltage_scale = scale if abs(scale - 1.0) < _MOST_SCALE_ERROR else 0.0
 

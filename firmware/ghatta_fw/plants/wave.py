@@ -11,13 +11,17 @@ _BLUR, _FIRST_BLUR = 0.5, 1.5  # of the swing
 
 
 class Wave:
-    """Count `wait_ticks` down, and then call `step` in every tick."""
+    """Ask `is_due` in every tick, and if so call `step`."""
 
     def __init__(self, first_wait_s: int) -> None:
-        self.wait_ticks = first_wait_s * TICKS_PER_S
+        self._wait_ticks = first_wait_s * TICKS_PER_S
         self.active = False
         self._swing_w = 0.0
         self._tick = -_CALM_TICKS - _LEAD_TICKS
+
+    def is_due(self) -> bool:
+        self._wait_ticks -= self._wait_ticks > 0
+        return not self._wait_ticks
 
     def step(self, allowed: bool, dump_w: float) -> int:
         """The sign that the reflex is to apply at its next beat. `dump_w` is the last tick's."""
@@ -43,7 +47,7 @@ class Wave:
         return self.active * self._swing_w * (_BLUR + _FIRST_BLUR / (soundings + 1))
 
     def _end(self, pause_s: int) -> int:
-        self.active, self.wait_ticks = False, pause_s * TICKS_PER_S
+        self.active, self._wait_ticks = False, pause_s * TICKS_PER_S
         self._tick = -_CALM_TICKS - _LEAD_TICKS
         return 0
 

@@ -4,10 +4,11 @@ from ...board import Outputs
 from ...core import mailbox as box
 from ...core.figures import river_loop_orders
 from ...core.mailbox import ONE
-from ..dump_proof import DumpProof
-from ..parts import Governor, Reserve
 from ...journal import Journal
 from ...settings import Settings
+from ..dump_proof import DumpProof
+from ..parts import Governor, Reserve
+from .calibration import RiverCalibration
 from .observer import RiverObserver
 from .sounding import RiverSounding
 
@@ -27,6 +28,7 @@ class SpeedGovernor(Governor):
         settings: Settings,
         outputs: Outputs,
         observer: RiverObserver,
+        calibration: RiverCalibration,
         reserve: Reserve,
         journal: Journal,
     ) -> None:
@@ -36,10 +38,11 @@ class SpeedGovernor(Governor):
         self._rating_w: float = overspeed["dump_load_w"]
         self._feeders = outputs.feeders
         self._proof = DumpProof(self._rating_w, journal)
-        self._proof.looks_shorted = True  # one that is lost ends in a trip
+        self._proof.suspect_short(True)  # one that is lost ends in a trip
         self._loop = river_loop_orders(settings)  # which the reflex has yet to get
         rated_w = settings["generator"]["rated_torque_nm"] * 0.4 * overspeed["governed_rad_s"]
-        self._sounding = RiverSounding(observer, settings["generator"].get("rated_w", rated_w))
+        rated_w = settings["generator"].get("rated_w", rated_w)  # version 1 lacks it
+        self._sounding = RiverSounding(observer, calibration, rated_w)
 
     def blur_w(self) -> float:
         return self._sounding.blur_w(self._observer.survey.soundings)
@@ -54,12 +57,9 @@ class SpeedGovernor(Governor):
         observer, sounding, extra_w = self._observer, self._sounding, 0.0
         orders[box.SOURCE] = box.TACHOMETER if observer.shaft.by_tachometer else box.CROSSINGS
         orders[box.VOLTAGE_FALSE] = not observer.droop_trusted
-        if sounding.wait_ticks:
-            sounding.wait_ticks -= 1
-        else:
-            sounding.spare_w = self._reserve.spare_w
-            steady = not (inrush_w or report[box.USUAL] or self.held or self._proof.is_active())
-            extra_w = sounding.extra_w(steady, self.dump_w)
+        if sounding.is_due():
+            steady = not (inrush_w or report[box.USUAL] or self._held or self._proof.is_active())
+            extra_w = sounding.extra_w(steady, self.dump_w, self._reserve.spare_w)
         if self._proof.has_failed() or self._proof.is_active() or not any(self._feeders):
             extra_w += self._proof_w(inrush_w)
         orders[box.EXTRA] = int(1000.0 * extra_w / self._rating_w)
@@ -73,6 +73,3 @@ class SpeedGovernor(Governor):
         momentum = observer.rotor.inertia_kg_m2 * observer.speed_rad_s
         answer_w = -momentum * observer.shaft.acceleration_rad_s2 / _LEAST_ANSWER
         return proof.dither_w(allowed, 0.0, self.dump_w, answer_w)
-
-    def doubts_dump(self) -> bool:
-        return self._proof.is_in_doubt()

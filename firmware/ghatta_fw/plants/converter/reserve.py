@@ -7,8 +7,8 @@ the present speed down to the lowest safe one add up to the start's duration.
 
 from math import sqrt
 
-from ..parts import Reserve
 from ...settings import Settings
+from ..parts import Reserve
 from .observer import RiverObserver
 
 _BANDS = 4

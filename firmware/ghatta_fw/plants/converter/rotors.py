@@ -2,8 +2,8 @@
 
 from math import sqrt
 
-from ..prime_mover import PrimeMover
 from ...settings import Settings
+from ..prime_mover import PrimeMover
 
 
 class Rotor(PrimeMover):

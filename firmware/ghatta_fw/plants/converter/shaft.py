@@ -2,7 +2,7 @@
 
 from ... import reasons
 from ...board import TICKS_PER_S, Inputs
-from ...journal import Alarm, Journal
+from ...journal import Journal, Suspicion
 from ...sensing.edges import EdgeTimer
 from ...sensing.jury import Jury
 from ...settings import Settings
@@ -10,6 +10,7 @@ from ...settings import Settings
 _TOLERANCE, _MEAN_TOLERANCE = 0.15, 0.03  # in one tick, and over half a second
 _TERMINAL_TO_EMF = 1.08  # typical droop, to judge the speed by the voltage
 _AGILITY = 2.0
+_APART_WEIGHT = 0.08  # in a tick: a quarter of a second
 
 
 class Shaft:
@@ -31,8 +32,8 @@ class Shaft:
         self._lag_rad_s: float = 0.5 * sensors["rad_per_pulse"]  # the fewer marks, the more lag
         # Each is set after 2 s as the loser of a disagreement, and cleared by 5 s of agreement.
         times = (2 * TICKS_PER_S, 5 * TICKS_PER_S)
-        self._tachometer_fault = Alarm(journal, reasons.TACHOMETER_FAULT, *times)
-        self._frequency_fault = Alarm(journal, reasons.FREQUENCY_FAULT, *times)
+        self._tachometer_fault = Suspicion(journal, reasons.TACHOMETER_FAULT, *times)
+        self._frequency_fault = Suspicion(journal, reasons.FREQUENCY_FAULT, *times)
 
     def update(self, inputs: Inputs, generator_v: float) -> None:
         tachometer, crossings, jury = self._tachometer, self._crossings, self.jury
@@ -42,7 +43,7 @@ class Shaft:
         by_voltage = generator_v * self._rad_s_per_v
         faster = by_tachometer if by_tachometer > by_crossings else by_crossings
         apart = by_tachometer - by_crossings
-        self._apart_rad_s += 0.08 * (apart - self._apart_rad_s)
+        self._apart_rad_s += _APART_WEIGHT * (apart - self._apart_rad_s)
         at_odds = abs(apart) > _TOLERANCE * faster
         tachometer_bad = crossings_bad = False
         if by_voltage <= self._judged_rad_s:

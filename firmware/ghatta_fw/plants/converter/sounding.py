@@ -11,6 +11,7 @@ rotor is from its best speed, and so what a start can draw.
 from ...board import TICK_S
 from ..survey import FIRST_SOUNDINGS
 from ..wave import HALF_TICKS, Wave
+from .calibration import RiverCalibration
 from .observer import RiverObserver
 
 _EARLY_TICKS = 6
@@ -21,24 +22,26 @@ _FIRST_PAUSE_S, _SECOND_PAUSE_S, _PAUSE_S, _SECOND_SOUNDINGS = 6, 30, 600, 16
 
 
 class RiverSounding(Wave):
-    """`spare_w` is the reserve, of which it takes a small part."""
-
-    def __init__(self, observer: RiverObserver, rated_w: float) -> None:
+    def __init__(
+        self, observer: RiverObserver, calibration: RiverCalibration, rated_w: float
+    ) -> None:
         super().__init__(1)
-        self.spare_w = 0.0
-        self._observer = observer
+        self._observer, self._calibration = observer, calibration
+        self._spare_w = 0.0
         self._rated_w = rated_w
         # For the early and the late part: sums of speed, gain of speed and shaft power.
         self._sums = [0.0] * 6
         self._load_w = self._speed = self._last = self._asked = self._seen = 0.0
 
-    def extra_w(self, steady: bool, dump_w: float) -> float:
+    def extra_w(self, steady: bool, dump_w: float, spare_w: float) -> float:
+        """It takes a small part of the reserve, `spare_w`."""
+        self._spare_w = spare_w
         sign = self.step(steady and self._observer.may_be_sounded(), dump_w)
         return self._swing_w * (1 + sign) if self.active else 0.0
 
     def _begin(self, dump_w: float) -> bool:
         observer = self._observer
-        self._swing_w = min(_SWING * self._rated_w, _OF_RESERVE * self.spare_w)
+        self._swing_w = min(_SWING * self._rated_w, _OF_RESERVE * self._spare_w)
         self._load_w, self._speed = observer.load_w, observer.speed_rad_s
         self._last = self._asked = self._seen = 0.0
         for index in range(len(self._sums)):
@@ -68,7 +71,7 @@ class RiverSounding(Wave):
         if determinant and self._asked and 0.3 < (meter := self._seen / self._asked) < 3.0:
             momentum = (late_w * early - early_w * late) / determinant / meter
             slope = (early_w * late_gain - late_w * early_gain) / determinant / meter
-            observer.take_sounding(meter, momentum / self._speed, slope)
+            self._calibration.take_sounding(meter, momentum / self._speed, slope)
         if observer.survey.soundings < FIRST_SOUNDINGS:
             return _FIRST_PAUSE_S
         return _SECOND_PAUSE_S if observer.survey.soundings < _SECOND_SOUNDINGS else _PAUSE_S

@@ -1,7 +1,7 @@
 """How much power a river turbine gives: for an instant, at its present flow, and for long."""
 
-from ..parts import Supply
 from ...settings import Settings
+from ..parts import Supply
 from .observer import RiverObserver
 
 _USABLE_SPEED = 1.3  # times the speed at which the unloaded generator wakes the converter

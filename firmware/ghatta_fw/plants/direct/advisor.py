@@ -3,11 +3,11 @@
 from ... import reasons
 from ...board import PLENTY_LAMP, SHORT_LAMP, Outputs
 from ...core.relays import Relays
-from ..parts import Advisor, Reserve
 from ...journal import PLANT, Journal
 from ...settings import Settings
-from .observer import WheelObserver
-from .supply import WheelSupply
+from ..parts import Advisor, Reserve
+from .observer import DirectObserver
+from .supply import DirectSupply
 
 # Shares of the full power: what is wanted to spare, and what two turns of the valve give.
 _SPARE, _SPARE_WITH_POND, _TWO_TURNS = 0.02, 0.14, 0.22
@@ -22,8 +22,8 @@ class ValveAdvisor(Advisor):
     def __init__(
         self,
         settings: Settings,
-        observer: WheelObserver,
-        supply: WheelSupply,
+        observer: DirectObserver,
+        supply: DirectSupply,
         reserve: Reserve,
         outputs: Outputs,
         journal: Journal,

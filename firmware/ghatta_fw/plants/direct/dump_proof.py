@@ -1,10 +1,11 @@
 """The proof of the dump load at a plant that feeds the bus directly."""
 
 from ...board import TICKS_PER_S
-from ..dump_proof import WAVE_TICKS, WAVES, DumpProof
 from ...journal import Journal
 from ...sensing.stuck import WINDOW_TICKS, StuckWatch
+from ..dump_proof import WAVE_TICKS, WAVES, DumpProof
 
+_STILL_PROOFS = 3  # in which the voltage has not moved, before its sensor is taken to be stuck
 _HUNT_TICKS = 5 * TICKS_PER_S
 
 
@@ -36,7 +37,8 @@ class DirectProof(DumpProof):
         watch = self._voltage_watch
         if failed and watch and watch.still_windows * WINDOW_TICKS >= WAVES * WAVE_TICKS:
             # Without its PWM load the voltage would wander, so it may be the sensor.
-            watch.stuck = watch.still_windows * WINDOW_TICKS >= 3 * WAVES * WAVE_TICKS
+            if watch.still_windows * WINDOW_TICKS >= _STILL_PROOFS * WAVES * WAVE_TICKS:
+                watch.convict()
             self._waves = self._passed = 0
         else:
             super()._conclude(failed)

@@ -8,7 +8,7 @@ from ...core.mailbox import ONE, SURGE
 from ...journal import PLANT, Alarm, Journal
 from ...settings import Settings
 from .excitation import needed, offered
-from .generator import EXCITED, MODELLED_WITHIN, NO_VOLTAGE, TURNING, Generator
+from .generator import EXCITED, NO_VOLTAGE, TURNING, Generator
 from .voltage_check import VoltageCheck
 
 _LEAST_VOLTAGE = 0.85
@@ -16,13 +16,14 @@ _RATIO_DOUBT = 0.06  # until the drive's ratio has been fitted
 _ODD_TICKS = 25  # beyond even that
 _LEAST_NORMAL, _MOST_NORMAL = 0.8, 1.09  # voltages that a sound plant can have
 _BROKEN_SLIP = 0.4
-_FULL_DUMP_STEPS = 10
 _HELD_AT, _HELD_WITHIN = SURGE / ONE, 0.005  # the reflex keeps a high voltage still
 _MOTORING_SLIP = -0.004  # over half a second; with water on the wheel that cannot be
-_STEP_TICKS = 8  # by then a step in the tachometer's reading has come through
+_SLIP_WEIGHT = 0.08  # in a tick: a quarter of a second
+_SURE_MEASURED, _SURE_MODELLED = 1.04, 0.98  # the most to plan with, over the model's voltage
+_COLLAPSED = 0.25  # of the voltage; so low a reading is heeded even from a doubted sensor
 
 
-class Machine(Generator):
+class InductionGenerator(Generator):
     def __init__(self, settings: Settings, journal: Journal) -> None:
         super().__init__(settings, journal)
         self._voltage_check = VoltageCheck(settings["generator"])
@@ -32,10 +33,9 @@ class Machine(Generator):
         self._usual_ratio: float = 1.0 + settings["generator"]["usual_slip"]
         self._most_slip: float = settings["generator"]["most_slip"] + _RATIO_DOUBT
         self._motoring_slip = _MOTORING_SLIP - _RATIO_DOUBT
-        self._mean_slip = self._first_ratio = 0.0
-        self._ahead_ticks, self._odd_ticks = 0, _ODD_TICKS
-        self._voltage_usable, self._voltage_unsound = True, False  # the second accuses its sensor
-        self._full_dump_steps, self._held = 0, False
+        self._mean_slip = 0.0
+        self._odd_ticks = _ODD_TICKS
+        self._voltage_unsound = False  # whatever the model says
         # Set by 0.3 s of the wheel running far ahead of the generator; cleared by 5 s in step.
         self._broken = Alarm(journal, reasons.DRIVE_BROKEN, 15, 5 * TICKS_PER_S)
 
@@ -60,7 +60,7 @@ class Machine(Generator):
             self.top_speed = max(speed, self.frequency) if not jury.crossings_bad else speed
             return
 
-        self._mean_slip += 0.08 * (slip - self._mean_slip)
+        self._mean_slip += _SLIP_WEIGHT * (slip - self._mean_slip)
         at_odds = abs(slip) > self._most_slip or self._mean_slip < self._motoring_slip
         if at_odds and self._odd_ticks:
             self._odd_ticks -= 1
@@ -83,18 +83,14 @@ class Machine(Generator):
         self.top_speed = self.speed
         self.by_tachometer, self.runs_free = frequency_bad, running_free
 
-        running = max(speed / self._usual_ratio, frequency) > 1.0 - MODELLED_WITHIN
-        proven = running and not jury.has_newly_stuck_speed()
-        faulty = self._frequency_fault.check(frequency_bad, proven)
-        faulty = self._tachometer_fault.check(tachometer_bad, proven) or faulty
+        faulty = self._frequency_fault.check(frequency_bad)
+        faulty = self._tachometer_fault.check(tachometer_bad) or faulty
         broken = running_free and (slip > _BROKEN_SLIP or self._broken.active)
-        broken = self._broken.check(broken, running)
-        self.faulty = self._slipping.check(ahead and not broken, running) or broken or faulty
+        broken = self._broken.check(broken, speed > 1.0)
+        self.faulty = self._slipping.check(ahead and not broken) or broken or faulty
         self.slip_valid = not (self.faulty or frequency_bad or tachometer_bad or ahead)
-        # The model is too rough to accuse a normal reading, or any far from the nominal speed.
-        abnormal = not _LEAST_NORMAL < self._voltmeter.volts < _MOST_NORMAL
-        modelled = abs(self.frequency - 1.0) < MODELLED_WITHIN
-        proven = self._voltage_unsound or (abnormal and modelled and self._voltage_usable)
+        # The model is too rough to accuse a normal reading.
+        proven = self._voltage_unsound or not _LEAST_NORMAL < self._voltmeter.volts < _MOST_NORMAL
         self._voltage_fault.check(not self.voltage_measured, proven)
 
     def trust_ratio(self) -> None:
@@ -107,7 +103,8 @@ class Machine(Generator):
     def sure_voltage(self, mean_voltage: float) -> float:
         """To plan with: a sensor that reads a little high must not swell the reserve."""
         expected = self._voltage_check.per_frequency_squared * self.frequency * self.frequency
-        return min(mean_voltage, expected * (1.04 if self.voltage_measured else 0.98))
+        share = _SURE_MEASURED if self.voltage_measured else _SURE_MODELLED
+        return min(mean_voltage, expected * share)
 
     def plan_from(self, voltage: float, frequency: float, power_w: float) -> bool:
         """The present voltage tells how deep the iron is in saturation, whatever the load."""
@@ -126,15 +123,9 @@ class Machine(Generator):
 
     def judge_voltage(self, power_w: float, load_w: float, inrush: bool = False) -> None:
         """Call ten times a second."""
-        if inrush:
-            self.jury.voltage_watch.note_jolt()
-        pulled_down = self.dump_full and self._voltmeter.volts < _LEAST_VOLTAGE
-        self._full_dump_steps = min(self._full_dump_steps + 1, _FULL_DUMP_STEPS) * pulled_down
         if self.excited and self.speed_known and self.frequency > TURNING:
             # With a speed sensor out, the load is too uncertain to accuse another.
-            judged = self._voltage_usable and not self.faulty and self.slip_valid
-            # Too large a dump load can hold the voltage far below the model's, at full speed.
-            judged = judged and self._full_dump_steps < _FULL_DUMP_STEPS
+            judged = self.slip_valid and not self._voltage_unsound
             self._voltage_check.judge(
                 self._voltmeter.volts, judged, self.frequency, power_w, load_w, inrush
             )
@@ -150,23 +141,13 @@ class Machine(Generator):
         # Both speeds must agree that it is too high.
         faster = max(frequency, self._tachometer.speed_rad_s)
         watch = self.jury.voltage_watch
-        if not watch.stuck:
-            self._held = abs(voltmeter.volts - _HELD_AT) < _HELD_WITHIN
+        if abs(voltmeter.volts - _HELD_AT) < _HELD_WITHIN:
+            watch.forget_witness()
         impossible = crossing and check.impossible(voltmeter.volts, faster)
-        failed = silent or voltmeter.noisy or impossible
-        self._voltage_usable = not (failed or watch.stuck)
-        surely_stuck = watch.stuck and not watch.is_newly_stuck(self._held)
-        self._voltage_unsound = failed or surely_stuck
-        self.voltage_measured = self._voltage_usable and not check.lying
+        self._voltage_unsound = silent or voltmeter.noisy or impossible or watch.stuck
+        self.voltage_measured = not (self._voltage_unsound or check.lying)
         if self.voltage_measured:
             return voltmeter.volts * check.share_believed
-        if check.lying and not (crossing and voltmeter.volts > 0.25):
+        if check.lying and not (crossing and voltmeter.volts > _COLLAPSED):
             return voltmeter.volts
         return check.per_frequency_squared * frequency * frequency if crossing else 0.0
-
-    def _runs_free(self, ahead: bool, speed: float, frequency: float) -> bool:
-        """A wheel takes time to run away, whereas a tachometer that lies is wrong at once."""
-        self._ahead_ticks = min(self._ahead_ticks + 1, _STEP_TICKS + 1) if ahead else 0
-        if self._ahead_ticks == _STEP_TICKS:
-            self._first_ratio = speed / frequency
-        return self._ahead_ticks > _STEP_TICKS and speed > 1.04 * self._first_ratio * frequency

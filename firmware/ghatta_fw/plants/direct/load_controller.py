@@ -4,11 +4,12 @@ from ...board import TICK_S, Outputs
 from ...core import mailbox as box
 from ...core.figures import as_order, first_gain_w, loop_orders
 from ...core.mailbox import ONE
-from ..parts import Governor
 from ...journal import Journal
 from ...settings import Settings
+from ..parts import Governor
+from .calibration import DirectCalibration
 from .dump_proof import DirectProof
-from .observer import WheelObserver
+from .observer import DirectObserver
 from .sounding import Sounding
 
 TYPE_CHECKING = False
@@ -24,23 +25,25 @@ _SAGGING = 93 * box.PERCENT  # there the reflex hunts even with a sound dump loa
 _VILLAGE_WEIGHT = 1 / 120
 _MEAN_WEIGHT = 0.007  # in a tick; it lags as the observer's mean load does
 _LEAST_ANSWER = 0.15  # of what the stated inertia gives
+_LIKE_A_SHORT = 0.4  # of the PWM load: a smaller growth of the load is the village's
 
 
 class LoadController(Governor):
     def __init__(
-        self, settings: Settings, outputs: Outputs, observer: WheelObserver, journal: Journal
+        self, settings: Settings, outputs: Outputs, observer: DirectObserver, journal: Journal
     ) -> None:
         dump = settings["dump"]
         self.aim = 1.0  # for the frequency
         self._trim = 0.0  # kept apart from it, since single precision would lose its tiny steps
-        watch = None if observer.machine.regulated else observer.machine.jury.voltage_watch
+        watch = None if observer.generator.regulated else observer.generator.jury.voltage_watch
         self._proof = DirectProof(dump["pwm_w"], watch, journal)
         self._droop_per_w: float = settings["generator"]["copper_per_w"]  # the least to expect
         self._outputs = outputs
         self._village_w: float = 0.5 * settings["peak_village_w"]  # over some minutes
         self._speed = 0.0
         self._shedding = False
-        self._sounding = Sounding(observer)
+        self.calibration = DirectCalibration(settings, observer, outputs)
+        self._sounding = Sounding(observer, self.calibration)
         self._settings = settings
         self._observer = observer
         self._pwm_w: float = dump["pwm_w"]
@@ -59,15 +62,12 @@ class LoadController(Governor):
         # A shorted switch looks like a village that has grown by the whole PWM load.
         drawn_w = self._observer.mean_load_w + self._mean_applied_w
         self._shedding = sum(self._outputs.feeders) < len(self._outputs.feeders)
-        grown = self._shedding or drawn_w > self._village_w + 0.4 * self._pwm_w
-        self._proof.looks_shorted = grown and drawn_w > 0.4 * self._pwm_w
+        grown = self._shedding or drawn_w > self._village_w + _LIKE_A_SHORT * self._pwm_w
+        self._proof.suspect_short(grown and drawn_w > _LIKE_A_SHORT * self._pwm_w)
         self._village_w += _VILLAGE_WEIGHT * (self._observer.mean_load_w - self._village_w)
 
     def blur_w(self) -> float:
         return self._sounding.blur_w(self._observer.survey.soundings)
-
-    def doubts_dump(self) -> bool:
-        return self._proof.is_in_doubt()
 
     def capacity_w(self) -> float:
         return self._all_w - self._pwm_w if self._proof.lost.active else self._all_w
@@ -75,25 +75,25 @@ class LoadController(Governor):
     def tick(
         self, inrush_w: float, expected_w: int, orders: "array[int]", report: "array[int]"
     ) -> None:
-        machine, ballast = self._observer.machine, self._observer.ballast
+        generator, ballast = self._observer.generator, self._observer.ballast
         if self._loop:
             orders[box.GAIN], orders[box.RESET], orders[box.INERTIA] = self._loop
-            orders[box.TACHOMETER_SCALE] = as_order(ONE * machine.ratio)
+            orders[box.TACHOMETER_SCALE] = as_order(ONE * generator.ratio)
             self._loop = []
-        orders[box.SOURCE] = box.TACHOMETER if machine.by_tachometer else box.CROSSINGS
-        orders[box.VOLTAGE_FALSE] = not machine.voltage_measured
-        orders[box.RUNS_FREE] = machine.runs_free
+        orders[box.SOURCE] = box.TACHOMETER if generator.by_tachometer else box.CROSSINGS
+        orders[box.VOLTAGE_FALSE] = not generator.voltage_measured
+        orders[box.RUNS_FREE] = generator.runs_free
         if ballast:
             self.dump_w, self.aim = ballast.dump_w, ballast.aim
             return
-        if machine.excited and not (inrush_w or machine.regulated):
-            trim = self._trim + _TRIM_PER_TICK * (_VOLTAGE_AIM - machine.voltage)
+        if generator.excited and not (inrush_w or generator.regulated):
+            trim = self._trim + _TRIM_PER_TICK * (_VOLTAGE_AIM - generator.voltage)
             self._trim = trim = min(max(trim, -_MOST_TRIM), _MOST_TRIM)
             self.aim = 1.0 + trim
         orders[box.AIM] = int(ONE * self.aim)
         orders[box.GIVE_WAY] = as_order(ONE * inrush_w / self._all_w) if inrush_w else 0
         orders[box.EXPECTED] = as_order(ONE * expected_w / self._all_w) if expected_w else 0
-        upset = inrush_w > 0.0 or not machine.excited
+        upset = inrush_w > 0.0 or not generator.excited
         self._proof.watch_steps(report[box.FORCED], upset or report[box.READING] < _SAGGING)
         if report[box.DUMP_STEPS] != self._steps:
             self._steps, upset = report[box.DUMP_STEPS], True
@@ -104,7 +104,7 @@ class LoadController(Governor):
             usual_w = self._all_w * report[box.USUAL] / ONE
             orders[box.EXTRA] = int(1000.0 * self._test_wave_w(not upset, usual_w) / self._pwm_w)
             # At an induction generator the loop would blur the wave.
-            orders[box.COAST] = self._sounding.active and not (machine.regulated or inrush_w)
+            orders[box.COAST] = self._sounding.active and not (generator.regulated or inrush_w)
         self._applied_w = 0.001 * report[box.DUMP_PERMILLE] * self._pwm_w
         self._mean_applied_w += _MEAN_WEIGHT * (self._applied_w - self._mean_applied_w)
         self.dump_w = self._stepped_w
@@ -113,23 +113,21 @@ class LoadController(Governor):
 
     def _test_wave_w(self, steady: bool, usual_w: float) -> float:
         """`usual_w` is the slow part of the PWM load's power."""
-        machine, sounding, proof = self._observer.machine, self._sounding, self._proof
+        generator, sounding, proof = self._observer.generator, self._sounding, self._proof
         wave_w = 0.0
-        if sounding.wait_ticks:
-            sounding.wait_ticks -= 1
-        else:
-            free = steady and not (self.held or proof.is_active() or proof.has_failed())
+        if sounding.is_due():
+            free = steady and not (self._held or proof.is_active() or proof.has_failed())
             room_w = min(usual_w, self._pwm_w - usual_w)
-            wave_w = sounding.swing_w(free, machine.frequency - self.aim, room_w, self.dump_w)
+            wave_w = sounding.swing_w(free, generator.frequency - self.aim, room_w, self.dump_w)
         # With feeders off, even an idle load is tried, since it may be why they are.
         suspect = self._shedding or proof.has_failed()
-        if machine.regulated:
-            gained, self._speed = machine.speed - self._speed, machine.speed
+        if generator.regulated:
+            gained, self._speed = generator.speed - self._speed, generator.speed
             answer_w = -gained * 2.0 * self._observer.kinetic_j / (_LEAST_ANSWER * TICK_S)
-            allowed = suspect and not (machine.faulty or self.held)
+            allowed = suspect and not (generator.faulty or self._held)
         else:
-            answer_w = -machine.voltage / self._droop_per_w
-            allowed = machine.slip_valid and machine.voltage_measured
+            answer_w = -generator.voltage / self._droop_per_w
+            allowed = generator.slip_valid and generator.voltage_measured
             allowed = allowed and (suspect or usual_w >= proof.least_swing_w)
         allowed = allowed and steady and not sounding.active
         return wave_w + proof.dither_w(allowed, usual_w, self._applied_w, answer_w)

@@ -1,9 +1,9 @@
 """A turbine behind a hand valve or a fixed nozzle. Its flow is known only by its power."""
 
-from .wheels import Wheel
+from .mover import DirectMover
 
 
-class Nozzle(Wheel):
+class Nozzle(DirectMover):
     """The gate stands for a jet deflector."""
 
     def torque_nm(self, water: float, speed: float) -> float:

@@ -3,15 +3,16 @@
 from math import sqrt
 
 from ...board import HOLD, TICK_S, Outputs
-from ..parts import Parts
 from ...journal import Journal
 from ...settings import Settings
+from ..parts import Parts
+from ..startup import SEEDING
 from .echo_doubt import EchoDoubt
 from .load_controller import LoadController
-from .observer import CLOGGED, WINDOW_STEPS, WheelObserver
-from .reserve import WheelReserve
-from .supply import WheelSupply
-from .wheels import Wheel
+from .mover import DirectMover
+from .observer import CLOGGED, DirectObserver
+from .reserve import DirectReserve
+from .supply import DirectSupply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 _FULL = 2.0  # the filter's `water` with the vanes fully open, and its `flow` at a full intake
 _GAIN_WEIGHT, _FORGETTING = 0.3, 0.9
 _LEAST_TORQUE = 0.25  # of the full one; a smaller torque says little about the head
+_MOST_GAIN = 0.75  # within the filter's own limit
 _JUMP_READINGS = 3
 _PACE = 0.4  # of the stroke law's; only a trip takes all of it
 _STARTING_OPENING = 0.3
@@ -32,7 +34,7 @@ _SPARE = 0.08  # of the full power, when it is the load that sets the vanes
 _DRAINING, _EASING_GAIN, _EASING_WEIGHT = 0.15, 3.0, _AIM_TICKS * TICK_S / 40
 
 
-class Turbine(Wheel):
+class Turbine(DirectMover):
     """`water` stands for the opening. The forebay keeps the stream's ripples from it."""
 
     opening = 0.0
@@ -60,14 +62,14 @@ class Turbine(Wheel):
         return float(opening * root * closing - figures["friction_nm"])
 
 
-class PenstockObserver(WheelObserver):
+class PenstockObserver(DirectObserver):
     """The torque tells of the head, not of the stream, so it corrects only the gain."""
 
     def __init__(self, settings: Settings, outputs: Outputs, journal: Journal) -> None:
         self.turbine = Turbine(settings)
         super().__init__(settings, self.turbine, outputs, journal)
         self.stream = -1.0  # until it is known
-        self._flow_is_guessed = False  # the vanes are known, so it is the gain that is not
+        self.flow_is_guessed = False  # the vanes are known, so it is the gain that is not
         self._least_nm: float = _LEAST_TORQUE * settings["full_torque_nm"]
         self._outside = 0
         rated_flow = settings["wheel"]["rated_m3_s"] / (settings["wheel"]["draw"] * self.flow_unit)
@@ -77,29 +79,28 @@ class PenstockObserver(WheelObserver):
         super().use_shaft(braking)
         estimate = self.filter
         estimate.hold_gain()
-        if not self.machine.voltage_measured and self._gauge_used():
+        if not self.generator.voltage_measured and self.uses_gauge():
             # It was learnt from that voltage.
             usual = self.survey.usual_gain
-            estimate.gain_error = usual + _FORGETTING * (estimate.gain_error - usual)
-        if self._seeding_steps:
+            estimate.set_gain(usual + _FORGETTING * (estimate.gain_error - usual))
+        if self.startup.now == SEEDING:
             return
-        if self._doubt.alarm.active:
-            self.stream = estimate.flow = estimate.mean_flow = self._doubt.held
-        elif self._first_flow:
-            self.stream = estimate.flow = estimate.mean_flow = self._first_flow
-        elif self._gauge_used():
+        if self._doubt.alarm.active or self._first_flow:
+            self.stream = self._first_flow or self._doubt.held
+            estimate.set_flow(self.stream)
+        elif self.uses_gauge():
             self.stream = min(estimate.mean_flow, 1.1 * estimate.flow)
         else:
-            self._blocked.check(self.weakness() > -CLOGGED, self._may_judge_gauge())
+            self._blocked.check(self.weakness() > CLOGGED, self._may_accuse_gauge())
 
-    def _gauge_used(self) -> bool:
-        return super()._gauge_used() and not self._doubt.alarm.active
+    def uses_gauge(self) -> bool:
+        return super().uses_gauge() and not self._doubt.alarm.active
 
     def _seed(self, speed: float, torque_nm: float, shaft_usable: bool) -> None:
         # Without a gauge the stream is taken to be as it was, or else to be plenty.
-        self.filter.flow = self.stream if self.stream >= 0.0 else _FULL
+        self.filter.set_flow(self.stream if self.stream >= 0.0 else _FULL)
         super()._seed(speed, torque_nm, False)
-        if not self._seeding_steps:
+        if self.startup.now != SEEDING:
             # From a pond the turbine may well draw more than the stream brings.
             telling = shaft_usable and not self.turbine.figures.get("pond_m3")
             drawn_share = _LEAST_TORQUE * torque_nm / self._least_nm if telling else 0.0
@@ -107,9 +108,9 @@ class PenstockObserver(WheelObserver):
             self.filter.restart(self.stream, speed)
 
     def _correct_by_torque(self, speed: float, modelled_nm: float) -> None:
-        surprise = self._surprise_sum / WINDOW_STEPS + self._gaining_nm(speed)
+        surprise = self.surprise_nm + self.gaining_nm
         gain = self.filter.gain_error + _GAIN_WEIGHT * surprise / max(modelled_nm, self._least_nm)
-        self.filter.gain_error = min(max(gain, -0.75), 0.75)
+        self.filter.set_gain(min(max(gain, -_MOST_GAIN), _MOST_GAIN))
 
     def _refuse_gauge(self, outside: bool, surprise: float) -> bool:
         if self._doubt.refuses(self.gauge, self.weakness() > _DRAINING):
@@ -118,8 +119,8 @@ class PenstockObserver(WheelObserver):
         self._outside = self._outside + 1 if outside else 0
         if self._outside >= _JUMP_READINGS:
             self.filter.doubt(min(abs(surprise), 1.0))
-        self._blocked.check(self.weakness() > -CLOGGED, self._may_judge_gauge())
-        return not self._gauge_used()
+        self._blocked.check(self.weakness() > CLOGGED, self._may_accuse_gauge())
+        return not self.uses_gauge()
 
 
 class VaneGovernor(LoadController):
@@ -153,7 +154,7 @@ class VaneGovernor(LoadController):
         if outputs.vanes_permille == HOLD:
             # After a reboot at speed, the vanes stand where the same stream had put them.
             opening = 1.0 if self._pond_m3 else self._drawing()
-            turbine.opening = opening if self._estimate.machine.excited else 0.0
+            turbine.opening = opening if self._estimate.generator.excited else 0.0
         elif outputs.brake:
             self._move_to(0.0, 1.0)
         else:
@@ -165,8 +166,8 @@ class VaneGovernor(LoadController):
 
     def _aim(self) -> float:
         observer = self._estimate
-        if not observer.machine.excited:
-            fast = observer.machine.top_speed > _STARTING_SPEED
+        if not observer.generator.excited:
+            fast = observer.generator.top_speed > _STARTING_SPEED
             return 0.0 if fast else min(self._drawing(), _STARTING_OPENING)
         short = _EASING_GAIN * max(observer.weakness() - _DRAINING, 0.0)
         self._easing += _EASING_WEIGHT * (min(short, 0.9) - self._easing)
@@ -210,7 +211,6 @@ def _rate(rates: list[list[float]], opening: float) -> float:
 def build(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
     observer = PenstockObserver(settings, outputs, journal)
     governor = VaneGovernor(settings, outputs, observer, journal)
-    supply = WheelSupply(settings, observer, governor)
-    parts = Parts(observer, supply, WheelReserve(settings, observer, supply), governor)
-    parts.survey = observer.survey
-    return parts
+    supply = DirectSupply(settings, observer, governor)
+    reserve = DirectReserve(settings, observer, supply)
+    return Parts(observer, supply, reserve, governor, governor.calibration)

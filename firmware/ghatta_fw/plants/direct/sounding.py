@@ -10,7 +10,8 @@ Means over an early and a late block of each half wave give two equations for th
 from ...board import TICK_S
 from ..survey import FIRST_SOUNDINGS
 from ..wave import Wave
-from .observer import WheelObserver
+from .calibration import DirectCalibration
+from .observer import DirectObserver
 
 _SKIPPED_TICKS, _BLOCK_TICKS = 4, 8  # the voltage turns just after an edge
 _PER_J, _PER_W = 0.05, 0.02  # a swing that moves the frequency by about half a per cent
@@ -20,16 +21,16 @@ _FIRST_PAUSE_S, _PAUSE_S, _REGULATED_PAUSE_S = 12, 300, 1800
 
 
 class Sounding(Wave):
-    def __init__(self, observer: WheelObserver) -> None:
+    def __init__(self, observer: DirectObserver, calibration: DirectCalibration) -> None:
         super().__init__(2)
-        self._observer = observer
+        self._observer, self._calibration = observer, calibration
         self._sums = [0.0] * 6  # frequency, power and energy, in the early and the late block
         self._room_w = self._first_w = self._energy_j = self._load_w = 0.0
 
     def swing_w(self, steady: bool, error: float, room_w: float, dump_w: float) -> float:
         """`room_w` is how far the PWM load can go both ways."""
         self._room_w = room_w
-        allowed = steady and abs(error) < _OFF_FREQUENCY and self._observer.may_be_sounded()
+        allowed = steady and abs(error) < _OFF_FREQUENCY and self._calibration.may_be_sounded()
         return self.step(allowed, dump_w) * self._swing_w
 
     def _begin(self, dump_w: float) -> bool:
@@ -45,14 +46,14 @@ class Sounding(Wave):
 
     def _listen(self, weight: float, within: int, dump_w: float) -> None:
         observer, sums = self._observer, self._sums
-        voltage = observer.machine.voltage
+        voltage = observer.generator.voltage
         # Half of the village is taken to be resistors.
         power_w = (dump_w * voltage + self._load_w) * voltage
         step_j = (power_w + observer.idle_w * voltage * voltage - self._first_w) * TICK_S
         self._energy_j += step_j
         if within >= _SKIPPED_TICKS:
             first = 3 * ((within - _SKIPPED_TICKS) // _BLOCK_TICKS)
-            sums[first] += weight * (observer.machine.frequency - 1.0)
+            sums[first] += weight * (observer.generator.frequency - 1.0)
             sums[first + 1] += weight * power_w
             sums[first + 2] += weight * (self._energy_j - 0.5 * step_j)
 
@@ -64,14 +65,14 @@ class Sounding(Wave):
         per_w = observer.slip_per_bus_w()
         early_slip, late_slip = per_w * early_w, per_w * late_w
         meter, per_j = 1.0, 0.0
-        if observer.machine.regulated:
+        if observer.generator.regulated:
             per_j = (early - late) / (late_j - early_j) if late_j != early_j else 0.0
         elif determinant := early_slip * late_j - late_slip * early_j:
             meter = (late * early_j - early * late_j) / determinant
             per_j = (early * late_slip - late * early_slip) / determinant
         # A dump load that is lost gives no answer at all.
         if meter > 0.1 and per_j > 0.0:
-            observer.take_sounding(meter, 0.5 / per_j)
+            self._calibration.take_sounding(meter, 0.5 / per_j)
         if observer.survey.soundings < FIRST_SOUNDINGS:
             return _FIRST_PAUSE_S
-        return _REGULATED_PAUSE_S if observer.machine.regulated else _PAUSE_S
+        return _REGULATED_PAUSE_S if observer.generator.regulated else _PAUSE_S

@@ -14,9 +14,11 @@ _FITTING_ROUNDS = 4
 _QUICK_PULSE_S = 0.02
 _REGULATED = 0.2  # no regulator leaves the voltage this far out at the right speed...
 _LYING_TICKS = 100  # ...for so long
+_HALVED = 0.6  # of the voltage; a regulator at speed never lets it fall so far
+_MOST_PLANNED = 1.05  # a reading above this must not swell the reserve
 
 
-class Synchronous(Generator):
+class SynchronousGenerator(Generator):
     """A load turns the voltage against the rotor, so a quick tachometer is the better speed."""
 
     def __init__(self, settings: Settings, journal: Journal) -> None:
@@ -47,16 +49,16 @@ class Synchronous(Generator):
         frequency_bad = jury.crossings_bad or not crossings.fresh
         tachometer_bad = jury.tachometer_bad or speed < TURNING
         # Only a slipping belt slows the generator while the mover runs away.
-        slowed = self.runs_free or frequency < 1.0 - _AT_ODDS
+        slowed = self._ahead_ticks > 0 or frequency < 1.0 - _AT_ODDS
         ahead = at_odds and crossings.fresh and speed > 1.0 + _AT_ODDS and slowed
         if ahead:
             frequency_bad, tachometer_bad = False, True
         self.speed_known = not (tachometer_bad and frequency_bad)
         by_tachometer = frequency_bad or (self._pulse_s < _QUICK_PULSE_S and not tachometer_bad)
         self.speed = self.frequency = speed if by_tachometer else frequency
-        self.top_speed = speed if ahead else self.speed
+        self.runs_free = self._runs_free(ahead, speed, frequency)
+        self.top_speed = speed if self.runs_free else self.speed
         self.by_tachometer = frequency_bad or (by_tachometer and self._rounds == _FITTING_ROUNDS)
-        self.runs_free = ahead
         # At a steady speed, a sound sensor may seem stuck.
         proven = abs(apart) > _SURELY_APART or not jury.has_stuck_speed()
         faulty = self._frequency_fault.check(frequency_bad, proven)
@@ -64,6 +66,8 @@ class Synchronous(Generator):
         self.faulty = self._slipping.check(ahead) or faulty
         if not (at_odds or frequency_bad or tachometer_bad):
             self._follow_ratio(apart)
+        elif at_odds and abs(frequency - speed / self.ratio) < _SURELY_APART:
+            self._rounds = 0  # the site file's ratio fits, so it is the learnt one that is wrong
 
     def _follow_ratio(self, apart: float) -> None:
         self._apart += apart
@@ -81,7 +85,7 @@ class Synchronous(Generator):
         wrong = crossing and abs(volts - 1.0) > _REGULATED and frequency > self._figures["knee"]
         self._wrong_ticks = min(self._wrong_ticks + 1, _LYING_TICKS) if wrong else 0
         silent = crossing and volts < NO_VOLTAGE  # zero crossings need a voltage
-        halved = wrong and volts < 0.6 and self.excited
+        halved = wrong and volts < _HALVED and self.excited
         unfit = silent or halved or self._voltmeter.noisy or self._wrong_ticks == _LYING_TICKS
         self.voltage_measured = not self._voltage_fault.check(unfit) and not unfit
         if self.voltage_measured or not crossing:
@@ -93,7 +97,7 @@ class Synchronous(Generator):
         return float(1.0 - figures["slope"] * max(figures["knee"] - frequency, 0.0))
 
     def plan_from(self, voltage: float, frequency: float, power_w: float) -> bool:
-        self._voltage = min(voltage, 1.05)
+        self._voltage = min(voltage, _MOST_PLANNED)
         return voltage >= _LEAST_VOLTAGE
 
     def most_start_w(self) -> float:

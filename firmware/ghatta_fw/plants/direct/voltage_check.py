@@ -17,6 +17,10 @@ _STRONGEST = 1.25  # likewise; large capacitors give as much on the highest phas
 _CONFIRM_STEPS, _CLEAR_STEPS = 3, 50
 _ABOVE_NO_LOAD = 1.15
 _LEARN_STEPS = 100
+_LEAST_MODELLED = 0.85  # lower down the iron is not saturated, and the model does not hold
+_STAND_IN_WEIGHT = 0.3
+# Of the scale, in a step. A weak generator's voltage hangs on the power factor, which wanders.
+_FIRST_WEIGHT, _WEAK_WEIGHT, _USUAL_WEIGHT = 0.05, 0.01, 0.001
 
 
 class VoltageCheck:
@@ -54,11 +58,11 @@ class VoltageCheck:
         steady = abs(measured - self._last) < _STEADY * measured
         steady = steady and not (inrush and measured < modelled * self.scale)
         self._last = measured
-        if modelled < 0.85:
+        if modelled < _LEAST_MODELLED:
             self._strikes = 0
             return
         expected = modelled * self.scale
-        self.per_frequency_squared += 0.3 * (
+        self.per_frequency_squared += _STAND_IN_WEIGHT * (
             min(expected, _MOST_SCALE * modelled) / (frequency * frequency)
             - self.per_frequency_squared
         )
@@ -88,8 +92,8 @@ class VoltageCheck:
             self.lying, self._strikes = off, 0
         if steady and not (off or self.lying):
             self._learnt_steps += learning
-            # A weak generator's voltage hangs on the village's power factor, which wanders.
-            weight = 0.05 if learning else 0.01 if self.scale < 1.0 else 0.001
+            weight = _WEAK_WEIGHT if self.scale < 1.0 else _USUAL_WEIGHT
+            weight = _FIRST_WEIGHT if learning else weight
             self.scale += weight * (measured / modelled - self.scale)
             self._usual_w += weight * (load_w - self._usual_w)
             # The model is only as good as the stator's resistance is small.

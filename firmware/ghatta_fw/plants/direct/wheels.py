@@ -6,23 +6,13 @@ flow that would keep it as full as it is at the nominal speed.
 
 from math import cos, sin, sqrt
 
-from ..prime_mover import PrimeMover
 from ...settings import Settings
+from .mover import DirectMover
 
 _WATER_KG_M3 = 1000.0
 
 
-class Wheel(PrimeMover):
-    def __init__(self, settings: Settings) -> None:
-        self.figures: Settings = settings["wheel"]
-        self.inertia_kg_m2 = self.figures["inertia_kg_m2"]
-        self.gate = 1.0  # share of the flow that the gate lets through
-        self._unit: float = settings["sensors"]["flow_unit"]
-        self._nominal_rad_s: float = settings["nominal_rad_s"]
-        self._radius_m: float = self.figures["radius_m"]
-
-
-class UndershotWheel(Wheel):
+class UndershotWheel(DirectMover):
     """The race meets the blades at once."""
 
     def torque_nm(self, water: float, speed: float) -> float:
@@ -39,7 +29,7 @@ class UndershotWheel(Wheel):
         return float(1.5 * speed * self._radius_m * self.figures["area_m2"] / self._unit)
 
 
-class CarryingWheel(Wheel):
+class CarryingWheel(DirectMover):
     """Its water stays aboard for `passage_rad` of the shaft, up to what it can hold."""
 
     def __init__(self, settings: Settings) -> None:
