@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 
 from ghatta_edge.settings.board import board_settings
 from ghatta_fw import reasons
-from ghatta_fw.make import read_makes
 from ghatta_fw.journal import Journal
 from ghatta_fw.learning import inrush
 from ghatta_fw.learning.cycle import Cycle
 from ghatta_fw.learning.learner import Learner
 from ghatta_fw.learning.profile import AT_ONCE, DELAYED, MOST, Profile
 from ghatta_fw.learning.steps import StepMeter
+from ghatta_fw.make import read_makes
 
 
 @pytest.fixture(scope="module")
@@ -118,10 +118,18 @@ def test_one_odd_start_is_a_coincidence_and_two_alike_a_new_fridge(make):
     learner.note_inrush(2600, 15, 100)
     assert (learner.profile.start_w, learner.profile.failed_w, news()) == (1000, 2600, [])
     learner.note_inrush(1050, 28, 100)
-    assert (learner.profile.failed_w, news()) == (0, [])
+    assert (learner.profile.start_w < 1050, news()) == (True, [])
     learner.note_inrush(2600, 15, 100)
     learner.note_inrush(2500, 16, 100)
     assert (learner.profile.start_w, news()) == (2500, [reasons.REPLACED])
+
+
+def test_failed_start_is_half_forgotten_in_two_hours_whatever_its_relay_does(make):
+    learner, _ = known(make, AT_ONCE)
+    learner.note_failure(1400)
+    for second in range(7200):
+        learner.count_second(second % 3 == 0, False, second % 3 == 1)
+    assert learner.profile.failed_w == pytest.approx(700, rel=0.1)
 
 
 def test_known_delay_outlives_another_appliances_inrush_at_its_closing(make):
@@ -138,7 +146,7 @@ WATTS = st.integers(-(10**5), 10**5)
 SIGNS = st.one_of(
     st.tuples(st.just("note_answer"), st.integers(1, 4), st.integers(0, 2400)),
     st.tuples(st.just("note_inrush"), st.integers(1, 10**6), st.integers(1, 9000), WATTS),
-    st.tuples(st.just("read_opening"), st.none() | WATTS, st.integers(0, 900), st.booleans()),
+    st.tuples(st.just("note_opening"), st.none() | WATTS, st.integers(0, 900), st.booleans()),
     st.tuples(st.just("note_watch"), st.none() | st.booleans(), WATTS, *[st.booleans()] * 3),
     st.tuples(st.sampled_from(["note_stopped", "note_check"]), st.booleans()),
     st.tuples(st.sampled_from(["note_defrost_end", "note_heater", "check"])),

@@ -17,6 +17,13 @@ _SETTLED_CYCLES = 6  # before that the duty is too rough to be called usual
 _USUAL_CYCLES = 200
 _WORN_CYCLES = 3
 _BOLD_STREAK = 6
+# A rest is asked after a little more than its length, but a long one early, since food would
+# warm if the figure were wrong. In per cent of it.
+_ASKED_PERCENT, _LONG_ASKED_PERCENT, _LONG_ASKED_S = 110, 70, 600
+_FIRST_GROWTH = 5  # times the guess; the most that its first run can teach
+_WORN_PERCENT, _STILL_WORN_PERCENT = 150, 130  # of the usual duty
+_DUTY_SCATTER = 30  # thousandths, which matter where the duty is low
+_FIRST_SHORTER, _SHORTER_STEP, _BOLD_SHORTER = 97, 3, 70  # per cent; see `_shorter`
 
 
 class Cycle:
@@ -78,9 +85,9 @@ class Cycle:
         if self._asked_s:
             due_s = self._asked_s + min(self._asked_s >> 2, _LONGEST_GAP_S)
         else:
-            # Close early in a long rest, since food would warm if the figure were wrong.
             rest_s = self._profile.rest_s
-            due_s = min(11 * rest_s // 10, 7 * rest_s // 10 + 600) if self._timed else 0
+            early_s = _LONG_ASKED_PERCENT * rest_s // 100 + _LONG_ASKED_S
+            due_s = min(_ASKED_PERCENT * rest_s // 100, early_s) if self._timed else 0
             if self._profile.cycles < _SETTLED_CYCLES:
                 due_s = min(due_s, _FIRST_ASKED_S)
         return self.rested_s + ahead_s >= due_s
@@ -155,7 +162,7 @@ class Cycle:
         if seen and self._seen_whole:
             scaled_s = run_s * profile.run_s // owed_s
             # Limit what one long run teaches: it may be warm food, or several runs.
-            scaled_s = min(scaled_s, (2 if profile.cycles else 5) * profile.run_s)
+            scaled_s = min(scaled_s, (2 if profile.cycles else _FIRST_GROWTH) * profile.run_s)
             profile.run_s = _toward(profile.run_s, scaled_s, profile.cycles, self._short_runs)
             profile.cycles = min(profile.cycles + 1, MOST)
             self._watch_duty()
@@ -164,22 +171,13 @@ class Cycle:
         self._timed, self.doubted = True, False
         return 2 * run_s > 3 * owed_s or 0 < self._worn < _WORN_CYCLES
 
-    def shorten(self, period_s: int) -> None:
-        """To a whole cycle that has been seen."""
-        profile = self._profile
-        usual_s = profile.run_s + profile.rest_s
-        if period_s < usual_s:
-            profile.run_s = _toward(profile.run_s, profile.run_s * period_s // usual_s, 1, 0)
-            profile.rest_s = _toward(profile.rest_s, profile.rest_s * period_s // usual_s, 1, 0)
-        self.lose_track(False)
-
     def _watch_duty(self) -> None:
         profile = self._profile
         duty, usual, settled = profile.duty(), profile.usual_duty, profile.cycles - _SETTLED_CYCLES
         if settled < 0:
             return
-        limit = 130 if self.runs_longer() else 150
-        if settled > _SETTLED_CYCLES and 100 * duty > limit * usual + 3000:
+        limit = _STILL_WORN_PERCENT if self.runs_longer() else _WORN_PERCENT
+        if settled > _SETTLED_CYCLES and 100 * (duty - _DUTY_SCATTER) > limit * usual:
             self._worn = min(self._worn + 1, _WORN_CYCLES)
             return
         self._worn = 0
@@ -190,7 +188,7 @@ class Cycle:
 
 def _shorter(streak: int) -> int:
     """Per cent of the last figure. The step grows while each result is shorter again."""
-    return 97 - 3 * streak if streak < _BOLD_STREAK else 70
+    return _FIRST_SHORTER - _SHORTER_STEP * streak if streak < _BOLD_STREAK else _BOLD_SHORTER
 
 
 def _toward(known_s: int, seen_s: int, count: int, streak: int) -> int:

@@ -16,6 +16,14 @@ _STAYS_ABOVE, _NEAR_PEAK = 0.55, 0.7  # of its mean, and of its peak
 _QUIET_TICKS = 3
 _TAIL_TICKS, _SKIPPED_TICKS, _AFTER_TICKS = 3, 15, 50
 _BRIEFEST_TICKS = 6
+_FIRST_THRESHOLD_W = 500.0  # until the noise is known
+_SMOOTHER, _SHARPER = 0.98, 1.02  # in a second; slowly, so that one start does not move it
+_CATCHING_UP = 0.15  # in a tick, while a known step passes
+_VOLTAGE_WEIGHT = 0.1  # so that the voltage from before a sag is still known at its onset
+_SETTLED_TICKS, _SECOND_STEP = 15, 1.5  # after a step has lasted, a greater one is another
+_RISES_AGAIN = 0.6  # of the peak: the next inrush, and not this one's tail
+_MOST_LAG = 0.7  # of its length; a briefer inrush is not scaled up any further
+_CLEAR_TICKS = 10.0  # a start has at least the energy of the threshold for so long
 
 
 class InrushWatch:
@@ -25,8 +33,8 @@ class InrushWatch:
         self._lag_ticks = lag_ticks
         self.ticks = 0  # since the onset; zero while all is quiet
         self.high = False  # the rise has not ended yet
-        self.patience_ticks = 0  # a rise that outlasts this is a STEP; set it at the ONSET
-        self.threshold_w = 500.0
+        self.patience_ticks = 0
+        self.threshold_w = _FIRST_THRESHOLD_W
         self.onset_threshold_w = 0.0  # a sounding that begins later did not cause the rise
         self.blur_w = 0.0  # raises the threshold for a while
         self.excess_w = self.base_w = 0.0
@@ -43,9 +51,17 @@ class InrushWatch:
         if self.blur_w:
             return
         if self.threshold_w > _NOISY_W:
-            self._weight = max(0.98 * self._weight, _MOST_SMOOTHING)
+            self._weight = max(_SMOOTHER * self._weight, _MOST_SMOOTHING)
         elif self.threshold_w < _QUIET_W:
-            self._weight = min(1.02 * self._weight, _LEAST_SMOOTHING)
+            self._weight = min(_SHARPER * self._weight, _LEAST_SMOOTHING)
+
+    def blur(self, watts: float) -> None:
+        self.blur_w = watts
+        self.each_second()
+
+    def wait_for_end(self, ticks: int) -> None:
+        """Call at the ONSET. A rise that outlasts this is a STEP."""
+        self.patience_ticks = ticks
 
     def ignore(self, ticks: int) -> None:
         """The load is about to jump for a known reason, or cannot be trusted."""
@@ -70,7 +86,7 @@ class InrushWatch:
         excess_w = load_w - self.base_w
         if self._deaf_ticks:
             self._deaf_ticks -= 1
-            self.base_w += 0.15 * excess_w
+            self.base_w += _CATCHING_UP * excess_w
         elif excess_w > (_KEEN * self.threshold_w if keen else self.threshold_w):
             self.excess_w = excess_w
             return self._begin()
@@ -80,7 +96,7 @@ class InrushWatch:
             if excess_w < self.threshold_w and not self.blur_w:
                 self._noise_w += _NOISE_WEIGHT * (excess_w - self._noise_w)
         if voltage != self._voltage and voltage > 0.5:
-            self._voltage += 0.1 * (voltage - self._voltage)
+            self._voltage += _VOLTAGE_WEIGHT * (voltage - self._voltage)
         return NOTHING
 
     def _begin(self) -> int:
@@ -92,8 +108,8 @@ class InrushWatch:
     def _follow_rise(self) -> int:
         excess_w = self.excess_w
         step_w = self._sum_w / self.ticks
-        settled = self.ticks > 15 and step_w < SWITCHED_W
-        if settled and excess_w > 1.5 * step_w + self.threshold_w:
+        settled = self.ticks > _SETTLED_TICKS and step_w < SWITCHED_W
+        if settled and excess_w > _SECOND_STEP * step_w + self.threshold_w:
             # The first step was a household's switch, and the inrush begins here.
             self.base_w += step_w
             self.excess_w -= step_w
@@ -112,7 +128,7 @@ class InrushWatch:
     def _follow_fall(self) -> int:
         self._low_ticks += 1
         counted = self._low_ticks - _SKIPPED_TICKS
-        another = self.excess_w > 0.6 * self._peak_w + self.threshold_w
+        another = self.excess_w > _RISES_AGAIN * self._peak_w + self.threshold_w
         if self._low_ticks <= _TAIL_TICKS:
             self._sum_w += self.excess_w
         elif counted > 0 and not another:
@@ -130,9 +146,9 @@ class InrushWatch:
         seen_ticks = max(self._sum_w / peak_w, 1.0)
         # The estimate keeps the energy, but does not reach the height of a short inrush.
         lag_ticks = self._lag_ticks + 1.0 / self._weight - 1.0 / _LEAST_SMOOTHING
-        blunted = 1.0 + min(lag_ticks / seen_ticks, 0.7) ** 2
+        blunted = 1.0 + min(lag_ticks / seen_ticks, _MOST_LAG) ** 2
         self.watts, self.start_ticks = int(peak_w * blunted), int(seen_ticks / blunted + 0.5)
-        clear = self._sum_w > 10.0 * self.threshold_w and seen_ticks >= _BRIEFEST_TICKS
+        clear = self._sum_w > _CLEAR_TICKS * self.threshold_w and seen_ticks >= _BRIEFEST_TICKS
         return self._end(START if clear and self.watts > self.threshold_w else NOISE)
 
     def _end(self, outcome: int) -> int:

@@ -18,9 +18,11 @@ _ODD_DRAWS, _MOST_DRAWS = 6, 9
 # Fruitless watches before one is made longer, before the pauses are, and before it counts as dead.
 _LONGER_AFTER, _LIGHT_AFTER, _SILENT_AFTER = 3, 4, 5
 _PAUSE_S, _LONG_PAUSE_S = 540, 1200
+_WATCH_PERCENT, _LONG_WATCH_PERCENT = 110, 260  # of the longest delay that the site file allows
+_ALIKE_PERCENT = 140  # the greater of two inrushes of one compressor, over the lesser
 
 
-class Enquiry:
+class ResponseFinder:
     def __init__(self) -> None:
         self.reset()
 
@@ -35,8 +37,18 @@ class Enquiry:
         self._old_leads: tuple[int, ...] = ()
         self._drawn_w = self._draws = self._soft_score = self._suspicion = 0
 
+    def note_draw(self, drew: bool) -> None:
+        self.drew = drew
+
+    def count_pause(self) -> None:
+        self.pause_s = max(self.pause_s - 1, 0)
+
+    def end_pause(self) -> None:
+        self.pause_s = 0
+
     def watch_s(self, longest_delay_s: int) -> int:
-        return (26 if self.fruitless == _LONGER_AFTER else 11) * longest_delay_s // 10
+        percent = _LONG_WATCH_PERCENT if self.fruitless == _LONGER_AFTER else _WATCH_PERCENT
+        return percent * longest_delay_s // 100
 
     def stagger_s(self, index: int) -> int:
         """Two that are watched in step would see the same inrush after the same time, twice."""
@@ -52,7 +64,7 @@ class Enquiry:
     def matches(self, age_s: int, watts: int) -> bool:
         for lead in self._old_leads:
             old_w, old_s = lead >> _AGE_BITS, lead & _AGE_MASK
-            alike = 5 * max(watts, old_w) < 7 * min(watts, old_w)
+            alike = 100 * max(watts, old_w) < _ALIKE_PERCENT * min(watts, old_w)
             if alike and abs(age_s - old_s) <= age_s // 24 + 2:
                 return True
         return False

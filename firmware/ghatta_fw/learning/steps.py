@@ -1,5 +1,7 @@
 """Measures steps in the load: that of a relay which has just moved, and those of heaters."""
 
+from .profile import is_near
+
 _SKIPPED = 6  # samples, while the estimate settles
 _BLOCK, _BLOCKS = 5, 8
 # Blocks on each side of a step. More tame the noise, but take in more of the village's switching.
@@ -7,6 +9,9 @@ _SIDE, _NOISY_SIDE, _NOISY_W = 3, 6, 30
 _LEAST_RISE_W = 170
 _RISES = 6
 _FORGOTTEN_S = 1320
+_RISE_PARTS = 4  # two measurements of one rise agree to one part in so many
+_FIRST_NOISE_W, _NOISE_BITS = 20, 6  # the noise is a mean of 2⁶ blocks
+_LONG_CALM = 100  # samples; the count stops here
 
 
 class StepMeter:
@@ -17,11 +22,11 @@ class StepMeter:
         self.step_w = 0  # of the last measurement
         self.spoilt = False  # something else happened in it
         self.rise_w = 0  # a lasting rise that no relay made, for the one sample that finds it
-        self.noise_w = 20  # of a measurement, as a mean deviation
+        self.noise_w = _FIRST_NOISE_W  # of a measurement, as a mean deviation
         self._blocks = [0] * _BLOCKS
         self._calm = self._left = self._sum_w = self._block_w = self._count = 0
         self._before_w = self._peak_w = self._averaged = 0
-        self._noise = self.noise_w << 6
+        self._noise = self.noise_w << _NOISE_BITS
         self._rises_w, self._rise_ages_s = [0] * _RISES, [_FORGOTTEN_S] * _RISES
 
     def calm(self) -> bool:
@@ -44,9 +49,12 @@ class StepMeter:
         self.busy, self.spoilt = True, False
         self._left, self._sum_w = _SKIPPED + self._averaged, 0
 
+    def cancel(self) -> None:
+        self.busy = False
+
     def sample(self, load_w: int) -> bool:
         """Returns whether a measurement has just ended."""
-        self._calm = min(self._calm + 1, 100)
+        self._calm = min(self._calm + 1, _LONG_CALM)
         self.rise_w = 0
         self._block_w += load_w
         self._count += 1
@@ -71,7 +79,7 @@ class StepMeter:
             return
         rise_w = (blocks[-1] + blocks[-2] + blocks[-3] - blocks[0] - blocks[1] - blocks[2]) // _SIDE
         self._noise += min(abs(rise_w), 2 * self.noise_w + 2) - self.noise_w
-        self.noise_w = self._noise >> 6
+        self.noise_w = self._noise >> _NOISE_BITS
         if rise_w > self._peak_w:
             self._peak_w = rise_w
         elif 2 * rise_w < self._peak_w:
@@ -95,7 +103,7 @@ class StepMeter:
         found_s = 0
         for index in range(_RISES):
             age_s = self._rise_ages_s[index]
-            alike = 4 * abs(self._rises_w[index] - rise_w) < rise_w
+            alike = is_near(self._rises_w[index], rise_w, _RISE_PARTS)
             if alike and least_s < age_s < min(most_s, _FORGOTTEN_S):
                 if found_s:
                     return 0
