@@ -8,21 +8,14 @@ from ..board import Inputs
 from ..core.relays import Relays
 from ..journal import Journal
 from ..learning.learner import Learner
-from ..learning.profile import DELAYED
+from ..learning.profile import ABOVE_FAILURE, DELAYED
+from ..make import Make
+from ..sensing.probe import Probe
+from . import phases
+from .cabinet import Cabinet
+from .phases import BOOKED, DEFROST, LEFT, OPEN, RUN, TRIAL, WATCH, next_phase
 from .protector import Protector
 from .vaccines import VaccineWatch
-from ..sensing.probe import Probe
-from .cabinet import Cabinet
-from ..make import Make
-
-# Phases, each of which is over at `until_s`.
-OPEN = 0
-TRIAL = 1  # just closed, to see whether it starts
-BOOKED = 2  # it will start when its known delay is over, if it calls
-WATCH = 3  # it may have a delay that is not known yet
-RUN = 4  # it has started, and cannot do so again for a while
-DEFROST = 5  # its heater is on, and a start will follow
-LEFT = 6  # closed for good: its thermostat decides
 
 DEFERRABLE = 10  # less important than any priority: the cabinet can wait on its own cold
 UNCUT_S = 12  # a start is cut if its relay opens sooner than this
@@ -38,6 +31,8 @@ _PROVING_S = 70  # a load that lasts so long is a heater: a protector would end 
 _STARVED_S = 600
 _DIMMING_TRIES = 2
 _LONG_S = 1_000_000  # timers stop here, and so never leave the small integers
+_TIMING_S = 2  # an inrush is timed to a second, and so is the closing
+_PROVEN_PERCENT = 40  # of its rest: a run that has just been proven cannot have come round again
 
 
 class Appliance:
@@ -56,14 +51,13 @@ class Appliance:
         self.closed = relays.closed[index] > 0
         self.phase = LEFT if self.closed else OPEN
         self.age_s = relays.age_s(index) - 1  # since the relay last moved
-        self.until_s = 0
+        self.until_s = 0  # the age at which its phase is over
         self.started_s = _LONG_S  # since its last start
         self.ready = False  # rested, and worth closing
         self.welcome = False  # its relay may be left closed
         self.urgent = False
         self.held = False  # by the host
-        self.needs_w = 0  # the reserve that it is waiting for
-        self.spare_w = 0  # the reserve that its start has, once its relay is closed
+        self._spare_w = 0  # the reserve that its start has, once its relay is closed
         self.rank = 0.0
         self.waited_s = 0
         self.waiting_reason = ""
@@ -86,7 +80,7 @@ class Appliance:
     def has_run_enough(self) -> bool:
         if self.phase == TRIAL:
             return False  # it may be starting just now
-        return bool(self.started_s > (self.make.min_run_s if self.cabinet.cooling else UNCUT_S))
+        return bool(self.started_s > (self.make.min_run_s if self.phase == RUN else UNCUT_S))
 
     def draw_w(self) -> int:
         """What it will take once its relay is closed."""
@@ -101,18 +95,17 @@ class Appliance:
 
     def booked_in_s(self) -> int:
         """Until the first moment at which its delay can be over."""
-        delay_s = self.profile.delay_s
-        return delay_s - delay_s // 25 - 2 - self.age_s
+        return self.profile.delay_s - self.profile.delay_scatter_s() - _TIMING_S - self.age_s
 
     def delay_was_over(self, ago_s: int) -> bool:
         """Whether its known delay could have ended that long ago."""
-        delay_s = self.profile.delay_s
-        return delay_s > 0 and abs(self.age_s - ago_s - delay_s) <= delay_s // 25 + 2
+        delay_s, within_s = self.profile.delay_s, self.profile.delay_scatter_s() + _TIMING_S
+        return delay_s > 0 and abs(self.age_s - ago_s - delay_s) <= within_s
 
     def visit(self, inputs: Inputs, may_extend: bool) -> None:
         cabinet, learner, phase = self.cabinet, self.learner, self.phase
         probe_c = self._probe.read_c(inputs) if self._probe else None
-        cabinet.step(probe_c, phase == LEFT, learner.cycle.is_behind())
+        cabinet.step(probe_c, phase == RUN, phase == LEFT, learner.cycle.is_behind())
         # One that seems warm but does not call must not take power from the village.
         urgency_k = 0.0 if learner.silent else cabinet.urgency_k()
         self.rank = urgency_k - _PRIORITY_K * self.priority + _WAITING_K_S * self.waited_s
@@ -129,7 +122,7 @@ class Appliance:
             self.passed_over_s -= 1
         if self.protector.heat:
             self.protector.cool()
-        learner.count_second(phase == RUN, phase == DEFROST, phase == LEFT, self.age_s)
+        learner.count_second(phase == RUN, phase == DEFROST, phase == LEFT)
         if phase == OPEN:
             self._rest()
         elif phase == RUN:
@@ -138,7 +131,7 @@ class Appliance:
 
     def _rest(self) -> None:
         cabinet, learner = self.cabinet, self.learner
-        least_off_s = self.protector.least_off_s() + learner.enquiry.stagger_s(self.index)
+        least_off_s = self.protector.least_off_s() + learner.response.stagger_s(self.index)
         self.ready = (
             self._relays.age_s(self.index) > least_off_s
             and not self.held
@@ -152,14 +145,14 @@ class Appliance:
         self.waited_s = min(self.waited_s + 1, _LONG_S) if self.ready else 0
 
     def _follow_run(self, may_extend: bool) -> None:
-        cabinet, cycle = self.cabinet, self.learner.cycle
+        cabinet = self.cabinet
         if cabinet.still_runs():
-            cycle.note_running()
+            self.learner.note_running()
             if may_extend:
-                proven_s = self.age_s - _PROBE_LAG_S + 2 * self.profile.rest_s // 5
+                proven_s = self.age_s - _PROBE_LAG_S + _PROVEN_PERCENT * self.profile.rest_s // 100
                 self.until_s = max(self.until_s, proven_s)
         elif cabinet.looks_stopped() and self.has_run_enough():
-            self.until_s = self.age_s
+            self.end_phase()
 
     def _update_alarm(self) -> None:
         alarm = reasons.COMPRESSOR_STALLS if self.protector.seized() else self.learner.trouble()
@@ -199,62 +192,68 @@ class Appliance:
             self.conclude(*self._note_opened(), None, 0)
         else:
             self.closed, self.ready = True, False
-            self.learner.open_s = self.age_s
+            self.learner.note_closing(self.age_s)
             self.age_s = self.waited_s = self.passed_over_s = 0
-            self.enter(TRIAL, UNCUT_S)
+            self.move(phases.CLOSES, UNCUT_S)
             self.waiting_reason = ""
         return True
 
     def _note_opened(self) -> tuple[int, bool]:
         was = self.phase, self.age_s >= self.until_s
-        self.closed = self.cabinet.cooling = False
-        self.phase, self.age_s = OPEN, 0
+        self.move(phases.OPENS, 0)
+        self.closed, self.age_s = False, 0
         return was
 
-    def enter(self, phase: int, lasting_s: int) -> None:
-        self.phase, self.until_s = phase, self.age_s + lasting_s
-        self.cabinet.cooling = phase == RUN
+    def move(self, event: int, lasting_s: int) -> None:
+        """Into the phase that follows this event, if any does."""
+        phase = next_phase(self.phase, event)
+        if phase != phases.NO:
+            self.phase, self.until_s = phase, self.age_s + lasting_s
+
+    def end_phase(self) -> None:
+        self.until_s = self.age_s
 
     def book(self, faint: bool) -> None:
         """A `faint` start may pass unseen, and must not be cut for that."""
-        delay_s = self.profile.delay_s
-        self.enter(BOOKED, delay_s + delay_s // 25 + (UNCUT_S if faint else 3) - self.age_s)
+        latest_s = self.profile.delay_s + self.profile.delay_scatter_s()
+        self.move(phases.IS_LATE, latest_s + (UNCUT_S if faint else _TIMING_S + 1) - self.age_s)
 
     def conclude(self, phase: int, over: bool, fall_w: "int | None", noise_w: int) -> None:
         """From the fall of the load as its relay opened, if that could be measured."""
-        learner, cabinet = self.learner, self.cabinet
-        cycle, running = learner.cycle, learner.read_opening(fall_w, noise_w, phase == DEFROST)
-        if phase == DEFROST and self.protector.stalls and fall_w is not None:
-            self.protector.stalls = 0 if learner.defrost.paused else self.protector.stalls + 1
-        if learner.defrost.paused:
-            if phase == LEFT:
-                cycle.lose_track(True)
-            cycle.note_running()
-        elif phase == LEFT:
+        learner = self.learner
+        running = learner.note_opening(fall_w, noise_w, phase == DEFROST)
+        if phase == DEFROST and fall_w is not None:
+            self.protector.note_heater_check(learner.defrost.paused)
+        if phase == LEFT:
             learner.note_check(running)
+        elif learner.defrost.paused:
+            learner.note_running()
         elif phase >= RUN:
-            if running or (running is None and not over) or self._doubts_stop(over):
-                if over and running:
-                    cabinet.note_long_run()
-                elif self.profile.delay_s and cycle.is_behind():
-                    cabinet.note_long_run(_PAUSED_SHARE)
-                cycle.note_running()
-            else:
-                learner.note_stopped(running is not None)
-                cabinet.note_stopped()
+            self._conclude_run(running, over)
         elif phase == WATCH:
-            learner.note_watch(running, fall_w or 0, noise_w, over, cabinet.must_be_calling())
+            learner.note_watch(running, fall_w or 0, noise_w, over, self.cabinet.must_be_calling())
             if running is False and over:
                 self.note_no_call()
         elif phase == BOOKED and running:
-            learner.enquiry.drew = True  # so it started at another time than was booked
+            learner.note_unbooked_draw()
         elif over and phase == BOOKED:
             self.note_no_call()
-        elif over and (self.profile.answer != DELAYED):
-            if learner.in_doubt():
-                cycle.note_no_call(learner.open_s)
-            else:
-                self.note_no_call()
+        elif over and self.profile.answer != DELAYED:
+            if not learner.in_doubt():
+                self.cabinet.note_no_call()
+            learner.note_no_call()
+
+    def _conclude_run(self, running: "bool | None", over: bool) -> None:
+        learner, cabinet = self.learner, self.cabinet
+        if running or (running is None and not over) or self._doubts_stop(over):
+            if over and running:
+                cabinet.note_long_run()
+            elif self.profile.delay_s and learner.cycle.is_behind():
+                cabinet.note_long_run(_PAUSED_SHARE)
+            learner.note_running()
+        else:
+            learner.note_stopped(running is not None)
+            cabinet.note_stopped()
 
     def _doubts_stop(self, over: bool) -> bool:
         """Whether to ignore a fall that was too small: in an overload, others take the power."""
@@ -262,24 +261,15 @@ class Appliance:
         if not over and cycle.ran_s < cycle.owed_s():
             return True
         can_tell = 2 * profile.rest_s > 3 * (self.make.min_off_s + profile.delay_s)
-        doubts = bool(self.urgent and can_tell and not (self.cabinet.probed or cycle.doubted))
-        cycle.doubted = doubts
-        return doubts
+        return self.learner.doubt_stop(self.urgent and can_tell and not self.cabinet.probed)
 
     def note_start(self, watched: bool = False) -> None:
-        cycle = self.learner.cycle
-        cycle.note_start(watched)
-        self.enter(RUN, max(cycle.window_s(), self.make.min_run_s + 1))
-        self.started_s = self.protector.stalls = self._cuts = 0
-        self.learner.defrost.paused = False
+        self.learner.note_start(watched)
+        self.move(phases.STARTS, max(self.learner.cycle.window_s(), self.make.min_run_s + 1))
+        self.started_s = self._cuts = 0
+        self.protector.note_start()
         self.cabinet.note_start()
         self._journal.add("running", self.index, reasons.STARTED)
-
-    def note_restart(self) -> None:
-        """Within its window, so its run and its rest are shorter than was thought."""
-        self.learner.note_stopped(False)
-        self.learner.cycle.shorten(self.started_s)
-        self.note_start()
 
     def note_heater(self) -> None:
         if self.phase == TRIAL and self.learner.defrost.paused:  # so it has been seen twice
@@ -287,16 +277,33 @@ class Appliance:
         if self.phase != DEFROST:
             self._journal.add("heating", self.index, reasons.HEATER_ON)
         # Until the next opening has found it still on, it may be a stall.
-        self.enter(DEFROST, _PROVING_S if self.protector.stalls else self.learner.defrost.left_s())
+        lasting_s = _PROVING_S if self.protector.stalls else self.learner.defrost.left_s()
+        self.move(phases.HEATS, lasting_s)
 
     def note_no_call(self) -> None:
-        self.learner.cycle.note_no_call(self.learner.open_s)
+        self.learner.note_no_call()
         self.cabinet.note_no_call()
 
     def note_stall(self, ticks: int = 0) -> None:
         self.protector.note_stall(ticks)
         self.learner.study(1)
         self.open(reasons.NEVER_SETTLED)
+
+    def note_reserve(self, spare_w: int) -> None:
+        self._spare_w = spare_w
+
+    def note_strain(self) -> None:
+        """Its start nearly failed, so the next gets at least the same reserve."""
+        self.learner.note_failure(int(self._spare_w / ABOVE_FAILURE))
+
+    def note_failed_start(self, ticks: int, seen_w: int) -> None:
+        """The plant is going down, that many ticks into its inrush of `seen_w`."""
+        if ticks > self.profile.stall_ticks():
+            self.note_stall(ticks)
+            return
+        if ticks:  # with no finished start, the cut inrush is the only measurement
+            self.learner.note_failure(max(self._spare_w, 0 if self.profile.starts else seen_w))
+        self.note_cut(ticks)
 
     def note_cut(self, ticks: int) -> None:
         self.protector.warm(ticks)

@@ -15,6 +15,7 @@ _SWING, _DOUBTED_SWING = 2.6, 2.0
 # After a boot the set point counts for a minute of readings, so that an open door is not believed.
 _FIRST_GUESS_S, _GUESSING_S = 60, 1200
 _SETTLING = 0.003  # a second, towards the set point, while its relay stays closed
+_COOLED_FOOD = 0.25  # of the half band; under a satisfied thermostat the food is no warmer
 
 
 class Cabinet:
@@ -26,15 +27,14 @@ class Cabinet:
         self.air_k: float = make.half_band_k  # nothing is known at boot: assume that it calls
         self.food_k = 0.0
         self.probed = False
-        self.cooling = False  # whether the compressor is thought to run
-        self.falling = False  # the probe has just proved that it does
+        self.falling = False  # the probe has just proved that the compressor runs
         self._mark_k = self._lowest_k = 0.0
         self._guessed_s = _FIRST_GUESS_S
 
     def urgency_k(self) -> float:
         return self.food_k + _AIR_WEIGHT * self.air_k
 
-    def step(self, probe_c: "float | None", left_alone: bool = False, behind: bool = False) -> None:
+    def step(self, probe_c: "float | None", cooling: bool, left_alone: bool, behind: bool) -> None:
         """The food of one that is `behind` with its run counts as no colder until it stops."""
         make, air = self._make, self.air_k
         above_food = air - self.food_k
@@ -60,7 +60,7 @@ class Cabinet:
         profile, half_band_k = self._profile, make.half_band_k
         warming = make.leak_per_s * (make.ambient_k - air) - make.air_per_s * above_food
         air += warming * make.rest_s / profile.rest_s
-        if self.cooling:
+        if cooling:
             swing = _DOUBTED_SWING if behind else _SWING
             air -= swing * half_band_k * (1.0 / profile.run_s + 1.0 / profile.rest_s)
         if behind:
@@ -90,7 +90,6 @@ class Cabinet:
         return self.probed and self._lowest_k + _STOPPED_K < self.air_k < 0.0
 
     def note_start(self) -> None:
-        self.cooling = True
         self._mark_k = self._lowest_k = self.air_k
 
     def note_long_run(self, share: float = 1.0) -> None:
@@ -102,9 +101,9 @@ class Cabinet:
     def note_stopped(self) -> None:
         if not self.probed:
             self.air_k = min(self.air_k, -0.5 * self._make.half_band_k)
-            self.food_k = min(self.food_k, 0.25 * self._make.half_band_k)
+            self.food_k = min(self.food_k, _COOLED_FOOD * self._make.half_band_k)
 
     def note_no_call(self) -> None:
         if not self.probed:
             self.air_k = min(self.air_k, self._make.half_band_k)
-            self.food_k = min(self.food_k, 0.25 * self._make.half_band_k)
+            self.food_k = min(self.food_k, _COOLED_FOOD * self._make.half_band_k)

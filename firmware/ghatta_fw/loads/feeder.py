@@ -6,12 +6,11 @@ from ..journal import FIRST_FEEDER
 from ..settings import Settings
 
 _FIRST_HOLD_S = 10
-_LONGEST_HOLD_S = 1800
-_FORGIVEN_S = 1800
+_LONGEST_HOLD_S = 450  # by then the gate tries it anyway
+_FORGIVEN_S = 1800  # after this long on, its next hold is the first again
 _FOR_CABINET_HOLD_S = 300  # other cabinets will soon be as warm
 _TURN_S, _TRIED_S = 900, 120
 _BACK_OFF = 4
-_RISEN = 1.15  # a river that has risen this much since the shedding ends the hold
 
 
 class Feeder:
@@ -23,24 +22,19 @@ class Feeder:
         self.priority = relays.priorities[FIRST_FEEDER + index]
         self.sheddable: bool = own["sheddable"]
         self.closed = relays.closed[FIRST_FEEDER + index] > 0
-        self.until_start = False  # it was shed only for a compressor's inrush
+        self._until_start = False  # it was shed only for a compressor's inrush
         self.tried = False  # the gate has closed it within the last minutes
         self.index = index
         self._relays = relays
         self._age_s = _FORGIVEN_S
         self._hold_s = _FIRST_HOLD_S
-        self._low_flow = 0.0
 
-    def visit(self, mean_flow: float, started: bool) -> None:
+    def visit(self, started: bool) -> None:
         """Call once a second. `started` says that a compressor has just come up to speed."""
-        if started and self.until_start:
+        if started and self._until_start:
             self._hold_s = _FIRST_HOLD_S
-        self._age_s = min(self._age_s + 1, _LONGEST_HOLD_S)
+        self._age_s = min(self._age_s + 1, _FORGIVEN_S)
         self.tried = self.tried and self._age_s < _TRIED_S
-        if self.closed or mean_flow < self._low_flow:
-            self._low_flow = mean_flow
-        elif mean_flow > _RISEN * self._low_flow:
-            self._hold_s = _FIRST_HOLD_S
 
     def importance(self) -> int:
         return self.priority
@@ -53,6 +47,13 @@ class Feeder:
 
     def is_due_its_turn(self) -> bool:
         return not self.closed and self._age_s >= _TURN_S
+
+    def note_trial(self) -> None:
+        """The gate has moved it."""
+        self.tried = self.closed
+
+    def note_shed_for_start(self) -> None:
+        self._until_start = True
 
     def take_turn(self) -> None:
         self._hold_s = _FIRST_HOLD_S
@@ -75,5 +76,5 @@ class Feeder:
             self._hold_s = (
                 min(_BACK_OFF * self._hold_s, _LONGEST_HOLD_S) if again else _FIRST_HOLD_S
             )
-        self.closed, self.until_start, self._age_s = not self.closed, False, 0
+        self.closed, self._until_start, self._age_s = not self.closed, False, 0
         return True

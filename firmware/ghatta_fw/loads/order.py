@@ -3,10 +3,11 @@
 from ..core.relays import Relays
 from ..journal import Journal
 from ..learning.profile import SOFT
-from ..settings import Settings
-from .appliance import BOOKED, DEFERRABLE, DEFROST, LEFT, RUN, UNCUT_S, Appliance
-from .feeder import Feeder
 from ..make import read_makes
+from ..settings import Settings
+from .appliance import DEFERRABLE, UNCUT_S, Appliance
+from .feeder import Feeder
+from .phases import BOOKED, DEFROST, LEFT, RUN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -70,8 +71,9 @@ class Loads:
         return None
 
     def any_may_start(self) -> bool:
+        """A running one with a heater may too, since a defrost can begin unseen."""
         for appliance in self.appliances:
-            if appliance.may_start():
+            if appliance.may_start() or (appliance.closed and appliance.profile.defrost_w):
                 return True
         return False
 
@@ -133,6 +135,10 @@ class Loads:
             if feeder.closed and feeder.sheddable:
                 found = feeder
         return found
+
+    def shed_share(self) -> float:
+        """Of the village."""
+        return sum([0.0 if feeder.closed else feeder.share for feeder in self.feeders], 0.0)
 
     def first_shed_feeder(self) -> "Feeder | None":
         for feeder in self.feeders:

@@ -1,7 +1,7 @@
 """Keeps a stalled compressor from tripping its thermal protector, which can take an hour."""
 
-from ..make import Make
 from ..learning.profile import Profile
+from ..make import Make
 
 # In per cent of the time that the protector is said to hold: for one try, and for all recent ones.
 _ONE_TRY, _ALL_TRIES = 42, 55
@@ -24,7 +24,7 @@ class Protector:
         """How long an inrush may last before it is cut as a stall."""
         holds: int = self._make.protector_ticks
         left = min(holds * _ONE_TRY // 100, holds * _ALL_TRIES // 100 - self.heat // _COOLING_S)
-        return max(left, 9 * profile.start_ticks // 5)
+        return max(left, profile.stall_ticks())
 
     def warm(self, ticks: int) -> None:
         self.heat += ticks * _COOLING_S
@@ -32,6 +32,14 @@ class Protector:
     def note_stall(self, ticks: int) -> None:
         self.warm(ticks)
         self.stalls = min(self.stalls + 1, 8)
+
+    def note_start(self) -> None:
+        self.stalls = 0
+
+    def note_heater_check(self, still_on: bool) -> None:
+        """A load that followed a stall was left on as a heater. If it has gone, it was a stall."""
+        if self.stalls:
+            self.stalls = 0 if still_on else self.stalls + 1
 
     def least_off_s(self) -> int:
         """Each stall doubles it, to let the motor and its protector cool."""

@@ -1,9 +1,9 @@
 """The alarms of a vaccine fridge."""
 
 from .. import reasons
-from .cabinet import Cabinet
-from ..make import Make
 from ..journal import Alarm, Journal
+from ..make import Make
+from .cabinet import Cabinet
 
 _COLDEST_C, _WARMEST_C = 2.0, 8.0
 
