@@ -1,17 +1,19 @@
 """Finds whose inrush or heater it was, when no relay has just closed."""
 
-from ..learning.response import LIKELY, POSSIBLE, UNLIKELY
+from ..board import TICKS_PER_S
 from ..learning.inrush import InrushWatch
 from ..learning.profile import DELAYED, SOFT
+from ..learning.response import LIKELY, POSSIBLE, UNLIKELY
 from ..learning.steps import StepMeter
-from .stray import StrayStarts
-from ..loads.appliance import DEFROST, LEFT, RUN, WATCH, Appliance
+from ..loads.appliance import Appliance
 from ..loads.order import Loads
+from ..loads.phases import DEFROST, LEFT, RUN, WATCH
+from .stray import StrayStarts
 
 _HEATER_OFF_W = -130  # a start that leaves the load this much lower has ended a defrost
 _SHORTEST_DEFROST_S = 300
 _LEAST_STRAY_W = 700  # a household's switch, on and off again, can pass for a lighter start
-_SHORTEST_CYCLE_S = 900
+_RUNS_ON = 0.25  # of its inrush; no compressor runs on more
 _REPEATS = 2
 _TOLD_AFTER_S = 1  # an inrush is reported a second after its end
 
@@ -25,7 +27,7 @@ class Attribution:
     def owner(self, watch: InrushWatch, trusted: bool) -> "Appliance | None":
         """None if it cannot be told, or need not be."""
         watts, ticks = watch.watts, watch.start_ticks
-        ago_s = _TOLD_AFTER_S + (ticks + 25) // 50
+        ago_s = _TOLD_AFTER_S + (ticks + TICKS_PER_S // 2) // TICKS_PER_S
         heater_off = watch.after_w < _HEATER_OFF_W
         fitting = []
         for appliance in self._appliances:
@@ -46,25 +48,20 @@ class Attribution:
                 fitting.append(appliance)
         if heater_off:
             self._end_unseen_defrost(fitting, watch.after_w)
-        elif len(fitting) == 1 and self._has_restarted(fitting[0]):
-            fitting[0].note_restart()
-        return self._offer_to_watches(watch, ago_s, trusted and self._is_too_heavy(watts, ticks))
-
-    def _has_restarted(self, appliance: Appliance) -> bool:
-        """Whether the one appliance that fits has restarted. Not while another is watched."""
-        watched = any(each.phase == WATCH for each in self._appliances)
-        return appliance.phase == RUN and appliance.started_s > _SHORTEST_CYCLE_S and not watched
+        # An overload that a converter limits rises and falls too, but stays high.
+        stray = trusted and abs(watch.after_w) < _RUNS_ON * watts
+        return self._offer_to_watches(watch, ago_s, stray and self._is_too_heavy(watts, ticks))
 
     def note_cut(self, ago_s: int, watts: int) -> None:
         """An inrush is being cut before it could be measured. Its time still hints at a delay."""
         for appliance in self._appliances:
             if appliance.phase == WATCH:
                 learner, age_s = appliance.learner, max(appliance.age_s - ago_s, 1)
-                if learner.enquiry.matches(age_s, watts):
+                if learner.response.matches(age_s, watts):
                     learner.note_answer(DELAYED, age_s)
-                    appliance.profile.note_failure(watts)
+                    learner.note_failure(watts)
                 else:
-                    learner.enquiry.note_inrush(age_s, watts, LIKELY)
+                    learner.note_lead(age_s, watts, LIKELY)
 
     def _is_too_heavy(self, watts: int, ticks: int) -> bool:
         """Whether the inrush is too heavy for every appliance that has power."""
@@ -95,7 +92,7 @@ class Attribution:
         heated_s = self._meter.age_of_rise_s(rise_w, _SHORTEST_DEFROST_S, appliance.started_s)
         # A household's switch can look like a heater's end, so its beginning must fit too.
         if defrost.is_usual(rise_w + running_w) and (heated_s or appliance.profile.defrost_w):
-            defrost.begin(rise_w + running_w, heated_s, heated_s > 0)
+            appliance.learner.note_heating(rise_w + running_w, heated_s, heated_s > 0)
             appliance.learner.note_defrost_end()
             if appliance.phase == RUN:
                 appliance.note_start()
@@ -103,9 +100,9 @@ class Attribution:
     def _offer_to_watches(self, watch: InrushWatch, ago_s: int, stray: bool) -> "Appliance | None":
         watts = watch.watts
         watched = [each for each in self._appliances if each.phase == WATCH]
-        matching = [e for e in watched if e.learner.enquiry.matches(e.age_s - ago_s, watts)]
+        matching = [e for e in watched if e.learner.response.matches(e.age_s - ago_s, watts)]
         if len(matching) > 1:  # others have been watched in step with it, but not every time
-            matching = [each for each in matching if each.learner.enquiry.repeats >= _REPEATS]
+            matching = [each for each in matching if each.learner.response.repeats >= _REPEATS]
         if len(matching) == 1:
             appliance = matching[0]
             if appliance.learner.note_sign(DELAYED, max(appliance.age_s - ago_s, 1)):
@@ -114,7 +111,7 @@ class Attribution:
         if not self._fits_one_left(watts, watch.start_ticks):
             suspicion = LIKELY if len(watched) == 1 else POSSIBLE
         for appliance in watched:
-            appliance.learner.enquiry.note_inrush(appliance.age_s - ago_s, watts, suspicion)
+            appliance.learner.note_lead(appliance.age_s - ago_s, watts, suspicion)
         if stray and not watched and watts > max(2.0 * watch.onset_threshold_w, _LEAST_STRAY_W):
             self._stray.note(watts)
         return None
@@ -122,9 +119,9 @@ class Attribution:
     def note_rise(self, rise_w: int) -> None:
         """A lasting rise of the load may be the heater of a cabinet whose defrost is due."""
         for appliance in self._appliances:
-            defrost = appliance.learner.defrost
-            if appliance.phase == RUN and defrost.may_begin_with(rise_w):
-                defrost.begin(rise_w + appliance.profile.running_w, 0, True)
+            learner = appliance.learner
+            if appliance.phase == RUN and learner.defrost.may_begin_with(rise_w):
+                learner.note_heating(rise_w + appliance.profile.running_w, 0, True)
                 appliance.note_heater()
                 return
 

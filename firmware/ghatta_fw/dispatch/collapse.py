@@ -2,9 +2,9 @@
 
 from .. import reasons
 from ..loads.order import Loads
-from .starter import Starter
 from ..plants.observer import Observer
 from ..plants.parts import Supply
+from .starter import Starter
 
 _PAUSE_TICKS = 4
 
@@ -39,5 +39,4 @@ class CollapseGuard:
 
     def _cut(self) -> bool:
         self._pause_ticks = _PAUSE_TICKS
-        self._starter.meter.disturb()
         return self._starter.cut()

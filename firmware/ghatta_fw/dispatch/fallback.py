@@ -1,12 +1,12 @@
 """Gives the appliances their power at a plant that seems too weak for any of them."""
 
 from .. import reasons
-from ..plants.observer import Observer
-from ..plants.parts import Supply
 from ..journal import Alarm, Journal
 from ..learning.profile import SWITCHED_W
 from ..loads.appliance import Appliance
 from ..loads.order import Loads
+from ..plants.observer import Observer
+from ..plants.parts import Supply
 from .starter import Starter
 
 _PATIENCE_S = 1800

@@ -3,12 +3,13 @@
 from .. import reasons
 from ..board import TICK_S, TICKS_PER_S
 from ..core.relays import Relays
+from ..loads.appliance import DEFERRABLE
+from ..loads.motor import RUNNING, STARTING, WAITING, Motor
+from ..loads.order import Loads
+from ..loads.phases import RUN
 from ..plants.observer import Observer
 from ..plants.parts import Parts
 from ..settings import Settings
-from ..loads.appliance import DEFERRABLE
-from ..loads.order import Loads
-from ..loads.motor import RUNNING, STARTING, WAITING, Motor
 from .shedder import Shedder
 from .starter import Starter
 
@@ -99,7 +100,7 @@ class Motors:
         """Nothing is switched off unless that can be enough."""
         freed_w = 0.0
         for appliance in self._loads.appliances:
-            if appliance.cabinet.cooling and appliance.importance() == DEFERRABLE:
+            if appliance.phase == RUN and appliance.importance() == DEFERRABLE:
                 freed_w += appliance.profile.running_w
         for feeder in self._loads.feeders:
             if feeder.closed and feeder.sheddable and feeder.priority > motor.priority:

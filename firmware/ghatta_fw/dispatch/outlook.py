@@ -8,6 +8,7 @@ _KNOTS = (15, 35, 80)  # ticks; between them the reserve goes with one over the 
 _LULL_FALL, _LULL_RISE = 0.02, 0.001
 _GUST_RISE, _GUST_FADE = 0.1, 0.005
 _FIRST_UPDATES = 30
+_FIRST_LULL = 0.8  # of the first reserve, until lulls have been seen
 
 
 class Outlook:
@@ -26,7 +27,7 @@ class Outlook:
         lull_w, gust_w = self.lull[knot], self.gust[knot]
         if self._updates < _FIRST_UPDATES:
             self._updates += 1
-            self.lull[knot], self.gust[knot] = 0.8 * now_w, now_w
+            self.lull[knot], self.gust[knot] = _FIRST_LULL * now_w, now_w
             return
         self.lull[knot] += (_LULL_FALL if now_w < lull_w else _LULL_RISE) * (now_w - lull_w)
         self.gust[knot] += (_GUST_RISE if now_w > gust_w else _GUST_FADE) * (now_w - gust_w)

@@ -2,13 +2,12 @@
 
 from .. import reasons
 from ..board import TICK_S
-from ..plants.observer import Observer
-from ..plants.parts import Reserve, Supply
 from ..learning.profile import SOFT
-from ..settings import Settings
 from ..loads.appliance import DEFERRABLE, Appliance
-from .closed_relays import Keeper
 from ..loads.order import Loads
+from ..plants.parts import Parts
+from ..settings import Settings
+from .closed_relays import ClosedRelays
 from .outlook import Outlook, spare_w
 from .shedder import Shedder
 from .starter import Starter
@@ -28,7 +27,7 @@ _FEW_STARTS_DOUBT = 0.2
 _GOOD_GUST = 0.93
 _NO_MARGIN_AFTER_S = 90
 _ON_TRUST_AFTER_S = 1200
-_FAILURE_FADES_S = 300
+_NEARLY = 0.9  # of the reserve that it needs; the next gust brings the rest
 
 
 class Sequencer:
@@ -37,71 +36,67 @@ class Sequencer:
     def __init__(
         self,
         settings: Settings,
+        parts: Parts,
         loads: Loads,
         starter: Starter,
-        keeper: Keeper,
+        closed_relays: ClosedRelays,
         shedder: Shedder,
-        observer: Observer,
-        supply: Supply,
-        reserve: Reserve,
         outlook: Outlook,
     ) -> None:
         self._with_margin: float = 1.0 + settings["margin"]
         self._loads = loads
         self._starter = starter
-        self._keeper = keeper
+        self._closed_relays = closed_relays
         self._shedder = shedder
-        self._observer = observer
-        self._supply = supply
-        self._reserve = reserve
+        self._observer, self._supply, self._reserve = parts.observer, parts.supply, parts.reserve
         self._outlook = outlook
         self._claimant: Appliance | None = None
         self._refused: Appliance | None = None
         self._claim_s = 0
+        self._needs_w = [0] * len(loads.appliances)  # the reserve that each waits for
 
     def planned_ticks(self, appliance: Appliance) -> int:
         return int(self._with_margin * appliance.profile.start_ticks + 0.99)
 
     def assess(self, appliance: Appliance) -> None:
-        """Sets the reserve that its start waits for. The margin shrinks as it waits."""
+        """Sets the reserve that its start waits for. After a wait, the best gust will do."""
         profile, waited_s = appliance.profile, appliance.waited_s
         if profile.answer == SOFT and not appliance.learner.lessons:
-            appliance.needs_w = profile.running_w
+            self._needs_w[appliance.index] = profile.running_w
             return
         best_w = _GOOD_GUST * spare_w(self._outlook.gust, self.planned_ticks(appliance))
-        start_w = profile.start_w
-        needs_w = start_w * self._with_margin
-        if profile.starts:
-            needs_w += start_w * _FEW_STARTS_DOUBT / profile.starts
-            if waited_s > _NO_MARGIN_AFTER_S:
-                needs_w = min(needs_w, max(best_w, start_w))
-        else:
-            # Its inrush is unmeasured, so wait for a heavy start's reserve, or for a good gust.
-            heaviest_w = min(_HEAVIEST * profile.running_w, _HEAVIEST_W) * self._with_margin
-            needs_w = max(needs_w, min(heaviest_w, best_w))
+        needs_w = self._safe_w(appliance, best_w)
         in_need = profile.starts or appliance.learner.cycle.rested_s > _ON_TRUST_AFTER_S
         if in_need and waited_s > _NO_MARGIN_AFTER_S:
-            # Shed feeders only for an appliance whose inrush has been measured.
-            helped = profile.starts and self._frees_enough(appliance, appliance.priority, needs_w)
-            # Shed none for a start that nearly fits and has never failed.
-            nearly = 2 * best_w > (1.0 + self._reserve.worth_trying) * start_w
-            if needs_w > best_w and (not helped or (nearly and not profile.failed_w)):
-                needs_w = max(best_w, self._reserve.worth_trying * self._least_start_w(appliance))
-            if waited_s % _FAILURE_FADES_S == 0:
-                profile.failed_w -= profile.failed_w >> 6
+            needs_w = min(needs_w, max(best_w, self._least_w(appliance, best_w)))
         failed_w = 0 if appliance.may_dim_bus() else profile.failed_w
-        appliance.needs_w = int(max(needs_w, self._with_margin * failed_w))
+        self._needs_w[appliance.index] = int(max(needs_w, self._with_margin * failed_w))
 
-    def _least_start_w(self, appliance: Appliance) -> int:
+    def _safe_w(self, appliance: Appliance, best_w: float) -> float:
+        """An inrush that is unmeasured may be as heavy as any, so it waits for a good gust."""
         profile = appliance.profile
-        if profile.starts or profile.start_w > _BEYOND_ANY_GUESS * appliance.make.running_w:
-            return profile.start_w
-        return min(_LIGHTEST * profile.running_w, profile.start_w)
+        stated_w = profile.start_w * self._with_margin
+        if profile.starts:
+            return stated_w + profile.start_w * _FEW_STARTS_DOUBT / profile.starts
+        heaviest_w = min(_HEAVIEST * profile.running_w, _HEAVIEST_W) * self._with_margin
+        return max(stated_w, min(heaviest_w, best_w))
+
+    def _least_w(self, appliance: Appliance, best_w: float) -> float:
+        """The least reserve that it is tried on. Above `best_w`, loads are shed to reach it."""
+        profile, worth_trying = appliance.profile, self._reserve.worth_trying
+        start_w = profile.start_w
+        if profile.starts:
+            nearly = 2 * best_w > (1.0 + worth_trying) * start_w and not profile.failed_w
+            if not nearly and self._frees_enough(appliance, appliance.priority, start_w):
+                return start_w
+        elif start_w <= _BEYOND_ANY_GUESS * appliance.make.running_w:
+            start_w = min(_LIGHTEST * profile.running_w, start_w)
+        return worth_trying * start_w
 
     def admit(self) -> None:
         """Call while the starter is idle."""
-        keeper = self._keeper
-        if keeper.start_due or self._shedder.wants_gap:
+        closed_relays = self._closed_relays
+        if closed_relays.start_due or self._shedder.wants_gap:
             return
         for appliance in self._loads.queue:
             if not appliance.ready:
@@ -109,12 +104,14 @@ class Sequencer:
             if appliance is not self._refused and self._is_near(appliance):
                 # The outlook is up to a second old, and rough between its knots.
                 fresh_w = self._reserve.spare_for(self.planned_ticks(appliance) * TICK_S)
-                if fresh_w < appliance.needs_w:
+                if fresh_w < self._needs_w[appliance.index]:
                     self._refused = None if appliance is self._claimant else appliance
                     return
                 covered = fresh_w >= appliance.profile.start_w or appliance.profile.answer == SOFT
                 reason = reasons.COVERED if covered else reasons.BEST_TO_BE_HAD
-                self._starter.begin(appliance, reason, int(fresh_w), keeper.watch_s(appliance))
+                self._starter.begin(
+                    appliance, reason, int(fresh_w), closed_relays.watch_s(appliance)
+                )
                 return
             if appliance is self._claimant:
                 return
@@ -122,7 +119,7 @@ class Sequencer:
     def _is_near(self, appliance: Appliance) -> bool:
         now_w = spare_w(self._outlook.now, self.planned_ticks(appliance))
         return (
-            now_w >= 0.9 * appliance.needs_w
+            now_w >= _NEARLY * self._needs_w[appliance.index]
             and self._has_headroom(appliance)
             and not self._gives_way(appliance)
         )
@@ -130,7 +127,9 @@ class Sequencer:
     def _gives_way(self, appliance: Appliance) -> bool:
         """To a start that is booked, or may come at any time."""
         patient = not appliance.urgent and appliance.waited_s < _KEPT_AT_MOST_S
-        return (patient and self._keeper.reserve_kept) or self._keeper.clashes(appliance)
+        return (patient and self._closed_relays.reserve_kept) or self._closed_relays.clashes(
+            appliance
+        )
 
     def _has_headroom(self, appliance: Appliance) -> bool:
         observer, supply, shedder = self._observer, self._supply, self._shedder
@@ -174,7 +173,7 @@ class Sequencer:
         importance = appliance.importance()
         left_w = self._observer.mean_load_w - self._freed_w(importance)
         return (
-            self._frees_enough(appliance, importance, appliance.needs_w)
+            self._frees_enough(appliance, importance, self._needs_w[appliance.index])
             and left_w + appliance.draw_w() <= self._supply.firm_w
         )
 
@@ -201,10 +200,10 @@ class Sequencer:
                     appliance.note_waiting(reasons.NO_ESTIMATE)
                 elif behind_claimant:
                     appliance.note_waiting(reasons.YIELDING)
-                elif appliance.needs_w > now_w:
+                elif self._needs_w[appliance.index] > now_w:
                     appliance.note_waiting(reasons.RESERVE_SHORT)
                 elif not self._has_headroom(appliance):
                     appliance.note_waiting(reasons.NO_HEADROOM)
-                elif self._keeper.start_due or self._gives_way(appliance):
+                elif self._closed_relays.start_due or self._gives_way(appliance):
                     appliance.note_waiting(reasons.RESERVE_KEPT)
             behind_claimant = behind_claimant or appliance is self._claimant

@@ -1,12 +1,12 @@
 """Sheds load when the river falls, and brings the feeders back in order."""
 
 from .. import reasons
-from ..plants.observer import Observer
-from ..plants.parts import Reserve, Supply
-from ..settings import Settings
-from ..loads.appliance import DEFERRABLE, RUN, Appliance
+from ..loads.appliance import DEFERRABLE, Appliance
 from ..loads.feeder import Feeder
 from ..loads.order import Loads
+from ..loads.phases import RUN
+from ..plants.parts import Parts
+from ..settings import Settings
 from .starter import Starter
 
 TYPE_CHECKING = False
@@ -17,7 +17,6 @@ _PAUSE_STEPS = 3  # for the load estimate to show the last cut
 _RESTORE_PAUSE_S = 6
 _START_LASTS_S = 2  # with its measurement
 _KNOWN_SHARE = 0.4  # with less of the village connected, its whole load cannot be inferred
-_FORGET_PER_S = 1 / 7200
 _SPARING_A_START = 1.1
 _CROWDED = 1.1  # times the firm power
 _CROWDED_S = 90
@@ -25,29 +24,22 @@ _COLD_CHAIN_MEMORY_S = 1800
 # A feeder's step tells the size of the whole village, if it is this far from what was thought.
 _SURPRISE, _BELIEVED_SHARE, _SETTLED_S, _STALE_S = 0.12, 0.5, 3, 15
 _CATCH_UP = 1.15  # a warm cabinet needs more than its mean to get cold again
+_TELLING_SHARE = 0.1  # of the village; a smaller feeder's step is lost in the noise
+_VILLAGE_WEIGHT = 0.1  # in a second
 
 
 class Shedder:
     """`relieve` runs ten times a second and `restore` once."""
 
-    def __init__(
-        self,
-        settings: Settings,
-        loads: Loads,
-        starter: Starter,
-        observer: Observer,
-        supply: Supply,
-        reserve: Reserve,
-    ) -> None:
+    def __init__(self, settings: Settings, parts: Parts, loads: Loads, starter: Starter) -> None:
         self.village_w: float = settings["peak_village_w"]  # with every feeder connected
         self.held_w = 0.0  # kept free for a feeder that is due back
         self.held_priority = DEFERRABLE
         self.wants_gap = False  # between starts, for that feeder
         self._loads = loads
         self._starter = starter
-        self._observer = observer
-        self._supply = supply
-        self._reserve = reserve
+        self._observer, self._calibration = parts.observer, parts.calibration
+        self._supply, self._reserve = parts.supply, parts.reserve
         self._pause_steps = 0
         self._pause_s = 0
         self._cold_chain_s = 0
@@ -55,6 +47,10 @@ class Shedder:
         self._share = self._before_share = 1.0  # of the village that is connected
         self._before_w = 0.0
         self._since_step_s = self._steady_s = 0
+
+    def pause(self) -> None:
+        """A feeder has moved, and the load estimate has yet to show it."""
+        self._pause_steps = _PAUSE_STEPS
 
     def relieve(self) -> None:
         if self._pause_steps:
@@ -66,7 +62,7 @@ class Shedder:
         load = self._loads.weakest()
         if not (load and load_w > self._bearable_w(load)):
             return
-        if isinstance(load, Appliance) or self._observer.stands_by_its_load():
+        if isinstance(load, Appliance) or self._calibration.confirms_load():
             self._open(load, reasons.OVERLOAD)
         if not load.closed:  # the gate sheds no feeder while the bus shows no strain
             self._pause_steps = _PAUSE_STEPS
@@ -90,8 +86,8 @@ class Shedder:
         if isinstance(load, Appliance) and load.may_start() and not self._starter.may_end(load):
             return False
         self._open(load, reason)
-        if isinstance(load, Feeder):
-            load.until_start = until_start
+        if until_start and isinstance(load, Feeder):
+            load.note_shed_for_start()
         return True
 
     def _open(self, load: "Appliance | Feeder | Motor", reason: str) -> None:
@@ -170,29 +166,23 @@ class Shedder:
         if self._steady_s < _SETTLED_S:
             return
         moved, after_w = self._share - self._before_share, self._village_now_w()
-        if abs(moved) > 0.1 and self._since_step_s < _STALE_S and not self._starter.busy:
+        if abs(moved) > _TELLING_SHARE and self._since_step_s < _STALE_S and not self._starter.busy:
             whole_w = (after_w - self._before_w) / moved
             error_w = whole_w * self._share - after_w
             surprising = whole_w > 0.0 and abs(error_w) > _SURPRISE * self._supply.firm_w
-            if surprising and self._observer.shift_load(_BELIEVED_SHARE * error_w):
+            if surprising and self._calibration.correct_load(_BELIEVED_SHARE * error_w):
                 self.village_w += _BELIEVED_SHARE * (whole_w - self.village_w)
                 self._starter.settle()
         self._since_step_s = 0
 
     def _learn(self, connected_w: float) -> None:
-        share, started = 0.0, self._starter.since_inrush_s == _SETTLED_S
+        self._share = share = 1.0 - self._loads.shed_share()
         for feeder in self._loads.feeders:
-            feeder.visit(self._observer.filter.mean_flow, started)
-            if feeder.closed:
-                share += feeder.share
-        self._share = share
+            feeder.visit(self._starter.since_inrush_s == _SETTLED_S)
         if self._since_step_s:
             self._weigh_step()
-        if share < _KNOWN_SHARE:
-            # Let the guess decay, so that a feeder is restored even if it was far too high.
-            self.village_w -= _FORGET_PER_S * self.village_w
-        elif not self._pause_s:
-            self.village_w += 0.1 * (connected_w / share - self.village_w)
+        if share >= _KNOWN_SHARE and not self._pause_s:
+            self.village_w += _VILLAGE_WEIGHT * (connected_w / share - self.village_w)
         if self._cold_chain_s:
             self._cold_chain_s -= 1
         for appliance in self._loads.appliances:

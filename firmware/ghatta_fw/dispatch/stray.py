@@ -1,10 +1,10 @@
 """Follows up inrushes that no known appliance could have drawn."""
 
 from .. import reasons
-from ..loads.appliance import LEFT
-from ..loads.order import Loads
 from ..journal import PLANT, Alarm, Journal
-from ..learning.profile import SOFT
+from ..learning.profile import ONE_LOAD, SOFT, is_near
+from ..loads.order import Loads
+from ..loads.phases import LEFT
 
 _VERDICT_S = 20  # a fault that upsets the load estimate has its own alarm by then
 _CALM_S = 10  # since a feeder moved. A black start or an overload can look like an inrush.
@@ -29,7 +29,7 @@ class StrayStarts:
         self._last_s = self._round_s = _ROUNDS_FORGOTTEN_S
 
     def note(self, watts: int) -> None:
-        again = self._last_s < _AGAIN_WITHIN_S and 3 * abs(watts - self._last_w) < watts
+        again = self._last_s < _AGAIN_WITHIN_S and is_near(self._last_w, watts, ONE_LOAD)
         self._last_w, self._last_s = watts, 0
         like = any(
             each.profile.start_w < _LIKE * watts < _LIKE * _LIKE * each.profile.start_w
