@@ -3,11 +3,10 @@
 from . import reasons
 from .board import Inputs, Outputs
 from .core import mailbox as box
-from .core.figures import reflex_figures
 from .core.gate import Gate
-from .core.reflex import Reflex
-from .loads.order import Loads
+from .core.inline_reflex import InlineReflex
 from .journal import PLANT, Journal
+from .loads.order import Loads
 from .planner import Planner
 from .settings import Settings, check_settings
 
@@ -41,12 +40,11 @@ class Controller:
         self.plant_id: int = settings.get("plant_id", 0)
         self.has_panel: bool = settings.get("has_panel", False)
         self.failure = ""  # the alarm that stands for a planner that has raised
+        self._untraced: Exception | None = None
         self.seconds = 0  # by the clock of the inputs, whether or not ticks are lost
         self._orders = box.new_orders() if orders is None else orders
         self.report = box.new_report() if report is None else report
-        self.reflex = None
-        if report is None:
-            self.reflex = Reflex(reflex_figures(settings), self._orders, self.report)
+        self.reflex = InlineReflex(settings, self._orders, self.report) if report is None else None
         self.gate = Gate(settings, self.report, self.outputs, self.journal)
         self._settings = settings
         self._rest_s = self._begins_s = 0
@@ -72,28 +70,23 @@ class Controller:
     def beat(self, inputs: Inputs) -> None:
         """The reflex alone, as it runs while a board boots."""
         if self.reflex:
-            self.reflex.beat(
-                inputs.time_us,
-                inputs.tachometer_count,
-                inputs.tachometer_edge_us,
-                inputs.crossing_count,
-                inputs.crossing_edge_us,
-                inputs.voltage_count,
-                inputs.voltage_sum,
-            )
-        outputs, report = self.outputs, self.report
-        outputs.dump_permille = report[box.DUMP_PERMILLE]
-        outputs.dump_steps = report[box.DUMP_STEPS]
-        outputs.brake = report[box.BRAKE] > 0
+            self.reflex.beat(inputs)
+        self.gate.pass_on_report()
 
     def is_quiet(self) -> bool:
         """Whether no start is under way or due, so that a few ticks could be missed."""
         return self.planner.is_quiet()
 
+    def take_error(self) -> "Exception | None":
+        """What raised the alarm for the planner, once: a board traces it between ticks."""
+        error, self._untraced = self._untraced, None
+        return error
+
     def _note_failure(self, error: Exception) -> None:
         if not self.failure:
             self.failure = f"{reasons.PLANNER_FAILED}: {error!r}"[:160]
             self.journal.add("alarm", PLANT, self.failure)
+            self._untraced = error
         self._rest_s = min(_BACK_OFF * self._rest_s, _LONGEST_REST_S) or 1
         self._begins_s = self.seconds + self._rest_s
         if self._rest_s == _LONGEST_REST_S:  # the cause may lie in what it has learnt
@@ -122,7 +115,7 @@ class Controller:
             self.journal,
         )
         self.observer, self.supply, self.reserve = planner.observer, planner.supply, planner.reserve
-        self.governor, self.survey = planner.governor, planner.survey
+        self.governor, self.survey = planner.governor, planner.observer.survey
 
     def _drop_planner(self) -> None:
         """A board's heap cannot hold two."""

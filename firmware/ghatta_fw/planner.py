@@ -2,21 +2,21 @@
 
 from . import reasons
 from .board import TICKS_PER_S, Inputs, Outputs
+from .checks.breaker import BreakerWatch
+from .checks.plain_facts import PlainFacts
 from .core import mailbox as box
 from .core.gate import Gate
+from .dispatch.closed_relays import ClosedRelays
+from .dispatch.collapse import CollapseGuard
 from .dispatch.fallback import Fallback
-from .dispatch.closed_relays import Keeper
-from .loads.order import Loads
 from .dispatch.outlook import Outlook
 from .dispatch.sequencer import Sequencer
 from .dispatch.shedder import Shedder
 from .dispatch.starter import Starter
-from .plants.parts import Parts
-from .journal import Journal
-from .checks.breaker import BreakerWatch
-from .dispatch.collapse import CollapseGuard
-from .checks.plain_facts import PlainFacts
 from .dispatch.stray import StrayStarts
+from .journal import Journal
+from .loads.order import Loads
+from .plants.parts import Parts
 from .settings import Settings
 
 TYPE_CHECKING = False
@@ -30,6 +30,9 @@ _BOOT_TICKS = 25  # until the sensors have given their first values
 _QUEUE_SLOT, _PLAN_SLOT, _FIRM_SLOT, _RESTORE_SLOT = 34, 39, 44, 49
 _OUTLOOK_SLOTS = (9, 29, 43)
 _RESERVE_SLOT = 48
+_TURNS = 5  # ticks in a round of the work that comes ten times a second
+_SHAFT, _GAUGE, _STARTS, _SAMPLES, _SECONDS = 0, 1, 2, 3, 4
+_SERIAL_MASK = 0x3FFF
 
 
 def _plant_parts(settings: Settings, outputs: Outputs, journal: Journal) -> Parts:
@@ -65,19 +68,17 @@ class Planner:
         self.supply = supply = parts.supply
         self.reserve = reserve = parts.reserve
         self.governor = parts.governor
-        self.survey, self._advisor = parts.survey, parts.advisor
+        self.calibration, self._advisor = parts.calibration, parts.advisor
         self.loads = loads
-        self.facts = PlainFacts(settings, gate, loads, observer, supply, journal)
+        self.facts = PlainFacts(settings, gate, parts)
         self._breaker = BreakerWatch(settings, gate.bus, loads, observer, journal)
         self._stray = StrayStarts(loads, journal)
-        self._starter = starter = Starter(
-            settings["start_watch_ticks"], observer, loads, self._stray
-        )
+        self._starter = starter = Starter(settings, observer, loads, self._stray)
         self._outlook = outlook = Outlook(reserve)
-        self._keeper = keeper = Keeper(settings, loads, starter, outlook)
-        self._shedder = shedder = Shedder(settings, loads, starter, observer, supply, reserve)
+        self._closed_relays = closed_relays = ClosedRelays(settings, loads, starter, outlook)
+        self._shedder = shedder = Shedder(settings, parts, loads, starter)
         self._sequencer = Sequencer(
-            settings, loads, starter, keeper, shedder, observer, supply, reserve, outlook
+            settings, parts, loads, starter, closed_relays, shedder, outlook
         )
         self._fallback = Fallback(loads, starter, observer, supply, journal)
         self._collapse = CollapseGuard(loads, starter, observer, supply)
@@ -85,7 +86,6 @@ class Planner:
         self._by_reserve = settings["policy"] == "reserve"
         self._by_timer = settings["policy"] == "timer"
         self._switched = 0 if settings["policy"] == "none" else len(loads.appliances)
-        starter.heaviest_switch_w = max(starter.heaviest_switch_w, settings.get("switched_w", 0))
         self._current_limit = None
         if settings["plant"] != "wheel":
             from .checks.current_limit import CurrentLimitWatch
@@ -121,12 +121,12 @@ class Planner:
                 self._collapse.tick()
         orders = self._orders
         governor.tick(starter.inrush_w, starter.expected_w(), orders, self._report)
-        orders[box.SERIAL] = (orders[box.SERIAL] + 1) & 0x3FFF
+        orders[box.SERIAL] = (orders[box.SERIAL] + 1) & _SERIAL_MASK
         self._note_probe(inputs)
         if gate.clock.behind:
             # Timers live in the slots. An extra one in each tick catches up, without the filter.
             slot = self._next_slot()
-            if slot % 5 == 4 and slot >= _QUEUE_SLOT:
+            if slot % _TURNS == _SECONDS and slot >= _QUEUE_SLOT:
                 self._each_second(slot)
         self._take_turn(self._next_slot(), inputs)
         self._moves = gate.relays.moves
@@ -134,7 +134,7 @@ class Planner:
     def is_quiet(self) -> bool:
         """Whether no start is under way or due."""
         motor_waits = self._motors and self._motors.waiting
-        return not (self._starter.busy or self._keeper.start_due or motor_waits)
+        return not (self._starter.busy or self._closed_relays.start_due or motor_waits)
 
     def _follow_gate(self) -> None:
         """It has moved a relay by itself."""
@@ -146,27 +146,30 @@ class Planner:
                     starter.await_start(appliance)
         for feeder in loads.feeders:
             if feeder.follow_relay():
-                feeder.tried = feeder.closed
+                feeder.note_trial()
                 starter.settle()
+                self._shedder.pause()
 
     def _take_turn(self, slot: int, inputs: Inputs) -> None:
-        observer, governor, turn = self.observer, self.governor, slot % 5
-        if turn == 0:
+        observer, governor, turn = self.observer, self.governor, slot % _TURNS
+        if turn == _SHAFT:
             observer.use_shaft(self._outputs.brake)
-        elif turn == 1:
+            self.calibration.step()
+        elif turn == _GAUGE:
             observer.use_gauge(inputs)
             self.supply.update()
             if self._may_dispatch() and not self._starter.hides_load():
                 self._shedder.relieve()
-        elif turn == 2:
+        elif turn == _STARTS:
             motors = self._motors
             if motors:
-                motors.serve(self._may_dispatch(), self._keeper.start_due)
+                motors.serve(self._may_dispatch(), self._closed_relays.start_due)
             if self.loads.queue and not (self._starter.busy or (motors and motors.waiting)):
                 self._start_next()
-        elif turn == 3:
+        elif turn == _SAMPLES:
             self._starter.sample(governor.blur_w())
-            governor.held = self._starter.is_measuring() or self._keeper.start_due
+            self._breaker.sample()
+            governor.hold(self._starter.is_measuring() or self._closed_relays.start_due)
         elif slot >= _QUEUE_SLOT:
             self._each_second(slot)
         if slot == _RESERVE_SLOT:
@@ -201,7 +204,7 @@ class Planner:
         )
         appliance.visit(self._probed, not contested)
         planned = not self._by_reserve or (self.observer.valid and not self._fallback.active)
-        self._keeper.review(appliance, not planned)
+        self._closed_relays.review(appliance, not planned)
         if appliance.ready:
             self._sequencer.assess(appliance)
 
@@ -212,19 +215,19 @@ class Planner:
         elif self._fallback.active:
             self._fallback.admit()
         elif self._by_timer and starter.since_inrush_s > _TIMER_GAP_S and first.ready:
-            starter.begin(first, reasons.TIMER_DUE, 0, self._keeper.watch_s(first))
+            starter.begin(first, reasons.TIMER_DUE, 0, self._closed_relays.watch_s(first))
 
     def _each_second(self, slot: int) -> None:
         if slot == _QUEUE_SLOT:
             self.loads.sort_queue()
-            self._starter.each_second()
-            self._stray.step(self._keeper.ample)
+            self._starter.each_second(self._closed_relays.ample)
+            self._stray.step(self._closed_relays.ample)
             if self._advisor:
                 self._advisor.each_second(self._gate.relays)
         elif slot == _FIRM_SLOT:
             self.supply.update_firm()
             self.facts.each_second()
-            if self._by_reserve and self._breaker.each_second(self.governor):
+            if self._by_reserve and self._breaker.each_second():
                 self._starter.settle()
             if self._current_limit and self._may_dispatch() and self._current_limit.each_second():
                 self._starter.settle()
@@ -234,7 +237,7 @@ class Planner:
                 self._fallback.each_second(self._gate.is_dark())
         elif slot == _PLAN_SLOT:
             if self._by_reserve:
-                self._keeper.plan()
+                self._closed_relays.plan()
             if self._by_reserve and not self._fallback.active:
                 self._sequencer.plan()
         elif self._may_dispatch() and self._shedder.restore(not self.is_quiet()):

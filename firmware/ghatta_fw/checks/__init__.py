@@ -1,1 +1,1 @@
-"""Small rules that run every tick and overrule the governor and the sequencer."""
+"""Slow checks above dispatch, for what the estimates miss or get wrong."""

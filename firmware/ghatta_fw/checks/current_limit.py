@@ -5,9 +5,9 @@ is. The generator then sees an ordinary load, but no compressor can start.
 """
 
 from .. import reasons
+from ..dispatch.starter import Starter
 from ..loads.feeder import Feeder
 from ..loads.order import Loads
-from ..dispatch.starter import Starter
 from ..plants.observer import Observer
 
 _LEAST_UNANSWERED = 16  # closings in a row; at a sound bus some thermostat would have called
@@ -34,7 +34,7 @@ class CurrentLimitWatch:
         enough = max(len(self._loads.appliances), _LEAST_UNANSWERED)
         suspect = self._starter.unanswered >= enough and not self._starter.busy
         if suspect:
-            self._starter.unanswered = 0
+            self._starter.recount_answers()
             self._begin()
         return suspect
 
