@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from ghatta_hil.run import compiled
-from helpers import ghatta
+from helpers import ghatta, result
 
 PROGRAM = """
 import sys
@@ -34,6 +34,20 @@ def test_compiled_controller_decides_as_its_source_does():
     plain, built = played(), played(compiled.folder())
     assert (plain[0], built[0], len(plain)) == ("True", "False", 6)
     assert built[1:] == plain[1:]
+
+
+@pytest.mark.long
+def test_soak_takes_compiled_workers_for_its_own_version():
+    assert ghatta("compile").returncode == 0
+    assert result("hil", "soak", "sabah", "--runs", "2", "--workers", "1")["runs"] == 2
+
+
+def test_constants_are_declared_final_on_their_own_lines():
+    source = "TYPE_CHECKING = False\nA, _B = 1, 2\nC = A + _B  # a remark\nlower = C\nD = 0.3, 1\n"
+    final, names = compiled.with_final_constants(source), {}
+    exec(final, names)
+    assert (names["lower"], list(names["__annotations__"])) == (3, ["A", "_B", "C"])
+    assert final.splitlines()[3] == "lower = C"
 
 
 def test_without_a_compiler_it_says_so_and_leaves_nothing(monkeypatch, tmp_path):

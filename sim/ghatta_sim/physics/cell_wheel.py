@@ -6,6 +6,7 @@ That slip is the variant `published`; in `ideal` the centrifugal terms cancel; `
 `ideal` less a splash torque c Q ω².
 """
 
+import cmath
 import math
 
 from ..compiled import Record, compiled, layout
@@ -19,6 +20,7 @@ CELL_WHEEL = layout(
     "radius_m inner_m width_m pitch_rad emptying_rad cell_m3 caught_share chute_per_root "
     "splash friction_nm angle_rad",
     "cells active published",
+    pitch_turn="c16",
     water_m3=("f8", MAX_CELLS),
     arm_m=("f8", MAX_CELLS),
 )
@@ -29,6 +31,7 @@ def set_up(wheel: Record, figures: CellWheel) -> None:
     wheel.radius_m, wheel.width_m, wheel.cells = radius_m, figures.width_m, cells
     wheel.inner_m = radius_m - figures.rim_depth_m
     wheel.pitch_rad = math.tau / cells
+    wheel.pitch_turn = cmath.rect(1.0, wheel.pitch_rad)
     wheel.emptying_rad = math.pi / 2 + math.radians(figures.cell_angle_deg) - wheel.pitch_rad
     wheel.active = round(wheel.emptying_rad / wheel.pitch_rad)
     area_m2 = (radius_m**2 - wheel.inner_m**2) * math.pi / cells
@@ -67,12 +70,13 @@ def _arm_m(wheel: Record, volume_m3: float) -> float:
 
 @compiled
 def _cell_torque_nm(
-    wheel: Record, volume_m3: float, arm_m: float, angle_rad: float, speed_rad_s: float
+    wheel: Record, volume_m3: float, arm_m: float, bearing: complex, speed_rad_s: float
 ) -> float:
+    """`bearing` is cos θ + j sin θ."""
     pull_m_s2 = GRAVITY_M_S2
     if wheel.published:
-        pull_m_s2 += speed_rad_s**2 * (arm_m**2 - arm_m) * math.cos(angle_rad)
-    return DENSITY_KG_M3 * volume_m3 * arm_m * pull_m_s2 * math.sin(angle_rad)
+        pull_m_s2 += speed_rad_s**2 * (arm_m**2 - arm_m) * bearing.real
+    return DENSITY_KG_M3 * volume_m3 * arm_m * pull_m_s2 * bearing.imag
 
 
 @compiled
@@ -83,7 +87,9 @@ def weight_torque_nm(wheel: Record, flow_m3_s: float, speed_rad_s: float) -> flo
     for cell in range(1, wheel.active + 1):
         angle_rad = cell * wheel.pitch_rad
         volume_m3 = min(offered_m3, _capacity_m3(wheel, angle_rad))
-        total_nm += _cell_torque_nm(wheel, volume_m3, arm_m, angle_rad, speed_rad_s)
+        total_nm += _cell_torque_nm(
+            wheel, volume_m3, arm_m, cmath.rect(1.0, angle_rad), speed_rad_s
+        )
     return total_nm
 
 
@@ -130,8 +136,9 @@ def advance(
     # What a cell cannot hold falls into the one below, which is how a wheel starts from rest.
     falling_m3 = flow_m3_s * wheel.caught_share * step_s
     torque_nm, held_m3 = jet_torque_nm(wheel, flow_m3_s, speed_rad_s), 0.0
+    cell, bearing = -turned % wheel.cells, cmath.rect(1.0, top_rad)
     for place in range(wheel.active + 3):
-        cell, angle_rad = (place - turned) % wheel.cells, top_rad + place * pitch_rad
+        angle_rad = top_rad + place * pitch_rad
         offered_m3 = wheel.water_m3[cell] + falling_m3
         volume_m3 = min(offered_m3, _capacity_m3(wheel, angle_rad))
         if place == 0:
@@ -141,6 +148,8 @@ def advance(
         wheel.water_m3[cell] = volume_m3
         falling_m3 = offered_m3 - volume_m3
         held_m3 += volume_m3
-        torque_nm += _cell_torque_nm(wheel, volume_m3, wheel.arm_m[cell], angle_rad, speed_rad_s)
+        torque_nm += _cell_torque_nm(wheel, volume_m3, wheel.arm_m[cell], bearing, speed_rad_s)
+        cell = cell + 1 if cell + 1 < wheel.cells else 0
+        bearing *= wheel.pitch_turn  # a sine for each cell would be most of the twin's time
     left_m3 = falling_m3 + flow_m3_s * (1 - wheel.caught_share) * step_s
     return torque_nm, wheel.friction_nm, held_m3, left_m3

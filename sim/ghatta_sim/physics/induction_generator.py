@@ -71,6 +71,11 @@ def stator_inductance_h(generator: Record, flux_v_s: float) -> float:
 
 
 @compiled
+def _squared(phasor: complex) -> float:
+    return phasor.real**2 + phasor.imag**2
+
+
+@compiled
 def advance_generator(
     generator: Record, shaft_rad_s: float, load_siemens: complex, step_s: float
 ) -> float:
@@ -103,9 +108,9 @@ def advance_generator(
     generator.electrical_rad_s = frame_rad_s + cmath.phase(voltage * old_voltage.conjugate()) * rate
     generator.saturating_v_s += _FOLLOW_SHARE * (abs(stator_flux) - generator.saturating_v_s)
     generator.loss_j += (1.5 * step_s) * (
-        generator.stator_ohm * abs(current) ** 2
-        + generator.rotor_ohm * (abs(rotor_flux - stator_flux) / leakage_h) ** 2
-        + generator.iron_siemens * abs(voltage) ** 2
+        generator.stator_ohm * _squared(current)
+        + generator.rotor_ohm * _squared(rotor_flux - stator_flux) / leakage_h**2
+        + generator.iron_siemens * _squared(voltage)
     )
     if rotor_v_s < generator.remanent_v_s:
         # The iron keeps this much, and it turns with the rotor.
