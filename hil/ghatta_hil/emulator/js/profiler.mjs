@@ -53,6 +53,30 @@ class Names {
   }
 }
 
+/** A function's name, as an index, and its first line. See `py/bc.h` of MicroPython. */
+function readPrelude(chip, code) {
+  let at = code;
+  const number = () => {
+    const bytes = [];
+    do bytes.push(chip.readUint8(at++));
+    while (bytes.at(-1) & 128);
+    return bytes;
+  };
+  const [first, ...more] = number();
+  const argumentCount = more.reduce((sum, byte, n) => sum | ((byte & 4) << n), first & 3);
+  const size = number().reduce((sum, byte, n) => sum | (((byte & 126) >> 1) << (6 * n)), 0);
+  const end = at + size;
+  const index = number().reduce((sum, byte) => (sum << 7) | (byte & 127), 0);
+  for (let n = 0; n < argumentCount; n++) number();
+  let line = 1;
+  while (at < end) {
+    const step = chip.readUint8(at++);
+    if (step & (step & 128 ? 15 : 31)) break; // the lines of later bytecode
+    line += step & 128 ? ((step << 4) & 0x700) | chip.readUint8(at++) : step >> 5;
+  }
+  return [index, line];
+}
+
 export class Profiler {
   #interpreter = 0;
   #totals = new Map(); // by name
@@ -107,18 +131,14 @@ export class Profiler {
     return this.byCode.get(code);
   }
 
-  /** Bytecode begins with three numbers of seven bits a byte. The third is the function's name. */
+  /** As `file:line:function`. */
   #name(fun, code) {
     const { chip } = this;
-    let [at, index] = [code, 0];
-    for (let numbers = 0; numbers < 3; at++) {
-      index = numbers < 2 ? 0 : (index << 7) | (chip.readUint8(at) & 127);
-      numbers += chip.readUint8(at) < 128;
-    }
+    const [index, line] = readPrelude(chip, code);
     const table = chip.readUint32(chip.readUint32(fun + 4) + 8);
     const name = (n) => this.names.get(chip.readUint16(table + 2 * n));
     this.names ??= new Names(chip);
-    return table ? `${name(0)}:${name(index)}` : 'frozen:?';
+    return table ? `${name(0)}:${line}:${name(index)}` : 'frozen:0:?';
   }
 
   result() {
