@@ -4,9 +4,9 @@ import pytest
 
 from ghatta_fw.core.relays import Relays
 from ghatta_fw.core.trip import OverspeedTrip
-from ghatta_fw.loads.appliance import Appliance
 from ghatta_fw.drivers import meters
 from ghatta_fw.journal import Alarm
+from ghatta_fw.loads.appliance import Appliance
 from ghatta_fw.plants.converter.reserve import RiverReserve
 from ghatta_fw.sensing.edges import EdgeTimer
 from ghatta_fw.sensing.gauge import Gauge

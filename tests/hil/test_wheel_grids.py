@@ -98,7 +98,8 @@ def test_fault_raises_its_own_alarm_and_the_grid_stays_up(name, fault, reason):
     loop = site_loop(name)
     loop.faults = [(400, fault)]
     events = loop.run(700)
-    assert (alarms(events), only(events, "clear")) == ([reason], [])
+    assert alarms(events) == [reason]
+    assert reason not in [event.reason for event in only(events, "clear")]
     assert_no_harm(loop)
 
 

@@ -26,7 +26,7 @@ FIGURES = (
 EVENTS = (
     *dict.fromkeys(event for event, _ in scoring.EVENTS),
     *("close", "running", "open", "wait", "shed", "restore", "alarm", "clear", "trip", "release"),
-    *("blackout", "black_start", "boot", "learn", "heating", "refuse", "advice"),
+    *("blackout", "black_start", "boot", "traceback", "learn", "heating", "refuse", "advice"),
 )
 BOARD_STATES = ("speed_rpm", "generator_v", "flow", "gauge_flow", "load_w", "reserve_j", "meter_v")
 STATES = (*Reading._fields, "flow", "feeders_on", *(f"board_{name}" for name in BOARD_STATES))

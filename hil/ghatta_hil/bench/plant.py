@@ -8,9 +8,9 @@ import numpy as np
 from ghatta_edge.boards.wiring_settings import WiringPlan
 from ghatta_edge.site import Site
 from ghatta_fw.board import HOLD, TICK_US, TICKS_PER_S, WRAP
+from ghatta_fw.drivers.levels import VANES_SHUT
 from ghatta_fw.drivers.rms import SAMPLE_HZ, SINE_SAMPLE_HZ
 from ghatta_fw.link import messages
-from ghatta_fw.drivers.levels import VANES_SHUT
 from ghatta_sim.description import RiverPlant
 from ghatta_sim.physics.constants import RAD_S_PER_RPM
 from ghatta_sim.records import Series

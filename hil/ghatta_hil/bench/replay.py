@@ -19,9 +19,9 @@ from ghatta_fw.core.figures import reflex_figures
 from ghatta_fw.core.reflex import Reflex
 from ghatta_fw.journal import FIRST_FEEDER, PLANT
 from ghatta_fw.link import messages
+from ghatta_fw.plants.direct.observer import DirectObserver
 from ghatta_fw.station.memory import recall_rows
 from ghatta_fw.station.recorder import Recorder, bits
-from ghatta_fw.plants.direct.observer import WheelObserver
 from ghatta_sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -95,8 +95,8 @@ class _Player:
         self.controller = Controller(settings, None, orders, self._report)
         recall_rows(self.controller, recalled)
         observer = self.controller.observer
-        if not self.whole and isinstance(observer, WheelObserver):
-            observer.machine.trust_ratio()  # as one does that has been running
+        if not self.whole and isinstance(observer, DirectObserver):
+            observer.generator.trust_ratio()  # as one does that has been running
         self.reasons: dict[int, str] = {}
         self._inputs = Inputs(len(self.controller.outputs.appliances))
         self._ticks = self._read = 0

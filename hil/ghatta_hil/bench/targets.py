@@ -15,9 +15,9 @@ from ghatta_edge.link.ports import PortFinder, Transport
 from ghatta_edge.site import Site
 from ghatta_fw import reasons
 from ghatta_fw.controller import Controller
-from ghatta_fw.station.service import Service
 from ghatta_fw.station.bench import BenchBoard
 from ghatta_fw.station.boot import Boot
+from ghatta_fw.station.service import Service
 from ghatta_fw.station.store import Store
 from ghatta_sim.errors import InputError
 

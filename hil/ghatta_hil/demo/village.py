@@ -13,9 +13,9 @@ from ghatta_edge.site import Site
 from ghatta_edge.site.wiring import Meter
 from ghatta_fw import reasons
 from ghatta_fw.board import TICK_S, TICKS_PER_S
-from ghatta_fw.station.service import Service
 from ghatta_fw.station.bench import BenchBoard
 from ghatta_fw.station.boot import Boot
+from ghatta_fw.station.service import Service
 from ghatta_fw.station.store import Store
 from ghatta_sim.description import RiverPlant
 
