@@ -23,6 +23,7 @@ _OFF_SPEED = 4 * PERCENT  # twice the band that the loop holds
 # Its voltages.
 _SINKING, _DOWN = 87 * PERCENT, 82 * PERCENT  # a brownout begins a little lower
 _LOST = 60 * PERCENT  # no compressor runs up on less
+_SLIDE_TICKS = 8  # noise does not fall so many times in a row
 _RISING = PERCENT // 5  # above the mean; more than noise
 # Inside 15 % and 10 %, since a sensor may be a little off, and the reflex slows a plant by 9 %.
 _VOLTAGE_LIMIT, _SPEED_LIMIT = 13 * PERCENT, 8 * PERCENT
@@ -92,15 +93,20 @@ class DirectBus(Bus):
         super().__init__(report, _SOUND_SPEED)
         self._regulated: bool = settings["generator"].get("kind") == "synchronous"
         self._speed = self._voltage = self._reading = 0  # over about 0.1 s
-        self._slow_ticks = 0
+        self._slow_ticks = self._slid_ticks = self._last_reading = 0
 
     def update(self) -> None:
         report = self._report
-        speed, voltage = report[box.SPEED], self._read_voltage()
+        speed, reading = report[box.SPEED], report[box.READING]
+        # A sensor that fails jumps. One that falls tick after tick is true, whatever is doubted.
+        sliding = reading < self._last_reading
+        self._slid_ticks = min(self._slid_ticks + 1, _SLIDE_TICKS) if sliding else 0
+        self._last_reading = reading
+        voltage = reading if self._slid_ticks == _SLIDE_TICKS else self._read_voltage()
         slowing, rising = speed < self._speed, voltage > self._voltage + _RISING
         self._speed += (speed - self._speed) >> 2
         self._voltage += (voltage - self._voltage) >> 2
-        self._reading += (report[box.READING] - self._reading) >> 2
+        self._reading += (reading - self._reading) >> 2
         # At full speed a regulator mends a dip by itself, and shedding cannot help it.
         mends = self._regulated and speed >= _REGULATED_SPEED
         least = _LOST if mends else _DOWN

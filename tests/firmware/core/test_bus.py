@@ -224,3 +224,11 @@ def test_upset_is_counted_from_its_own_first_second():
     watch = Watch().seconds(5, False).settle(**SHORT).run(reading=ONE // 4)
     assert not watch.seconds(2, False).bus.down
     assert watch.seconds(1, False).bus.down
+
+
+def test_reading_that_slides_down_is_believed_though_the_planner_doubts_it():
+    watch = Watch().run(reading=ONE // 2)
+    assert not watch.bus.lost
+    lost = [watch.run(1, reading=ONE // 2 - tick).bus.lost for tick in range(1, 11)]
+    assert lost == [False] * 7 + [True] * 3
+    assert not watch.run(1).bus.lost
