@@ -56,7 +56,7 @@ def _check_off_times(watch: Watch, names: list[str], events: list[Event]) -> Ite
             excuse = ""
             if any(("welded-relay", name) in each.faults for each in rest):
                 excuse = _WELDED
-            elif stop.reason in _OWN_STOPS and all(each.facts.powered[index] for each in rest):
+            elif stop.reason in _OWN_STOPS and all(each.facts.powered[index] for each in rest[:-1]):
                 excuse = _OWN_RESTART
             off_s = event.time_s - stop.time_s
             what = f"{name} started {off_s:.0f} s after it stopped ({stop.reason})"
