@@ -10,7 +10,9 @@ from .induction import InductionGenerator
 Table = dict[str, Any]
 _GRAVITY = 9.81
 _EFFICIENCY = {"pelton": 0.68, "turgo": 0.66, "cross-flow": 0.64, "pump-as-turbine": 0.62}
+_EFFICIENCY |= {"propeller": 0.65}
 _RIM_PER_JET = {"pelton": 0.46, "turgo": 0.46, "cross-flow": 0.46, "pump-as-turbine": 0.8}
+_RIM_PER_JET |= {"propeller": 1.6}
 _PIPES = {"steel": (1000.0, 1e-4), "pvc": (400.0, 1e-5), "hdpe": (300.0, 1e-5)}
 _RUNNER_HOLDS_S, _WHEEL_KG_M2 = 0.08, 110.0
 _FRICTION_SHARE = 0.01

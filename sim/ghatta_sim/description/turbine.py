@@ -9,7 +9,7 @@ from .checks import METRES, SHARE, KeyProblem, Section, between
 from .penstock import PenstockTurbine
 from .stroke import StrokeLaw
 
-TURBINE_KINDS = ("pelton", "turgo", "cross-flow", "pump-as-turbine")
+TURBINE_KINDS = ("pelton", "turgo", "cross-flow", "pump-as-turbine", "propeller")
 _FOREBAY_S = 30.0  # of the rated flow, which a plant without a pond holds
 _POND_DEPTH_M = 1.5
 
@@ -17,10 +17,10 @@ _POND_DEPTH_M = 1.5
 class Turbine(Section):
     """`head_m` is from the full pond or forebay to the turbine."""
 
-    kind: Literal["pelton", "turgo", "cross-flow", "pump-as-turbine"]
-    head_m: Annotated[float, between(3, 500)]
+    kind: Literal["pelton", "turgo", "cross-flow", "pump-as-turbine", "propeller"]
+    head_m: Annotated[float, between(1, 500)]
     rated_flow_m3_s: Annotated[float, between(0.001, 20, "cubic metres, not litres?")]
-    pipe_length_m: Annotated[float, between(3, 20_000)]
+    pipe_length_m: Annotated[float, between(1, 20_000)]
     pipe_diameter_m: Annotated[float, between(0.03, 3, "metres, not millimetres?")]
     pipe_material: Literal["steel", "pvc", "hdpe"] = "steel"
     pipe_rating_m: Annotated[float, between(3, 2000, "metres of water, not bar?")] | None = None
@@ -76,4 +76,8 @@ class Turbine(Section):
             raise KeyProblem("deflector", f"is true, but a {self.kind} has no jet to deflect")
         if self.valve == "vanes" and self.kind == "pump-as-turbine":
             raise KeyProblem("valve", "is 'vanes', which a pump does not have")
+        if self.valve == "vanes" and self.kind == "propeller":
+            raise KeyProblem(
+                "valve", "is 'vanes', but a propeller's are fixed; a Kaplan is not known"
+            )
         return self

@@ -4,9 +4,11 @@ With flow q, head h and speed n as shares of the rated ones, and the valve open 
 
     impulse:  q = a √h             torque = part(a) q (t₀ √h − t₁ n − t₂ n² / √h)
     pump:     h = 0.7 (q / a)² + 0.3 n²      torque = q (1.8 q − 0.8 n)
+    propeller: h = 1.3 (q / a)² − 0.3 n²     torque = q (2.7 q − 1.7 n)
 
 The t make the power peak at n = 1 and vanish at the runaway speed. `part` is CANMET's curve of
-efficiency against flow. The pump's figures are assumed. Below an empty pond the pipe drains.
+efficiency against flow. The other figures are assumed: a pump passes less water as it speeds up,
+and a propeller more. Below an empty pond the pipe drains.
 """
 
 import math
@@ -17,15 +19,19 @@ from ..errors import InputError
 from . import penstock_turbine
 from .constants import GRAVITY_M_S2, WATER_DENSITY_KG_M3
 
-_JET, _CROSS_FLOW, _PUMP = range(3)
-_SORTS = {"pelton": _JET, "turgo": _JET, "cross-flow": _CROSS_FLOW, "pump-as-turbine": _PUMP}
-_PUMP_HEAD, _PUMP_TORQUE = 0.7, 1.8
+_JET, _CROSS_FLOW, _REACTION = range(3)
+_SORTS = {
+    "pelton": _JET,
+    "turgo": _JET,
+    "cross-flow": _CROSS_FLOW,
+}
+_REACTION_FIGURES = {"pump-as-turbine": (0.7, 1.8), "propeller": (1.3, 2.7)}
 _DEFLECTOR_S = 1.0
 _LEAST_OPENING = 1e-4
 
 TURBINE = layout(
     "head_m depth_m full_m3 pipe_m3 rated_head_m rated_m3_s rated_nm best_rad_s windage "
-    "friction_nm draw loss column_s opening_s closing_s "
+    "friction_nm draw loss column_s opening_s closing_s flow_head flow_torque "
     "aim opening part deflected flow stored_m3",
     "sort fixed vanes has_deflector shut",
 )
@@ -50,14 +56,15 @@ def set_up(turbine: Record, figures: Turbine) -> None:
     turbine.opening_s, turbine.closing_s = (
         law[-1][0] for law in (figures.stroke_law.opening, figures.stroke_law.closing)
     )
-    turbine.sort, turbine.has_deflector = _SORTS[figures.kind], figures.deflector
+    turbine.sort, turbine.has_deflector = _SORTS.get(figures.kind, _REACTION), figures.deflector
+    turbine.flow_head, turbine.flow_torque = _REACTION_FIGURES.get(figures.kind, (0.0, 0.0))
     turbine.fixed, turbine.vanes = figures.valve == "fixed", figures.valve == "vanes"
 
 
 @compiled
 def part_load(turbine: Record, opening: float) -> float:
     """Of the efficiency with the valve fully open."""
-    if turbine.sort == _PUMP:
+    if turbine.sort == _REACTION:
         return 1.0
     if turbine.sort == _CROSS_FLOW:
         return max(1 - (0.15 * (1 - opening) + 1.37 * (1 - opening) ** 14) / 0.79, 0.0)
@@ -78,15 +85,15 @@ def _head(turbine: Record) -> float:
 def _throttle(turbine: Record, opening: float, speed: float) -> tuple[float, float]:
     """The head that turbine and pipe take is the first times the flow squared, plus the second."""
     per_flow = 1 / max(opening, _LEAST_OPENING) ** 2
-    if turbine.sort == _PUMP:
-        return _PUMP_HEAD * per_flow + turbine.loss, (1 - _PUMP_HEAD) * speed**2
+    if turbine.sort == _REACTION:
+        return turbine.flow_head * per_flow + turbine.loss, (1 - turbine.flow_head) * speed**2
     return per_flow + turbine.loss, 0.0
 
 
 @compiled
 def _torque_nm(turbine: Record, flow: float, opening: float, speed: float) -> float:
-    if turbine.sort == _PUMP:
-        return float(turbine.rated_nm * flow * (_PUMP_TORQUE * (flow - speed) + speed))
+    if turbine.sort == _REACTION:
+        return float(turbine.rated_nm * flow * (turbine.flow_torque * (flow - speed) + speed))
     jet, windage = flow / max(opening, _LEAST_OPENING), turbine.windage
     push = (2 - windage) * jet - (1 - 2 * windage) * speed - windage * speed**2 / max(jet, 0.2)
     return float(turbine.rated_nm * flow * push)
@@ -132,7 +139,7 @@ def fill(turbine: Record, stream_m3_s: float, speed_rad_s: float) -> float:
     turbine.aim, turbine.part = turbine.opening, part_load(turbine, turbine.opening)
     turbine.stored_m3, turbine.deflected = turbine.full_m3, 0.0
     per_flow, standing = _throttle(turbine, turbine.opening, speed)
-    head_m = (per_flow * turbine.flow**2 + standing) * turbine.rated_head_m
+    head_m = max(per_flow * turbine.flow**2 + standing, 0.0) * turbine.rated_head_m
     if head_m < (floor_m := turbine.head_m - turbine.depth_m):
         turbine.stored_m3 = (head_m / floor_m - 1) * turbine.pipe_m3
     return 0.0
@@ -158,7 +165,11 @@ def advance(
     speed, rate = speed_rad_s / turbine.best_rad_s, turbine.column_s / step_s
     per_flow, standing = _throttle(turbine, turbine.opening, speed)
     push = max(_head(turbine) - standing + rate * turbine.flow, 0.0)
-    turbine.flow = flow = 2 * push / (rate + math.sqrt(rate**2 + 4 * per_flow * push))
+    flow = 2 * push / (rate + math.sqrt(rate**2 + 4 * per_flow * push))
+    if standing < 0:  # a propeller sucks, but no more than there is
+        there_m3_s = stream_m3_s + (turbine.stored_m3 + turbine.pipe_m3) / step_s
+        flow = min(flow, there_m3_s / turbine.rated_m3_s)
+    turbine.flow = flow
     stored_m3 = turbine.stored_m3 + (stream_m3_s - flow * turbine.rated_m3_s) * step_s
     turbine.stored_m3 = min(max(stored_m3, -turbine.pipe_m3), turbine.full_m3)
     water_nm = turbine.part * _torque_nm(turbine, flow, turbine.opening, speed)
