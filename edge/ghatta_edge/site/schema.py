@@ -8,7 +8,7 @@ from ghatta_sim.description import DirectPlant, SiteDescription
 from ghatta_sim.description.checks import SHARE, KeyProblem, Section, between
 
 from .level import highest_head_m
-from .services import MqttOptions, OpcUaOptions, PageOptions, StorageOptions
+from .services import MqttOptions, OpcUaOptions, PageOptions, PlugOptions, StorageOptions
 from .wiring import Wiring
 
 FORMAT_VERSION = 1
@@ -30,6 +30,7 @@ class Site(SiteDescription):
     board: Wiring = Wiring()
     storage: StorageOptions = StorageOptions()
     mqtt: MqttOptions = MqttOptions()
+    plugs: PlugOptions = PlugOptions()
     page: PageOptions = PageOptions()
     opcua: OpcUaOptions = OpcUaOptions()
 

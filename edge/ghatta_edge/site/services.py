@@ -1,4 +1,4 @@
-"""The site file's `[storage]`, `[mqtt]`, `[page]` and `[opcua]`. No secret stands in them."""
+"""The site file's `[storage]`, `[mqtt]`, `[plugs]`, `[page]` and `[opcua]`. They hold no secret."""
 
 import ipaddress
 from typing import Annotated, Literal, Self, get_args
@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import Field, model_validator
 
 from ghatta_sim.description.checks import KeyProblem, Section, between
+from ghatta_sim.description.plugs import Plugs
 
 _Port = Annotated[int, between(0, 65535)]
 _Text = Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]+$")]
@@ -76,6 +77,10 @@ class MqttOptions(Login):
     home_assistant: bool = False
     commands: bool = False
     receipts: bool = False
+
+
+class PlugOptions(Plugs, Login):
+    url: str = "mqtt://localhost"
 
 
 class PageOptions(Section):

@@ -5,9 +5,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import model_validator
 
 from .checks import SHARE, WATTS, KeyProblem, Priority, between, known_kind
-from .lines import OnLine
+from .lines import OnFeeder
 
-MAX_APPLIANCES = 32
+MAX_APPLIANCES = 32  # with a relay or a plug
+MAX_UNSWITCHED = 200
+LONGEST_PLUG_OFF_S = 600  # its lease must outlast its off time, and end within 15 minutes
 MAX_CYCLE_SCATTER = 0.8
 VACCINE_BAND_C = (2.0, 8.0)
 _LEAST_INRUSH = 2  # times the running power
@@ -52,11 +54,12 @@ _TYPICAL: dict[str, dict[str, float]] = {
 }
 
 
-class Appliance(OnLine):
+class Appliance(OnFeeder):
     """`count` appliances of one make. Keys that are left out are typical for the `kind`."""
 
     kind: Literal["fridge", "freezer", "vaccine"]
-    count: Annotated[int, between(0, MAX_APPLIANCES)] = 1
+    count: Annotated[int, between(0, MAX_UNSWITCHED)] = 1
+    switch: Literal["relay", "plug", "none"] = "relay"
     priority: Priority = 2
     running_power_w: Annotated[float, between(10, 5000, WATTS)]
     start_power_w: Annotated[float, between(50, 50000, WATTS)]
@@ -115,6 +118,20 @@ class Appliance(OnLine):
                 "set_point_c",
                 f"is {self.set_point_c:g}; expected {coldest_c + 1:g} to {warmest_c - 1:g}, "
                 f"since vaccines need {coldest_c:g} to {warmest_c:g} °C",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _switch_can_serve_it(self) -> Self:
+        if self.switch != "none" and self.count > MAX_APPLIANCES:
+            raise KeyProblem(
+                "count", f"is {self.count}; expected 0 to {MAX_APPLIANCES}, unless switch is 'none'"
+            )
+        if self.switch == "plug" and self.min_off_s > LONGEST_PLUG_OFF_S:
+            raise KeyProblem(
+                "min_off_s",
+                f"is {self.min_off_s:g}; expected at most {LONGEST_PLUG_OFF_S} with a plug, "
+                "which comes on by itself",
             )
         return self
 

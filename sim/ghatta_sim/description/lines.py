@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from .checks import Section, between
+from .checks import Name, Section, between
 
 _ALUMINIUM_OHM_MM2_M = 0.03
 _OVERHEAD_OHM_M = 0.0003  # the reactance of each wire; assumed
@@ -19,3 +19,13 @@ class OnLine(Section):
         """Out and back. An even load on three phases meets a sixth of that."""
         wire_ohm = self.line_m * complex(_ALUMINIUM_OHM_MM2_M / self.line_mm2, _OVERHEAD_OHM_M)
         return wire_ohm / 3 if three_phase else 2 * wire_ohm
+
+    def line_per_w(self, voltage_v: float, three_phase: bool) -> complex:
+        """The same, per watt that is drawn at this voltage."""
+        return self.line_ohm(three_phase) / voltage_v**2
+
+
+class OnFeeder(OnLine):
+    """With a `feeder`, its own line begins at that feeder's far end, and else at the plant."""
+
+    feeder: Name | None = None

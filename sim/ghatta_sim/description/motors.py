@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from .checks import WATTS, KeyProblem, Pair, Priority, between
-from .lines import OnLine
+from .lines import OnFeeder
 
 MAX_MOTORS = 4
 
 
-class Motor(OnLine):
+class Motor(OnFeeder):
     """An induction motor that is started directly. What is left out is assumed."""
 
     kind: Literal["motor"]

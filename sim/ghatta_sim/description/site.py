@@ -4,11 +4,12 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
-from .appliances import MAX_APPLIANCES, Appliance
+from .appliances import MAX_APPLIANCES, MAX_UNSWITCHED, Appliance
 from .checks import SHARE, KeyProblem, Name, Section, between, by_kind
 from .motors import MAX_MOTORS, Motor
 from .name_plates import Assumption, NamePlates
 from .penstock import PenstockTurbine
+from .plugs import Plugs
 from .river_plant import RiverPlant
 from .sensors import Sensors
 from .village import Village
@@ -58,6 +59,7 @@ class SiteDescription(Section):
         default={}
     )
     sensors: Sensors = Sensors()
+    plugs: Plugs = Plugs()
     _assumed: tuple[Assumption, ...] = PrivateAttr(default=())
 
     @model_validator(mode="wrap")
@@ -120,19 +122,38 @@ class SiteDescription(Section):
         return sum(make.mean_power_w(self.ambient_c) for _, make in self.each_appliance())
 
     def each_appliance(self) -> list[tuple[str, Appliance]]:
-        """Every single appliance with its name, in relay order."""
-        return _one_by_one(self.makes)
+        """Every single appliance with its name, in relay order. Those with no switch come last."""
+        return self.each_switched() + self.each_unswitched()
+
+    def each_switched(self) -> list[tuple[str, Appliance]]:
+        """Those with a relay or a plug, which are all that the board knows one by one."""
+        return _one_by_one({k: v for k, v in self.makes.items() if v.switch != "none"})
+
+    def each_unswitched(self) -> list[tuple[str, Appliance]]:
+        return _one_by_one({k: v for k, v in self.makes.items() if v.switch == "none"})
+
+    def plug_names(self) -> dict[int, str]:
+        """By the place among the switched appliances."""
+        switched = enumerate(self.each_switched())
+        return {index: name for index, (name, make) in switched if make.switch == "plug"}
 
     def each_motor(self) -> list[tuple[str, Motor]]:
         return _one_by_one({k: v for k, v in self.appliances.items() if isinstance(v, Motor)})
 
+    def feeder_index(self, load: Appliance | Motor) -> int:
+        """-1 for one that has a line of its own from the plant."""
+        return -1 if load.feeder is None else list(self.village.feeders).index(load.feeder)
+
     @model_validator(mode="after")
     def _check_appliances(self) -> Self:
-        total = sum(make.count for make in self.makes.values())
-        if total > MAX_APPLIANCES:
-            raise KeyProblem(
-                "appliances", f"have counts that add up to {total}; the limit is {MAX_APPLIANCES}"
-            )
+        for total, most, which in (
+            (len(self.each_switched()), MAX_APPLIANCES, "with a relay or a plug"),
+            (len(self.each_unswitched()), MAX_UNSWITCHED, "with no switch"),
+        ):
+            if total > most:
+                raise KeyProblem(
+                    "appliances", f"have counts that add up to {total}; the limit is {most} {which}"
+                )
         if len(self.each_motor()) > MAX_MOTORS:
             raise KeyProblem("appliances", f"have too many motors; the limit is {MAX_MOTORS}")
         names = [name for name, _ in self.each_appliance()] + list(self.village.feeders)
@@ -174,6 +195,24 @@ class SiteDescription(Section):
             for name, load in loads.items():
                 if load.phase and self.phases != 3:
                     raise KeyProblem(f"{place}.{name}.phase", "needs plant.generator.phases = 3")
+        return self
+
+    @model_validator(mode="after")
+    def _feeders_exist(self) -> Self:
+        feeders = self.village.feeders
+        for name, load in self.appliances.items():
+            if load.feeder is None:
+                continue
+            if load.feeder not in feeders:
+                raise KeyProblem(
+                    f"appliances.{name}.feeder",
+                    f"is {load.feeder!r}; expected one of village.feeders: {', '.join(feeders)}",
+                )
+            phase = feeders[load.feeder].phase
+            if phase and load.phase not in (None, phase):
+                raise KeyProblem(
+                    f"appliances.{name}.phase", f"is {load.phase}, but its feeder has only {phase}"
+                )
         return self
 
     @model_validator(mode="after")

@@ -77,7 +77,5 @@ class Turbine(Section):
         if self.valve == "vanes" and self.kind == "pump-as-turbine":
             raise KeyProblem("valve", "is 'vanes', which a pump does not have")
         if self.valve == "vanes" and self.kind == "propeller":
-            raise KeyProblem(
-                "valve", "is 'vanes', but a propeller's are fixed; a Kaplan is not known"
-            )
+            raise KeyProblem("valve", "is 'vanes', but a propeller's guide vanes are fixed")
         return self
