@@ -20,7 +20,7 @@ _OVERLOAD_TIMES, _OVERLOAD_S = 3.0, 2.0  # its own relay trips after so many sta
 MOTOR = layout(
     "running_va resistance reactance magnetising running_torque running_speed inertia_s "
     "trip_s speed slow_s reach",
-    "state phase",
+    "state phase feeder",
     line="c16",
 )
 

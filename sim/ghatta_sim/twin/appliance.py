@@ -1,4 +1,4 @@
-"""One appliance on its relay: timers, thermostat, compressor, cabinet and probe."""
+"""One appliance behind its switch: guard, timers, thermostat, compressor, cabinet and probe."""
 
 import numpy as np
 
@@ -16,7 +16,9 @@ from ..physics.cabinet import (
     set_up_cabinet,
 )
 from ..physics.constants import TICK_S
+from ..physics.guard import GUARD, advance_guard
 from ..physics.inverter import INVERTER, advance_inverter
+from ..physics.plug import PLUG
 from ..physics.scatter import SEEDS
 from . import scoring
 from .scoring import log_event
@@ -25,19 +27,24 @@ _PROBE_LAG_S = 20.0
 _PROTECTOR_SPREAD = 0.3
 _HEAT_INTO_CABINET = 0.25  # of a defrost heater's; the rest melts frost and drains away; assumed
 _COLDEST_VACCINE_C, _WARMEST_VACCINE_C = VACCINE_BAND_C
-WELDED, NEVER_CLOSES = 1, 2
+WELDED, NEVER_CLOSES, PLUGGED_PAST = 1, 2, 3
+BY_RELAY, BY_PLUG, BY_NOTHING = range(3)
+SWITCHES = {"relay": BY_RELAY, "plug": BY_PLUG, "none": BY_NOTHING}
 
 # It draws `steady_w` at any voltage, and `resistive_w` at the nominal one.
 APPLIANCE = layout(
     "min_off_s warm_food_kg probe_c probe_offset_k probe_noise_k food_c standby_w "
     "steady_w resistive_w var reach",
     "relay relay_fault probe_dead probe_stuck door_tick warm_food_tick warm_ticks "
-    "holds_vaccines spoiling_ticks inrush_tick heating phase",
+    "holds_vaccines spoiling_ticks inrush_tick heating phase feeder shed switch "
+    "subject stalling calling_ticks running_ticks",
     line="c16",
     compressor=motor.COMPRESSOR,
     cabinet=CABINET,
     timers=TIMERS,
     inverter=INVERTER,
+    guard=GUARD,
+    plug=PLUG,
 )
 
 
@@ -82,7 +89,9 @@ def _event_for(change: int, appliance: Record, live: bool) -> int:
     if compressor.protector_open:
         return scoring.STOP_PROTECTOR
     if not live:
-        return scoring.STOP_BUS
+        return scoring.STOP_FEEDER if appliance.shed else scoring.STOP_BUS
+    if appliance.guard.left_s > 0:
+        return scoring.STOP_GUARD
     if appliance.heating:
         return scoring.STOP_DEFROST
     if appliance.relay and appliance.cabinet.calling:
@@ -98,7 +107,8 @@ def advance_appliance(
     running = 1.0 if compressor.state == motor.RUNNING else appliance.inverter.share
     _advance_contents(appliance, index, running, score)
 
-    plugged = live and appliance.relay != 0
+    guarded = advance_guard(appliance.guard, voltage * live, TICK_S)
+    plugged = live and appliance.relay != 0 and guarded
     powered = advance_delay(timers, plugged, voltage, TICK_S)
     heating = advance_defrost(timers, powered, running > 0, TICK_S)
     if heating != appliance.heating:
@@ -118,9 +128,12 @@ def advance_appliance(
 
     change = motor.advance_compressor(compressor, powered and cabinet.calling != 0, voltage, TICK_S)
     if change != motor.NOTHING:
-        log_event(score, index, _event_for(change, appliance, live))
-        if change == motor.INRUSH:
-            appliance.inrush_tick = score.inrush_tick = score.tick
+        _note_change(appliance, index, change, live, score)
+    if appliance.stalling:
+        # A bus that dies under a stalled motor, and builds up again, does not end the stall.
+        waits = timers.delay_s > 0 and not timers.fed
+        opened = compressor.protector_open or waits or not (guarded and appliance.relay)
+        appliance.stalling = not (opened or appliance.shed or not cabinet.calling)
     if compressor.state == motor.RUNNING:
         appliance.steady_w = compressor.running_w * motor.running_share(compressor)
         appliance.var = compressor.running_var
@@ -128,6 +141,19 @@ def advance_appliance(
         share = motor.inrush_share(compressor)
         appliance.resistive_w += share * compressor.start_w
         appliance.var = share * compressor.start_var
+
+
+@compiled
+def _note_change(appliance: Record, index: int, change: int, live: bool, score: Record) -> None:
+    """A stall is one event, however often the bus collapses under it."""
+    if change == motor.INRUSH:
+        appliance.inrush_tick = score.inrush_tick = score.tick
+    elif change == motor.STARTED or appliance.compressor.protector_open:
+        appliance.stalling = 0
+    if not appliance.stalling or (change == motor.STOPPED and live):
+        log_event(score, index, _event_for(change, appliance, live))
+    if change in (motor.START_STALLED, motor.RUN_STALLED):
+        appliance.stalling = 1
 
 
 @compiled
@@ -139,6 +165,8 @@ def _advance_contents(appliance: Record, index: int, running: float, score: Reco
         add_warm_food(cabinet, appliance.warm_food_kg)
         log_event(score, index, scoring.WARM_FOOD)
     advance_cabinet(cabinet, running, TICK_S)
+    appliance.calling_ticks += cabinet.calling
+    appliance.running_ticks += running > 0
     if not appliance.probe_stuck:
         appliance.probe_c += (cabinet.air_c - appliance.probe_c) * TICK_S / _PROBE_LAG_S
     appliance.food_c = food_temperature_c(cabinet)
@@ -151,12 +179,12 @@ def _advance_contents(appliance: Record, index: int, running: float, score: Reco
 @compiled
 def move_relay(appliance: Record, index: int, commanded: int, score: Record) -> None:
     """A start is healthy unless its motor could not turn even at the nominal voltage."""
-    relay = appliance.relay_fault == WELDED if appliance.relay_fault else commanded != 0
+    relay = appliance.relay_fault != NEVER_CLOSES if appliance.relay_fault else commanded != 0
     if relay == appliance.relay:
         return
     appliance.relay, compressor = relay, appliance.compressor
     if relay:
-        score.closings += score.tick > 0
+        score.closings += score.tick > 0 and appliance.switch != BY_NOTHING
     elif score.tick - appliance.inrush_tick < scoring.CUT_WITHIN_TICKS and (
         compressor.state == motor.RUNNING
         or (compressor.state == motor.STARTING and motor.breakaway_torque(compressor) <= 1)

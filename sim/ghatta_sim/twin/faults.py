@@ -3,21 +3,24 @@
 from ..compiled import Record, Records
 from ..description import RiverPlant, SiteDescription
 from ..errors import InputError
-from .appliance import NEVER_CLOSES, WELDED
+from .appliance import NEVER_CLOSES, PLUGGED_PAST, WELDED
 from .plants import Change, RiverSide, WheelSide
 
 SENSORS = ("tachometer", "frequency", "voltage", "gauge")
 MODES = ("dead", "stuck", "noisy", "lying")
+SWITCH_FAULTS = ("welded-relay", "open-relay", "plugged-past")
 APPLIANCE_FAULTS = (
-    "welded-relay",
-    "open-relay",
+    *SWITCH_FAULTS,
     "stalled-compressor",
     "leaking-door",
     "lost-refrigerant",
     "stuck-thermostat",
     *(f"{mode}-probe" for mode in MODES),
 )
-PLANT_FAULTS = ("aged-capacitors", "load-rejection", "shorted-dump", *WheelSide.faults)
+PLANT_FAULTS = (
+    *("aged-capacitors", "load-rejection", "shorted-dump", *WheelSide.faults),
+    *("unlisted-fridge", "dead-broker"),
+)
 SENSOR_FAULTS = (
     *(f"{mode}-{sensor}" for mode in MODES for sensor in SENSORS),
     *("late-edges", "adc-offset", "adc-nonlinearity", "false-echo", "dead-current", "dead-ballast"),
@@ -33,6 +36,11 @@ _SOME_READING = 0.5  # where the gauge has given none yet
 _PROBE_LIE_K = -15.0
 _LEAKING_DOOR = 2.0  # times the heat leak
 _COOLING_LEFT = 0.15
+_FLAGS = {
+    "load-rejection": "breaker_open",
+    "unlisted-fridge": "unlisted_plugged",
+    "dead-broker": "broker_dead",
+}
 
 
 def fault_names(site: SiteDescription) -> tuple[str, ...]:
@@ -48,6 +56,8 @@ def fault_names(site: SiteDescription) -> tuple[str, ...]:
         "load-rejection",
         "shorted-dump",
         *(RiverSide if isinstance(site.plant, RiverPlant) else WheelSide).faults,
+        "unlisted-fridge",
+        *["dead-broker"] * bool(site.plug_names()),
         *(APPLIANCE_FAULTS if site.each_appliance() else ()),
     )
 
@@ -89,8 +99,8 @@ class Faults:
             return self._side.changes(fault)
         if fault in ("dead-current", "dead-ballast"):
             return [(site.panel, f"{fault.removeprefix('dead-')}_gain", 0.0)]
-        if fault == "load-rejection":
-            return [(site, "breaker_open", 1)]
+        if fault in _FLAGS:
+            return [(site, _FLAGS[fault], 1)]
         if fault == "shorted-dump":
             return [(site.plant, "dump_shorted", 1)]
         if fault == "late-edges":
@@ -117,6 +127,7 @@ def _appliance_change(fault: str, appliance: Record) -> Change:
     changes: dict[str, Change] = {
         "welded-relay": (appliance, "relay_fault", WELDED),
         "open-relay": (appliance, "relay_fault", NEVER_CLOSES),
+        "plugged-past": (appliance, "relay_fault", PLUGGED_PAST),
         "stalled-compressor": (appliance.compressor, "stall_voltage", 2.0),
         "leaking-door": (cabinet, "leak_w_k", _LEAKING_DOOR * cabinet.leak_w_k),
         "lost-refrigerant": (cabinet, "cooling_w", _COOLING_LEFT * cabinet.cooling_w),

@@ -14,9 +14,11 @@ from ..physics.weirs import WEIR, level_m
 from ..physics.wheel_plant import advance_wheel_plant, dump_demand_w
 from ..waterway.penstock import TURBINE, advance_penstock
 from ..waterway.stepping import Arrays
-from .loads import FEEDER, MOTORS, draw_loads
+from .appliance import APPLIANCE
+from .feeders import FEEDER, watch_feeders
+from .loads import MOTORS, draw_loads
 from .panel import OUTPUTS, PANEL, sense_meters
-from .scoring import SCORE, watch_bus, watch_overvoltage
+from .scoring import OVERLOADED_FREQUENCY, SCORE, watch_bus, watch_overvoltage
 from .sensors import SENSORS, TICK_US, WRAP, sense
 from .surroundings import BLOCK_TICKS
 
@@ -27,7 +29,7 @@ def site_layout(plant: np.dtype[Any]) -> np.dtype[Any]:
     return layout(
         "constant_power_share village_var_per_w wanted_w connected_w village_w "
         "base_load_w frequency",
-        "breaker_open motor_count contactors",
+        "breaker_open motor_count contactors feeder_count unlisted_plugged broker_dead",
         plant=plant,
         weir=WEIR,
         sensors=SENSORS,
@@ -35,6 +37,7 @@ def site_layout(plant: np.dtype[Any]) -> np.dtype[Any]:
         panel=PANEL,
         feeders=(FEEDER, MAX_FEEDERS),
         motors=MOTORS,
+        unlisted=APPLIANCE,
     )
 
 
@@ -49,6 +52,7 @@ def _finish_tick(site: Record, demand_w: float) -> Signals:
     score.least_voltage = min(score.least_voltage, plant.least_voltage * site.plant.phases.lowest)
     score.top_speed_rad_s = max(score.top_speed_rad_s, plant.speed_rad_s)
     watch_bus(score, plant.mean_voltage * site.plant.phases.lowest, site.frequency)
+    watch_feeders(site)
     shares = site.plant.phases.shares
     highest = plant.mean_voltage * max(shares[1], shares[2], shares[3])
     watch_overvoltage(score, highest)
@@ -122,6 +126,7 @@ def wheel_step(
     if site.panel.metered:
         sense_meters(site.panel, site.sensors.voltage, plant, abs(demand), duty, moment.noise)
     site.frequency = plant.frequency * plant.live
+    site.score.overloaded_ticks += dump_w == 0 and 0 < site.frequency < OVERLOADED_FREQUENCY
     distance_m = site.weir.height_m and site.weir.height_m - level_m(site.weir, moment.point_flow)
     sense(site.sensors, plant, plant.electrical_rad, distance_m, moment.noise, site.score.tick)
     return _finish_tick(site, demand_w)

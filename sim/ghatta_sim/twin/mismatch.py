@@ -89,7 +89,8 @@ def draw_true_plant(
         ],
     )
     if as_built and as_built.appliances:
-        names = [name for name, make in site.makes.items() for _ in range(make.count)]
+        makes = sorted(site.makes.items(), key=lambda each: each[1].switch == "none")
+        names = [name for name, make in makes for _ in range(make.count)]
         drawn = [
             draw_appliance(site.makes[name], site.ambient_c, own, as_built.kept.get(name, ()))
             for name, own in zip(names, random.spawn(len(names)), strict=True)

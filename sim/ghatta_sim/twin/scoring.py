@@ -4,11 +4,13 @@ from ..compiled import Record, compiled, layout
 from ..physics.constants import TICK_S
 
 BUS = -1  # the subject of an event that belongs to no appliance
-FIRST_MOTOR = 40
+FIRST_FEEDER, FIRST_MOTOR = 32, 40
+UNLISTED = 63  # a fridge that the site file lacks; appliances beyond the first 32 follow it
 BROWNOUT_VOLTAGE = 0.8
 BROWNOUT_FREQUENCY = 0.15
 OVERVOLTAGE = 1.15
 FREQUENCY_BAND = 0.02
+OVERLOADED_FREQUENCY = 0.95  # with nothing dumped
 WINDOW_TICKS = round(10 / TICK_S)  # the frequency is judged on 10 s means
 IN_BAND_K = 3.0
 _BROWNOUT_TICKS = round(0.1 / TICK_S)
@@ -45,6 +47,9 @@ EVENTS = (
     ("stop", "its contactor opened"),
     ("valve", "the operator opens the valve"),
     ("valve", "the operator turns the valve down"),
+    ("stop", "its feeder was shed"),
+    ("stop", "its voltage guard opened"),
+    ("house_brownout", "voltage below 80 % at the far end, but not at the plant"),
 )
 (
     INRUSH,
@@ -74,14 +79,19 @@ EVENTS = (
     MOTOR_STOP,
     VALVE_OPENED,
     VALVE_CLOSED,
+    STOP_FEEDER,
+    STOP_GUARD,
+    HOUSE_BROWNOUT,
 ) = range(len(EVENTS))
 
 SCORE = layout(
-    "demanded_j served_j shed_j least_voltage top_speed_rad_s frequency_sum top_voltage",
+    "demanded_j served_j shed_j least_voltage top_speed_rad_s frequency_sum top_voltage "
+    "supplied_ticks least_house_voltage",
     "tick low_ticks good_ticks in_brownout brownout_ticks good_windows events "
     "first_tick inrush_tick start_brownouts closings "
     "over_ticks longest_over_ticks recent_over_ticks "
-    "dump_full unheld_ticks recent_unheld_ticks",
+    "dump_full unheld_ticks recent_unheld_ticks overloaded_ticks "
+    "house_low_ticks house_good_ticks in_house_brownout house_brownouts",
     tally=("i8", len(EVENTS)),
     event_tick=("i8", EVENT_CAPACITY),
     event_subject=("i8", EVENT_CAPACITY),
@@ -97,6 +107,17 @@ def restart_score(score: Record) -> None:
     score.demanded_j = score.served_j = score.shed_j = score.top_speed_rad_s = 0.0
     score.brownout_ticks = score.good_windows = score.start_brownouts = score.closings = 0
     score.top_voltage, score.longest_over_ticks = 0.0, 0
+    score.supplied_ticks, score.overloaded_ticks = 0.0, 0
+    score.house_brownouts = score.in_house_brownout
+
+
+def subject_of(appliance: int) -> int:
+    return appliance if appliance < FIRST_FEEDER else appliance - FIRST_FEEDER + UNLISTED + 1
+
+
+@compiled
+def is_brown(voltage: float, frequency: float) -> bool:
+    return voltage < BROWNOUT_VOLTAGE or abs(frequency - 1) > BROWNOUT_FREQUENCY
 
 
 @compiled
@@ -127,7 +148,7 @@ def watch_bus(score: Record, voltage: float, frequency: float) -> None:
     if (score.tick + 1) % WINDOW_TICKS == 0:
         score.good_windows += abs(score.frequency_sum / WINDOW_TICKS - 1) <= FREQUENCY_BAND
         score.frequency_sum = 0.0
-    if voltage < BROWNOUT_VOLTAGE or abs(frequency - 1) > BROWNOUT_FREQUENCY:
+    if is_brown(voltage, frequency):
         score.low_ticks += 1
         score.good_ticks = 0
         score.brownout_ticks += 1
@@ -142,3 +163,21 @@ def watch_bus(score: Record, voltage: float, frequency: float) -> None:
         if score.good_ticks >= _RECOVERY_TICKS and score.in_brownout:
             score.in_brownout = 0
             log_event(score, BUS, RECOVERY)
+
+
+@compiled
+def watch_houses(score: Record, brown_feeder: int) -> None:
+    """Call after `watch_bus`, with a feeder that is on and browned out at its far end, or -1."""
+    if brown_feeder >= 0:
+        score.house_low_ticks += 1
+        score.house_good_ticks = 0
+        if score.house_low_ticks >= _BROWNOUT_TICKS and not score.in_house_brownout:
+            score.in_house_brownout = 1
+            score.house_brownouts += 1
+            if not score.in_brownout:
+                log_event(score, FIRST_FEEDER + brown_feeder, HOUSE_BROWNOUT)
+    else:
+        score.house_low_ticks = 0
+        score.house_good_ticks += 1
+        if score.house_good_ticks >= _RECOVERY_TICKS:
+            score.in_house_brownout = 0

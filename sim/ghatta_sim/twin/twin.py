@@ -7,14 +7,12 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from ..compiled import Record, new_records
+from ..compiled import new_records
 from ..description import Appliance, SiteDescription
-from ..description.lines import OnLine
+from ..physics import guard
 from ..physics.cabinet import add_warm_food
 from ..physics.compressor import var_per_w
 from ..physics.constants import RAD_S_PER_RPM, TICK_S
-from ..physics.motor import set_up_motor
-from ..physics.phases import EVEN
 from ..records import Floats
 from . import kernel, scoring
 from .appliance import APPLIANCE, set_up_appliance
@@ -22,8 +20,10 @@ from .faults import DEFAULT_GAIN, Faults
 from .mismatch import DEFAULT_MISMATCH, AsBuilt, draw_true_plant
 from .people import Miller
 from .plants import plant_side
+from .radio import Radio
 from .sensors import ADC_TOP
-from .surroundings import BLOCK_TICKS, Conditions, Surroundings
+from .surroundings import BLOCK_TICKS, NEVER, Conditions, Surroundings
+from .wiring import connect_load, connect_village
 from .witness import Witness
 
 TICKS_PER_S = round(1 / TICK_S)
@@ -32,6 +32,8 @@ _WARMING_TICKS = 10 * TICKS_PER_S
 _PROBE_STEPS_PER_K = 16
 _PROBE_OFFSET_K = 0.3
 _PROBE_NOISE_K = 0.03
+_UNLISTED, _GUARDS, _RADIO = 2, 3, 4
+_NEVER_STARTED_TICKS = 900 * TICKS_PER_S  # of calling; longer than any delay or off time
 
 
 class Reading(NamedTuple):
@@ -47,6 +49,7 @@ class Reading(NamedTuple):
     dump_w: float
     head_max_m: float  # these two are zero without a penstock
     vanes: float
+    house_voltage_min_v: float = 0.0  # at the far end of any feeder that is on
 
 
 class Twin:
@@ -83,7 +86,9 @@ class Twin:
         self.score.inrush_tick = -_DAY_TICKS
         self.appliances = new_records(APPLIANCE, len(self.truth.appliances))
         self._set_up_appliances()
-        self._connect(site)
+        connect_village(self._site, self.appliances, site)
+        self._set_up_unlisted(site)
+        self._fit_meters(site)
         # The board's side of the panel: its outputs, and then its three inputs.
         self.panel = memoryview(self._site.panel.wires)
         self._millers = [
@@ -97,39 +102,50 @@ class Twin:
         else:
             side.settle(flow, float(self.surroundings.mean_load_w(np.zeros(1))[0]))
         self.score.least_voltage = self.plant.mean_voltage
+        self.score.least_house_voltage = np.inf
         self._first_energy_j = side.stored_energy_j()
         self._events_read = 0
+        self._unscored_j = (0.0, 0.0)  # delivered and dumped
+        self._switched = len(site.each_switched())
         # Plain views: looking a field up by attribute is too slow to do every second.
         self._flows: Floats = np.asarray(self.surroundings.moments["flow"])
         self._food_c = np.asarray(self.appliances["food_c"])
         self._probes = [
-            np.asarray(self.appliances[f"probe_{key}"])
+            np.asarray(self.appliances[f"probe_{key}"])[: self._switched]
             for key in ("c", "offset_k", "noise_k", "stuck", "dead")
         ]
 
     def _set_up_appliances(self) -> None:
         for appliance, figures in zip(self.appliances, self.truth.appliances, strict=True):
             set_up_appliance(appliance, figures, self.description.ambient_c, self._random)
-            appliance.probe_noise_k = _PROBE_NOISE_K
+            appliance.probe_noise_k, appliance.probe_dead = _PROBE_NOISE_K, figures.switch == "plug"
             appliance.probe_offset_k = self._random.uniform(-_PROBE_OFFSET_K, _PROBE_OFFSET_K)
 
-    def _connect(self, site: SiteDescription) -> None:
-        """Each load gets its phase and its line."""
-        record, three = self._site, site.phases == 3
+    def _set_up_unlisted(self, site: SiteDescription) -> None:
+        """The fridge that the fault `unlisted-fridge` plugs in, warm, on the last feeder."""
+        table = {"kind": "fridge", "switch": "none", "feeder": list(site.village.feeders)[-1]}
+        make, part = Appliance.model_validate(table), self._site.unlisted
+        set_up_appliance(part, make, site.ambient_c, self._own_random(_UNLISTED))
+        connect_load(part, site, make, 0)
+        part.subject = scoring.UNLISTED
+        part.cabinet.air_c, part.door_tick, part.warm_food_tick = site.ambient_c, NEVER, NEVER
 
-        def connect(part: Record, load: OnLine, usual_phase: int) -> None:
-            part.phase, part.reach = (load.phase or usual_phase) * three, 1.0
-            part.line = load.line_ohm(three and not part.phase) / site.grid.voltage_v**2
+    def _own_random(self, part: int) -> np.random.Generator:
+        """For a part that only some runs have, so that it changes nothing of the others."""
+        return np.random.default_rng([self.seed, part])
 
-        for index, make in enumerate(self.truth.appliances):
-            connect(self.appliances[index], make, 1 + index % 3)
-        for index, feeder in enumerate(site.village.feeders.values()):
-            connect(record.feeders[index], feeder, EVEN)
-            record.feeders[index].always_on = not feeder.sheddable
-        for index, (_, motor) in enumerate(site.each_motor()):
-            connect(record.motors[index], motor, EVEN)
-            set_up_motor(record.motors[index], motor)
-        record.motor_count, panel = len(site.each_motor()), record.panel
+    def fit_guards(self) -> None:
+        """Puts a plug-in voltage guard before each appliance."""
+        random = self._own_random(_GUARDS)
+        self.appliances.guard.waits_s = random.uniform(*guard.WAITS_S, len(self.appliances))
+
+    def radio(self, leases_s: dict[int, int]) -> Radio:
+        """Until this is called, the plugs are always on."""
+        figures, random = self.description.plugs, self._own_random(_RADIO)
+        return Radio(figures, self._site, self.appliances, leases_s, random)
+
+    def _fit_meters(self, site: SiteDescription) -> None:
+        panel = self._site.panel
         if full_scale_a := site.sensors.current_full_scale_a:
             panel.counts_per_va = ADC_TOP / (full_scale_a * site.grid.voltage_v)
         panel.metered = site.reads_ballast or bool(full_scale_a)
@@ -155,6 +171,9 @@ class Twin:
         """`results` count from now on, but for the energy balance and the pipe's top head."""
         scoring.restart_score(self.score)
         self.appliances.warm_ticks = self.appliances.spoiling_ticks = 0
+        self.appliances.calling_ticks = self.appliances.running_ticks = 0
+        self._site.feeders["dim_ticks"] = self._site.feeders["dim_voltage_sum"] = 0
+        self._unscored_j = float(self.plant.bus_j), float(self.plant.dump_j)
         for miller in self._millers:
             miller.waits_s.clear()
 
@@ -166,7 +185,7 @@ class Twin:
         It returns time_us; the tachometer's count and last edge; the zero crossings' count and
         last edge; the voltage's sample count and sum; the gauge's count and reading.
         """
-        wanted = (len(self.appliances), len(self.description.village.feeders))
+        wanted = (self._switched, len(self.description.village.feeders))
         if (len(appliance_relays), len(feeder_relays)) != wanted:
             raise ValueError(f"expected {wanted[0]} appliance and {wanted[1]} feeder relays")
         state = (self._side.sites, self.appliances, self.surroundings.moments)
@@ -205,7 +224,7 @@ class Twin:
 
     def add_warm_food(self, index: int, mass_kg: float) -> None:
         add_warm_food(self.appliances[index].cabinet, float(mass_kg))
-        scoring.log_event(self.score, index, scoring.WARM_FOOD)
+        scoring.log_event(self.score, scoring.subject_of(index), scoring.WARM_FOOD)
 
     def call_for_cooling(self, indices: Iterable[int]) -> None:
         """Warm the air in these cabinets until their thermostats close."""
@@ -214,7 +233,7 @@ class Twin:
             cabinet.air_c = max(cabinet.air_c, make.set_point_c + 0.6 * make.hysteresis_k)
 
     def read_probes(self) -> list[int | None]:
-        """Air temperatures in sixteenths of a degree, as a DS18B20 gives them."""
+        """Air temperatures in sixteenths of a degree, of the switched appliances' DS18B20."""
         probe_c, offset_k, noise_k, stuck, dead = self._probes
         noise_k = self._random.standard_normal(len(probe_c)) * noise_k * (1 - stuck)
         steps = np.rint((probe_c + offset_k + noise_k) * _PROBE_STEPS_PER_K).astype(int).tolist()
@@ -228,6 +247,7 @@ class Twin:
         plant, score, grid = self.plant, self.score, self.description.grid
         voltage = plant["mean_voltage"] * plant["phases"]["lowest"]
         least, score["least_voltage"] = score["least_voltage"], voltage
+        houses, score["least_house_voltage"] = score["least_house_voltage"], np.inf
         return Reading(
             float(least) * grid.voltage_v,
             float(voltage) * grid.voltage_v,
@@ -238,10 +258,11 @@ class Twin:
             float(self._site["wanted_w"]),
             self._side.dump_w(),
             *self._side.take_waterway_reading(),
+            float(houses if houses < np.inf else 0.0) * grid.voltage_v,
         )
 
     def take_events(self) -> list[tuple[int, int, int]]:
-        """New events as (tick, appliance index or BUS, index into `scoring.EVENTS`)."""
+        """New events as (tick, subject, index into `scoring.EVENTS`)."""
         score = self.score
         first, self._events_read = self._events_read, int(score["events"])
         if first == self._events_read:
@@ -270,7 +291,7 @@ class Twin:
         first, last = int(score.first_tick), int(score.tick)
         windows = last // scoring.WINDOW_TICKS - first // scoring.WINDOW_TICKS
         ticks, appliances = max(last - first, 1), self.appliances
-        relay_days = max(len(appliances), 1) * ticks / _DAY_TICKS
+        relay_days = max(self._switched, 1) * ticks / _DAY_TICKS
         spoiling_ticks = int(appliances.spoiling_ticks.max(initial=0))
         vaccines = {"vaccines_in_band": 1 - spoiling_ticks / ticks}
         return {
@@ -298,8 +319,32 @@ class Twin:
             "energy_balance_error": (
                 abs(supplied_j - sum(ledger.values())) / max(supplied_j, self._first_energy_j, 1.0)
             ),
+            **self._village_results(ticks),
             **self._side.waterway_results(),
             **(self._motor_results(tally) if self._millers else {}),
+        }
+
+    def _village_results(self, ticks: int) -> dict[str, Any]:
+        score, feeders, ran = self.score, self._site.feeders, self.appliances.running_ticks > 0
+        dimmest = int(feeders["dim_ticks"].argmax())
+        dim_ticks = int(feeders["dim_ticks"][dimmest])
+        dim_v = self.description.grid.voltage_v * float(feeders["dim_voltage_sum"][dimmest])
+        delivered_kwh = (float(self.plant.bus_j) - self._unscored_j[0]) / 3.6e6
+        dumped_kwh = (float(self.plant.dump_j) - self._unscored_j[1]) / 3.6e6
+        return {
+            "house_brownouts": int(score.house_brownouts),
+            "house_supply": round(float(score.supplied_ticks) / ticks, 9),
+            "dim_feeder": list(self.description.village.feeders)[dimmest] if dim_ticks else "",
+            "dim_s": round(dim_ticks * TICK_S, 2),
+            "dim_v": dim_v / max(dim_ticks, 1),
+            "overloaded_s": round(int(score.overloaded_ticks) * TICK_S, 2),
+            "appliances_run": int(ran.sum()),
+            "never_started": int(
+                (self.appliances.calling_ticks[~ran] > _NEVER_STARTED_TICKS).sum()
+            ),
+            "made_kwh": delivered_kwh + dumped_kwh,
+            "delivered_kwh": delivered_kwh,
+            "dumped_kwh": dumped_kwh,
         }
 
     def _motor_results(self, tally: list[int]) -> dict[str, int]:
