@@ -69,6 +69,8 @@ def _show(name: str, verdict: "Verdict") -> None:
         console.print(f"With the pond    {verdict.peak_flow:6.3g} {unit} at the day's peak")
     if verdict.trip_head_m is not None:
         console.print(f"Head in a trip   {verdict.trip_head_m:6.1f} m at most")
+    for feeder, volts in verdict.far_voltages_v.items():
+        console.print(f"Far end          {volts:6d} V on {feeder}")
     console.print()
     table = Table(
         "Appliance", "Count", "Needs", "Starts", "From river", "Up to base load", box=None
@@ -90,7 +92,8 @@ def _show(name: str, verdict: "Verdict") -> None:
             console.print(
                 f"\n{motor.name} starts {when}: up to {motor.max_base_load_w:.0f} W of base load."
             )
-    for title, lines in (("Why not", verdict.reasons), ("What would help", verdict.remedies)):
+    parts = {"Why not": verdict.reasons, "What would help": verdict.remedies, "Note": verdict.notes}
+    for title, lines in parts.items():
         if lines:
             console.print(f"\n{title}:", style="bold")
             console.print("\n".join(f"  - {line}" for line in lines))

@@ -26,7 +26,8 @@ class Bench(ABC):
     smallest_inertia_kg_m2: float  # these two bound the search for it
     most_inertia_kg_m2: float
     inertia_key: str
-    flood_remedy: str
+    dump_w: float
+    flood_remedy: str  # besides a larger dump load
     last_remedy: str
 
     @abstractmethod
@@ -47,8 +48,11 @@ class Bench(ABC):
         """The most extra energy in an even pulse, with recovery afterwards."""
 
     @abstractmethod
+    def surplus_w(self, flow: float) -> float:
+        """What the dump load must take, with no other load, to keep the plant from tripping."""
+
     def dump_holds(self, flow: float) -> bool:
-        """Whether the dump load alone keeps the plant from tripping."""
+        return self.surplus_w(flow) <= self.dump_w
 
     def least_inertia_kg_m2(
         self, flow: float, load_w: float, make: Starting, with_margin: float

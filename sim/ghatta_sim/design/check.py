@@ -14,6 +14,8 @@ from ..description import (
 )
 from ..waterway.penstock import trip_pressure_m
 from .bench import Bench, boundary
+from .line_check import LineCheck
+from .lines import far_voltage, lines_allow, without_lines
 from .pond import Pond
 from .river_bench import RiverBench
 from .wheel_bench import WheelBench
@@ -21,6 +23,7 @@ from .wheel_bench import WheelBench
 # Doors, warm food and the controller's minimum off times take the rest.
 _HIGHEST_DUTY = 0.6
 _GUST_DEVIATIONS = 3
+_GENERATOR_MARGIN = 1.1  # a larger one loses less, and so gives more
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,8 @@ class Verdict:
     trip_head_m: float | None = None  # the highest pressure in a penstock
     peak_flow: float | None = None  # what stream and pond together give in the evening
     motors: list[MotorLimits] = field(default_factory=list)
+    far_voltages_v: dict[str, int] = field(default_factory=dict)  # of the feeders with a line
+    notes: list[str] = field(default_factory=list)
 
 
 def bench_for(site: SiteDescription) -> Bench:
@@ -113,24 +118,20 @@ class SiteCheck:
         bench, unit = self._bench, self._site.flow_unit
         load_w, firm_w = base_load_w + self._cooling_w, self._firm_w(flow)
         limits = [self._limits(name, make, flow, base_load_w) for name, make in self._makes.items()]
-        reasons = []
-        if load_w > firm_w:
-            reasons.append(
-                f"the base load of {base_load_w:.0f} W and {self._cooling_w:.0f} W of cooling are "
-                f"more than the {firm_w:.0f} W that the plant gives in a lull"
-                + (
-                    ""
-                    if firm_w
-                    else ": it does not get past its own losses at the grid's frequency"
-                )
-            )
+        reasons, remedies = self._overload(flow, base_load_w), []
+        # In an overload nothing starts, and that is no second trouble.
+        stuck = [e for e in limits if not e.can_start and not (reasons and e.max_base_load_w)]
+        lines = self._line_check(flow, base_load_w)
+        by_line = [each.name for each in stuck if lines.is_to_blame(each.name)]
         reasons += [
             f"{limit.name} cannot start: with its margin it needs {limit.start_energy_j:.0f} J, "
-            f"and {bench.why_not(self._usable(flow), load_w, make, self._with_margin)}"
-            for limit, make in zip(limits, self._makes.values(), strict=True)
-            if not limit.can_start
+            f"and {self._why_not(limit.name, flow, load_w, bool(reasons))}"
+            for limit in stuck
+            if limit.name not in by_line
         ]
-        remedies = self._remedies(flow, base_load_w, limits) if reasons else []
+        is_short = bool(reasons)
+        if is_short:
+            remedies += self._remedies(flow, base_load_w, limits)
         motors = []
         for name, motor in self._site.appliances.items():
             if isinstance(motor, Motor) and motor.count:
@@ -139,18 +140,21 @@ class SiteCheck:
                     why = self._why_not_motor(motor, flow, base_load_w)
                     reasons.append(f"{name} cannot start at any of its hours: {why}")
                     remedies.append(f"a smaller motor, or a star-delta or soft starter, for {name}")
+        for reason, remedy in lines.troubles(by_line):
+            reasons.append(reason)
+            remedies += [remedy] * (remedy not in remedies)
         flood = self._flood()
         if flood is not None and flow > flood:
             reasons.append(
                 f"above {flood:.3g} {unit} the dump load cannot hold the plant in a gust"
             )
-            remedies.append(bench.flood_remedy)
+            remedies.append(self._dump_for(flow) + f", or {bench.flood_remedy}" * (not is_short))
         for name, make in self._makes.items():
             duty = make.duty(self._site.ambient_c)
-            if duty > _HIGHEST_DUTY:
+            if duty > (1 if make.switch == "none" else _HIGHEST_DUTY):
                 reasons.append(
-                    f"{name} must run {duty:.0%} of the time to stay cold; "
-                    f"sequencing allows about {_HIGHEST_DUTY:.0%}"
+                    f"{name} must run {duty:.0%} of the time to stay cold"
+                    + f"; sequencing allows about {_HIGHEST_DUTY:.0%}" * (make.switch != "none")
                 )
                 remedies.append(f"better insulation, or a cooler room, for {name}")
         trip_head_m, turbine = None, getattr(self._site.plant, "mover", None)
@@ -164,13 +168,12 @@ class SiteCheck:
                     f"and its rating is {turbine.rating_m:g} m"
                 )
                 remedies.append("a slower closing in the stroke law, or a wider or stronger pipe")
-        generator, most_w = self._site.plant.generator, bench.steady_maximum_w(self._usable(flow))
-        if self._site.plant.kind == "turbine" and most_w > generator.rated_power_w:
+        if larger := self._generator_for(flow):
             reasons.append(
-                f"the turbine gives {most_w:.0f} W, and would overheat the "
-                f"{generator.rated_power_w:.0f} W generator"
+                f"the turbine gives {bench.steady_maximum_w(self._usable(flow)):.0f} W, and would "
+                f"overheat the {self._site.plant.generator.rated_power_w:.0f} W generator"
             )
-            remedies.append("a larger generator, or a smaller nozzle")
+            remedies.append(larger + ", or a smaller nozzle" * (not is_short))
         return Verdict(
             feasible=not reasons,
             reasons=reasons,
@@ -187,7 +190,55 @@ class SiteCheck:
             trip_head_m=trip_head_m,
             peak_flow=self._usable(flow) if self._pond else None,
             motors=motors,
+            far_voltages_v={
+                name: round(self._site.grid.voltage_v * far_voltage(self._site, name, base_load_w))
+                for name, feeder in self._site.village.feeders.items()
+                if feeder.line_m
+            },
+            notes=lines.notes(),
         )
+
+    def _overload(self, flow: float, base_w: float) -> list[str]:
+        village, firm_w = self._site.village, self._firm_w(flow)
+        if base_w + self._cooling_w <= firm_w:
+            return []
+        reason = (
+            f"the base load of {base_w:.0f} W and {self._cooling_w:.0f} W of cooling are "
+            f"more than the {firm_w:.0f} W that the plant gives in a lull"
+        )
+        if not firm_w:
+            return [f"{reason}: it does not get past its own losses at the grid's frequency"]
+        heaters_w = village.peak_load_w - max(watts for _, watts in village.daily_load)
+        if heaters_w > 0 and base_w == village.peak_load_w:
+            counts = {"cookers": village.cookers, "kettles": village.kettles}
+            heaters = " and ".join(f"{count} {name}" for name, count in counts.items() if count)
+            reason += f"; {heaters} add {heaters_w / 1000:.2g} kW at mealtimes"
+        return [reason + ", and sequencing fridges cannot help" * (base_w > firm_w)]
+
+    def _why_not(self, name: str, flow: float, load_w: float, overloaded: bool) -> str:
+        make, load_w = without_lines(self._makes[name]), self._cooling_w if overloaded else load_w
+        if load_w >= self._bench.steady_maximum_w(self._usable(flow)):
+            return "the plant has no power left for it"
+        return self._bench.why_not(self._usable(flow), load_w, make, self._with_margin)
+
+    def _line_check(self, flow: float, base_w: float) -> LineCheck:
+        def starts(site: SiteDescription, make: Appliance) -> bool:
+            same = site is self._site
+            check = self if same else SiteCheck(site, self._with_margin - 1, self._lull)
+            return check._starts(make, flow, base_w + self._cooling_w)
+
+        return LineCheck(self._site, base_w, starts)
+
+    def _dump_for(self, flow: float) -> str:
+        gust = 1 + _GUST_DEVIATIONS * self._site.river.turbulence
+        return f"a dump load of at least {rounded_up(self._bench.surplus_w(gust * flow)):.0f} W"
+
+    def _generator_for(self, flow: float) -> str:
+        """Nothing if its own is large enough."""
+        plant, most_w = self._site.plant, self._bench.steady_maximum_w(self._usable(flow))
+        if plant.kind != "turbine" or most_w <= plant.generator.rated_power_w:
+            return ""
+        return f"a generator of at least {rounded_up(_GENERATOR_MARGIN * most_w):.0f} W"
 
     def least_flow(self, base_load_w: float) -> float | None:
         """At which the plant carries that load and starts every make. None if no flow does."""
@@ -209,13 +260,18 @@ class SiteCheck:
         bench, flow = self._bench, self._usable(flow)
         if load_w >= bench.steady_maximum_w(flow):
             return False
-        return make.inverter or bench.can_start(flow, load_w, make, self._with_margin)
+        return make.inverter or (
+            lines_allow(self._site, make, max(load_w - self._cooling_w, 0), self._with_margin)
+            and bench.can_start(flow, load_w, make, self._with_margin)
+        )
 
     def _motor_starts(self, motor: Motor, flow: float, base_w: float) -> bool:
         """Its start is taken as stated, since the controller refuses one that it doubts."""
         load_w = base_w + self._cooling_w
-        return load_w + motor.running_power_w <= self._firm_w(flow) and self._bench.can_start(
-            self._usable(flow), load_w, motor, 1.0
+        return (
+            load_w + motor.running_power_w <= self._firm_w(flow)
+            and lines_allow(self._site, motor, base_w, 1.0)
+            and self._bench.can_start(self._usable(flow), load_w, motor, 1.0)
         )
 
     def _quietest_w(self, motor: Motor, base_w: float) -> float:
@@ -235,7 +291,10 @@ class SiteCheck:
         load_w = self._quietest_w(motor, base_w) + self._cooling_w
         if load_w + motor.running_power_w > self._firm_w(flow):
             return "the village leaves too little power to run it"
-        return self._bench.why_not(self._usable(flow), load_w, motor, 1.0)
+        near = without_lines(motor)
+        if self._bench.can_start(self._usable(flow), load_w, near, 1.0):
+            return "its line leaves it, or the houses beside it, too little voltage"
+        return self._bench.why_not(self._usable(flow), load_w, near, 1.0)
 
     def _works(self, flow: float, load_w: float) -> bool:
         return load_w <= self._firm_w(flow) and all(
@@ -287,7 +346,14 @@ class SiteCheck:
                 base = 10 * math.floor((most_w - self._cooling_w) / 10)
                 remedies.append(f"a base load of at most {base} W; above it feeders will be shed")
         if (least := self.least_flow(base_w)) is not None:
-            remedies.append(f"a river of at least {rounded_up(least):g} {self._site.flow_unit}")
+            least, flood = rounded_up(least), self._flood()
+            needs = [
+                self._dump_for(least) if flood and least > flood else "",
+                self._generator_for(least),
+            ]
+            besides = " and ".join(filter(None, needs))
+            river = f"a river of at least {least:g} {self._site.flow_unit}"
+            remedies.append(f"{river}, with {besides}" if besides else river)
         else:
             remedies.append(bench.last_remedy)
         return remedies

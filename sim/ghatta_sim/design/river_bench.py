@@ -37,13 +37,14 @@ def survives(
 class RiverBench(Bench):
     most_flow = MAX_VELOCITY_M_S
     inertia_key = "plant.rotor.inertia_kg_m2"
-    flood_remedy = "a larger dump load, or a higher trip speed if the rotor allows it"
+    flood_remedy = "a higher trip speed if the rotor allows it"
     last_remedy = "a larger generator and converter: no river would do with these"
 
     def __init__(self, figures: RiverPlant, power_factor: float = 1.0) -> None:
         self._figures = figures
         self._plant = new_river_plant(figures, power_factor)
         self._governed_rad_s = figures.overspeed.governed_speed_rpm * RAD_S_PER_RPM
+        self.dump_w = figures.overspeed.dump_load_w
         self._converter_w = figures.converter.max_power_w
         self.inertia_kg_m2 = self.smallest_inertia_kg_m2 = figures.rotor.inertia_kg_m2
         self.most_inertia_kg_m2 = 100 * self.inertia_kg_m2
@@ -75,7 +76,6 @@ class RiverBench(Bench):
             self._converter_w,
         )
 
-    def dump_holds(self, flow: float) -> bool:
-        overspeed = self._figures.overspeed
-        trip_rad_s = overspeed.trip_speed_rpm * RAD_S_PER_RPM
-        return steady_power_w(self._plant, flow, trip_rad_s) <= overspeed.dump_load_w
+    def surplus_w(self, flow: float) -> float:
+        trip_rad_s = self._figures.overspeed.trip_speed_rpm * RAD_S_PER_RPM
+        return float(steady_power_w(self._plant, flow, trip_rad_s))

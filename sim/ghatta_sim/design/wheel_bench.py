@@ -1,21 +1,21 @@
 """Trial starts on a plant without a converter, whose bus sags with every start."""
 
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from ..compiled import Record, compiled
-from ..description import Appliance, DirectPlant, Motor, SiteDescription
+from ..description import DirectPlant, SiteDescription
 from ..physics.compressor import var_per_w
 from ..physics.constants import TICK_S
 from ..physics.phases import EVEN, share_out
 from ..physics.wheel_plant import advance_wheel_plant, new_wheel_plant
 from ..physics.wheel_steady import settle
 from .bench import RECOVERY_S, Bench, Starting, boundary
+from .lines import Start, starts_of
 
 LEAST_VOLTAGE, LEAST_FREQUENCY = 0.85, 0.9
 _LEAST_REGULATED_VOLTAGE = 0.83  # only for the first few cycles
-_STALL_MARGIN, _MOTOR_NEEDS = 0.03, 0.7  # shares of the voltage, at the end of a line
 _USUAL_START_FACTOR = 0.95
 _ENDLESS_KG_M2 = 1e6
 
@@ -57,14 +57,6 @@ def _holds(
     return True
 
 
-class Start(NamedTuple):
-    """Where an inrush is drawn, and the least voltage that must reach it."""
-
-    phase: int = EVEN
-    line: complex = 0j  # per watt at the nominal voltage
-    least_voltage: float = 0.0
-
-
 def survives(
     plant: Record,
     flow_m3_s: float,
@@ -87,7 +79,7 @@ class WheelBench(Bench):
 
     smallest_inertia_kg_m2 = 0.0
     inertia_key = "plant.drive.flywheel_kg_m2"
-    flood_remedy = "a larger dump load, or a smaller intake"
+    flood_remedy = "a smaller intake"
     last_remedy = "a larger wheel, intake and generator: no river would do with these"
 
     def __init__(
@@ -96,15 +88,16 @@ class WheelBench(Bench):
         self._site, self._figures = site, figures
         self._plant = new_wheel_plant(figures, site.grid) if plant is None else plant
         if figures.kind == "turbine":
-            self.flood_remedy = "a larger dump load, or a valve that is not opened fully"
+            self.flood_remedy = "a valve that is not opened fully"
             self.last_remedy = "a larger turbine and generator: no river would do with these"
+        self.dump_w = figures.dump.pwm_w + sum(figures.dump.steps_w())
         self._maxima_w: dict[float, float] = {}
         self.most_flow = figures.intake.max_flow_m3_s
         self.inertia_kg_m2 = figures.drive.flywheel_kg_m2
         # A flywheel that stores 30 s of the generator's rating is beyond all reason.
         shaft_rad_s = self._plant.nominal_rad_s / self._plant.generator.pole_pairs
         self.most_inertia_kg_m2 = float(60 * figures.generator.rated_power_w / shaft_rad_s**2)
-        cooling = site.mean_cooling_w()
+        self._cooling_w = cooling = site.mean_cooling_w()
         village_w = site.village.peak_load_w
         reactive = village_w * var_per_w(site.village.power_factor) + sum(
             make.mean_power_w(site.ambient_c) * var_per_w(make.running_power_factor)
@@ -136,24 +129,16 @@ class WheelBench(Bench):
         plant = self.settled(flow, 0.7 * dump_w)[0]
         return float((plant.bus_w + plant.dump_w) * plant.live)
 
-    def _start_of(self, make: Appliance | Motor) -> Start:
-        three = self._site.phases == 3
-        phase = (make.phase or isinstance(make, Appliance)) * three
-        line = make.line_ohm(three and not phase) / self._site.grid.voltage_v**2
-        least = make.stall_voltage + _STALL_MARGIN if isinstance(make, Appliance) else _MOTOR_NEEDS
-        return Start(int(phase), line, least * bool(line))
-
     def can_start(self, flow: float, load_w: float, make: Starting, with_margin: float) -> bool:
         plant, load, dump_w = self.settled(flow, load_w)
         extra = with_margin * make.start_power_w * complex(1, var_per_w(make.start_power_factor))
-        pulse = extra, with_margin * make.start_time_s, self._start_of(make)
-        return bool(plant.live) and survives(plant, min(flow, self.most_flow), load, dump_w, *pulse)
+        trial = plant, min(flow, self.most_flow), load, dump_w, extra
+        starts = starts_of(self._site, make, max(load_w - self._cooling_w, 0.0))
+        pulse_s = with_margin * make.start_time_s
+        return bool(plant.live) and all(survives(*trial, pulse_s, start) for start in starts)
 
     def why_not(self, flow: float, load_w: float, make: Starting, with_margin: float) -> str:
-        near = make.model_copy(update={"line_m": 0.0})
-        if make.line_m and self.can_start(flow, load_w, near, with_margin):
-            return f"its {make.line_m:g} m of line leave it too little voltage"
-        if self.with_inertia(_ENDLESS_KG_M2).can_start(flow, load_w, near, with_margin):
+        if self.with_inertia(_ENDLESS_KG_M2).can_start(flow, load_w, make, with_margin):
             mover = self._figures.kind
             return f"the {mover} and its flywheel cannot give that without slowing too far"
         inrush_var = make.start_power_w * var_per_w(make.start_power_factor)
@@ -175,6 +160,5 @@ class WheelBench(Bench):
             2 * self._figures.generator.rated_power_w,
         )
 
-    def dump_holds(self, flow: float) -> bool:
-        dump = self._figures.dump
-        return self.settled(flow, 0)[2] <= dump.pwm_w + sum(dump.steps_w())
+    def surplus_w(self, flow: float) -> float:
+        return self.settled(flow, 0)[2]
