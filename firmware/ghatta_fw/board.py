@@ -8,6 +8,7 @@ NO_ECHO = -1
 HOLD = -1  # for guide vanes: stay where they are
 # Bits of `Outputs.panel`: each motor's contactor, each motor's lamp, and the operator's lamps.
 FIRST_LAMP, SHORT_LAMP, PLENTY_LAMP = 4, 8, 9
+PLUG_ON = 1 << 14
 PANEL_SIGNAL_NAMES = "buttons current_reading ballast_reading"
 # The signals of every plant, in the order of `Inputs.signals`, the link and a log of ticks.
 SIGNAL_NAMES = (
@@ -41,6 +42,7 @@ class Inputs:
         self.gauge_reading = NO_ECHO  # a velocity in mm/s, or the distance to the water in mm
         self.probe_count = 0  # rounds of probe readings
         self.probes: list[int | None] = [None] * appliances  # sixteenths of a degree Celsius
+        self.plugs: list[int | None] = [None] * appliances  # watts and PLUG_ON, while it is heard
         self.lost_relays: list[int] = []  # appliances and motors whose relay module has dropped out
         self.buttons = 0  # a bit for each motor that is asked for
         self.current_reading = self.ballast_reading = 0  # 12 bits, from RMS transducers

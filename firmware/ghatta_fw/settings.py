@@ -8,7 +8,8 @@ if TYPE_CHECKING:
 else:
     Settings = dict
 
-VERSION = 2
+VERSION = 3
+WIRED_VERSION = 2  # the same, with every appliance on a relay and a line of its own
 MAX_APPLIANCES = 32
 MAX_FEEDERS = 8
 POLICIES = ("reserve", "timer", "none")
@@ -20,7 +21,7 @@ def check_settings(settings: Settings) -> None:
         from .settings_v1 import upgrade
 
         upgrade(settings)
-    if settings.get("version") != VERSION:
+    if settings.get("version") not in (WIRED_VERSION, VERSION):
         raise ValueError(f"settings: version is {settings.get('version')}; expected {VERSION}")
     if settings["policy"] not in POLICIES:
         raise ValueError(f"settings: policy is {settings['policy']}; expected one of {POLICIES}")

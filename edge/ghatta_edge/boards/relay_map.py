@@ -30,7 +30,7 @@ def panel_bits(site: Site) -> dict[str, int]:
 def relay_channels(site: Site) -> dict[str, int]:
     """Loads that name no channel take the free ones in order: feeders, appliances, the panel."""
     loads = [name for name, feeder in site.village.feeders.items() if feeder.sheddable]
-    loads += [name for name, _ in site.each_appliance()]
+    loads += [name for name, make in site.each_switched() if make.switch == "relay"]
     if taken := set(loads) & set(panel_bits(site)):
         raise KeyProblem(
             "relays.channels", f"need the name {taken.pop()} for a lamp; rename that load"
@@ -53,7 +53,7 @@ def relay_settings(site: Site, pins: Pins) -> Settings:
         "kind": relays.kind,
         "active_low": relays.active_low,
         "feeders_normally_closed": relays.feeders_normally_closed,
-        "appliance_channels": [channels[name] for name, _ in site.each_appliance()],
+        "appliance_channels": [channels.get(name, -1) for name, _ in site.each_switched()],
         "feeder_channels": [channels.get(name, -1) for name in site.village.feeders],
     }
     if bits := panel_bits(site):

@@ -205,13 +205,15 @@ class WiringPlan:
         return {"kind": meter.kind, "line": line, "address": meter.address}
 
     def _probes(self) -> Settings:
-        board, names = self._board, [name for name, _ in self._site.each_appliance()]
+        board, names = self._board, [name for name, _ in self._site.each_switched()]
         air = board.gauge.air_probe if isinstance(board.gauge, EchoGauge) else None
         for name, probe in board.probes.items():
             if not self._site.sensors.probes:
                 raise KeyProblem("probes", "has no use unless sensors.probes is true")
             if name not in names:
                 raise KeyProblem(f"probes.{name}", f"is not one of: {', '.join(names)}")
+            if name in self._site.plug_names().values():
+                raise KeyProblem(f"probes.{name}", "has no use: one with a plug has no wire")
             if [*board.probes.values(), air].count(probe) > 1:
                 raise KeyProblem(f"probes.{name}", f"is {probe}, which is named twice")
         if not (self._site.sensors.probes or air):

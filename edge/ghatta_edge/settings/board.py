@@ -10,12 +10,13 @@ from ghatta_fw.board import TICK_S, WRAP
 from ghatta_fw.learning.profile import LONGEST_S, SHORTEST_S
 from ghatta_fw.make import Make
 from ghatta_fw.sensing.stuck import WINDOW_TICKS
-from ghatta_fw.settings import VERSION, Settings
+from ghatta_fw.settings import VERSION, WIRED_VERSION, Settings
 from ghatta_sim.description import Appliance, Motor, RiverPlant
 
 from ..site import Site
 from .reactive import var_per_w
 from .river import river_settings
+from .village import village_settings
 from .wheel import wheel_settings
 
 PLANT_MARK = WRAP + 1  # no appliance's id has this bit
@@ -34,7 +35,8 @@ _STUCK_GAUGE_READINGS = 40
 def board_settings(site: Site, policy: str = "reserve") -> Settings:
     """Settings for `ghatta_fw.controller.Controller`. They survive a trip through JSON."""
     plant, sensors = site.plant, site.sensors
-    makes = [make for make in site.makes.values() if make.count]
+    makes = [make for make in site.makes.values() if make.count and make.switch != "none"]
+    starts_s = [make.start_time_s for _, make in site.each_appliance()]
     with_margin = 1 + site.controller.margin
     own = (
         river_settings(site, plant)
@@ -42,18 +44,19 @@ def board_settings(site: Site, policy: str = "reserve") -> Settings:
         else wheel_settings(site, plant)
     )
     heaviest_w = max((watts for _, watts, _ in site.village.heaters()), default=0.0)
-    shares = sum(feeder.share for feeder in site.village.feeders.values())
+    wired = all(make.switch == "relay" for make in site.makes.values())
+    wired = wired and not any(load.feeder for load in site.appliances.values())
     still_speed = max(0.0008, 10 * sensors.edge_jitter_us * 1e-6 / (WINDOW_TICKS * TICK_S))
     pulse_s = 1 / sensors.tachometer_pulses_per_rev / usual_rev_s(site)
     return own | {
-        "version": VERSION,
+        "version": WIRED_VERSION if wired else VERSION,  # which an earlier firmware refuses
         "plant": plant.kind if isinstance(plant, RiverPlant) else "wheel",
         "plant_id": plant_id(site),
         "has_panel": site.has_panel,
         "motors": [_motor(motor, own) for _, motor in site.each_motor()],
         "switched_w": round(_SWITCHED_MARGIN * heaviest_w),
         "policy": policy,
-        "horizon_s": with_margin * max((make.start_time_s for make in makes), default=0.5),
+        "horizon_s": with_margin * max(starts_s, default=0.5),
         "margin": site.controller.margin,
         "longest_delay_s": math.ceil(site.controller.longest_delay_s),
         "start_watch_ticks": round(site.controller.start_watch_s / TICK_S),
@@ -72,13 +75,10 @@ def board_settings(site: Site, policy: str = "reserve") -> Settings:
             "still_speed": still_speed,
             "moved_speed": max(_MOVED_OVER_STILL * still_speed, _MOVED_PER_S * pulse_s),
         },
-        "feeders": [
-            feeder.model_dump(include={"priority", "sheddable"}) | {"share": feeder.share / shares}
-            for feeder in site.village.feeders.values()
-        ],
+        **village_settings(site, policy),
         "makes": [list(_make(make, site)) for make in makes],
         "appliances": [index for index, make in enumerate(makes) for _ in range(make.count)],
-        "appliance_ids": [appliance_id(name) for name, _ in site.each_appliance()],
+        "appliance_ids": [appliance_id(name) for name, _ in site.each_switched()],
     }
 
 

@@ -9,6 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
+STALL_S = 60  # at a low voltage, a stalled compressor's protector takes this long to open
+_CALM_S = 5
 _DOUBT_S = 10
 _WAVERS = 4 * PERCENT  # a false reading at the very limit must not keep the village dark
 _UPSET_S = 3  # longer than any start
@@ -43,10 +45,11 @@ class Bus:
         self.failing = False  # it is in one, and not on its way back
         self.down = False  # the voltage is too low for the village
         self.lost = False  # and for any motor to run up
+        self.troubled_s = 0  # since it began to sink or fail, unless it has been calm since
         self._report = report
         self._sound_speed = sound_speed
         self._reads_low = self._doubted = False
-        self._doubt_s = self._upset_s = 0
+        self._doubt_s = self._upset_s = self._calm_s = 0
 
     def update(self) -> None:
         raise NotImplementedError
@@ -65,6 +68,9 @@ class Bus:
         """A voltage that reads low with no load, at full speed, is ignored until it reads well."""
         report = self._report
         self._upset_s = min(self._upset_s + 1, _UPSET_S) if self._is_off_speed() else 0
+        troubled = self.sinking or self.failing or self.down
+        self._calm_s = 0 if troubled else min(self._calm_s + 1, _CALM_S)
+        self.troubled_s = 0 if self._calm_s == _CALM_S else min(self.troubled_s + 1, STALL_S)
         if self._doubted:
             turns = not self._reads_low
         else:

@@ -36,6 +36,11 @@ class Gate:
         self._alarms = StateAlarms(self.bus, outputs, journal)
         self._report, self._outputs, self._journal = report, outputs, journal
         self._sheds: bool = settings["policy"] == "reserve"
+        self._plugs = None
+        if self.relays.plugs:
+            from .plugs import Plugs  # so that other boards' heaps do not hold it
+
+            self._plugs = Plugs(settings, self.relays, journal)
         self._has_motors = bool(settings.get("motors"))
         self._braked = self._vouched_s = self._moves = 0
         self._failing_ticks = self._pause_ticks = self._dip_ticks = 0
@@ -66,11 +71,13 @@ class Gate:
         borne = self._dip_ticks > 0 and not bus.lost
         if self._dip_ticks:
             self._dip_ticks -= 1
-        self._follow_mode(bus.down and not borne)
+        self._follow_mode(bus.down and not (borne or self.relays.may_be_stall()))
         if self._sheds and self.mode.now <= UNPLANNED:
             self._catch_collapse(borne)
         if self._has_motors:
             self._follow_buttons(inputs.buttons)
+        if self._plugs:
+            self._plugs.tick(inputs)
         for subject in inputs.lost_relays:
             # When the module is back, its loads must not start by themselves.
             self.relays.open(subject, reasons.RELAY_LOST)

@@ -8,6 +8,7 @@ from .relays import Relays
 
 _TRIAL_S, _APART_S = 10, 6
 _FEEDER_S, _ROUND_S = 60, 450  # until a shed feeder begins a round, and between two rounds
+_WITH_COMPRESSORS_S = 1200  # the trial of such a feeder may stall the compressors of others
 _SPARED_S = 45  # after a trial, for the village to show what it draws
 _APPLIANCE_S, _APPLIANCE_UNPLANNED_S = 7200, 1800
 
@@ -59,7 +60,7 @@ class Trials:
     def _due_feeder(self, racing: bool) -> int:
         """The most important one, or -1."""
         relays, found = self._relays, -1
-        shed = [each for each in relays.circuits if each < FIRST_MOTOR and not relays.closed[each]]
+        shed = [each for each in relays.circuits if self._may_try(each, racing)]
         rested = self._clock.seconds - self._round_s >= (_FEEDER_S if racing else _ROUND_S)
         if rested and any(racing or relays.age_s(each) >= _FEEDER_S for each in shed):
             self._round, self._round_s = shed, self._clock.seconds
@@ -68,6 +69,12 @@ class Trials:
             if found < 0 or relays.priorities[subject] < relays.priorities[found]:
                 found = subject
         return found
+
+    def _may_try(self, subject: int, racing: bool) -> bool:
+        relays = self._relays
+        if not relays.has_compressors(subject):
+            return subject < FIRST_MOTOR and not relays.closed[subject]
+        return relays.may_close(subject) and (racing or relays.age_s(subject) > _WITH_COMPRESSORS_S)
 
     def _due_appliance(self, unplanned_s: int) -> int:
         """The one that has been off longest, or -1. After one has failed, all wait again."""

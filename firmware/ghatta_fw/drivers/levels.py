@@ -16,7 +16,7 @@ class Levels:
         relays = wiring["relays"]
         self._relay_rest = int(relays["active_low"])
         self._feeder_on = self._relay_rest ^ (not relays["feeders_normally_closed"])
-        self._appliance_channels: list[int] = relays["appliance_channels"]
+        self._appliance_channels: list[int] = relays["appliance_channels"]  # -1 for a plug
         self._feeder_channels: list[int] = relays["feeder_channels"]  # -1 if it has no relay
         self._panel_channels: list[list[int]] = relays.get("panel_channels", [])  # bit, channel
         self._dump_low: bool = wiring["dump_active_low"]
@@ -49,7 +49,8 @@ class Levels:
             self.relays[channel] = self._relay_rest ^ (outputs.panel >> bit & 1)
         self._appliances, self._feeders = outputs.appliances[:], outputs.feeders[:]
         for index, channel in enumerate(self._appliance_channels):
-            self.relays[channel] = self._relay_rest ^ outputs.appliances[index]
+            if channel >= 0:
+                self.relays[channel] = self._relay_rest ^ outputs.appliances[index]
         for index, channel in enumerate(self._feeder_channels):
             if channel >= 0:
                 self.relays[channel] = self._feeder_on ^ 1 ^ outputs.feeders[index]
