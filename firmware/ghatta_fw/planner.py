@@ -107,7 +107,7 @@ class Planner:
         if gate.relays.moves != self._moves:
             self._follow_gate()
         observer.sense(inputs, dump_w)
-        if self._switched or self._motors or starter.busy:
+        if self._switched or self._motors or starter.busy or self._by_reserve:
             starter.tick(dump_w)
             if self._motors:
                 self._motors.tick(dump_w)
@@ -147,6 +147,8 @@ class Planner:
         for feeder in loads.feeders:
             if feeder.follow_relay():
                 feeder.note_trial()
+                if starter.upset and loads.has_unswitched():
+                    feeder.shorten_hold()  # the start was no fault of its own
                 starter.settle()
                 self._shedder.pause()
 

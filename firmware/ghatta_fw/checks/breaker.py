@@ -82,7 +82,7 @@ class BreakerWatch:
             return
         risen = min(self._recent_w) > self._silent_below_w
         if (risen or not self._test_s) and not self._bus.is_racing():  # which needs all its load
-            self._tested, self._test_s = self._loads.weakest_feeder(), 2 * _TEST_S
+            self._tested, self._test_s = self._loads.feeder_to_test(), 2 * _TEST_S
             self._with_w, self._silent_below_w = load_w, load_w + self._fall_w
             if self._tested:
                 self._tested.open(reasons.FEEDER_TEST)

@@ -39,7 +39,7 @@ class CurrentLimitWatch:
         return suspect
 
     def _begin(self) -> None:
-        self._tested, self._left_s = self._loads.weakest_feeder(), _TEST_S
+        self._tested, self._left_s = self._loads.feeder_to_test(), _TEST_S
         self._before_w = self._observer.load_w
         if self._tested:
             self._tested.open(reasons.CURRENT_LIMIT_TEST)

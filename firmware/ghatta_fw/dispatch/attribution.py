@@ -2,7 +2,7 @@
 
 from ..board import TICKS_PER_S
 from ..learning.inrush import InrushWatch
-from ..learning.profile import DELAYED, SOFT
+from ..learning.profile import DELAYED
 from ..learning.response import LIKELY, POSSIBLE, UNLIKELY
 from ..learning.steps import StepMeter
 from ..loads.appliance import Appliance
@@ -21,6 +21,7 @@ _TOLD_AFTER_S = 1  # an inrush is reported a second after its end
 class Attribution:
     def __init__(self, loads: Loads, meter: StepMeter, stray: StrayStarts) -> None:
         self._appliances = loads.appliances
+        self._loads, self._unswitched = loads, loads.unswitched
         self._meter = meter
         self._stray = stray
 
@@ -31,7 +32,7 @@ class Attribution:
         heater_off = watch.after_w < _HEATER_OFF_W
         fitting = []
         for appliance in self._appliances:
-            if not appliance.closed:
+            if not appliance.closed or appliance.is_seen_running():
                 continue
             profile, learner = appliance.profile, appliance.learner
             # What the heater gave up is part of the start.
@@ -64,10 +65,10 @@ class Attribution:
                     learner.note_lead(age_s, watts, LIKELY)
 
     def _is_too_heavy(self, watts: int, ticks: int) -> bool:
-        """Whether the inrush is too heavy for every appliance that has power."""
+        """Whether the inrush is too heavy for every appliance that could have started."""
         for appliance in self._appliances:
             profile = appliance.profile
-            if appliance.closed and profile.answer != SOFT:
+            if appliance.could_have_started():
                 start_w = profile.start_w
                 if not profile.starts or (
                     2 * watts < 3 * start_w and watts * ticks < 2 * start_w * profile.start_ticks
@@ -99,7 +100,7 @@ class Attribution:
 
     def _offer_to_watches(self, watch: InrushWatch, ago_s: int, stray: bool) -> "Appliance | None":
         watts = watch.watts
-        watched = [each for each in self._appliances if each.phase == WATCH]
+        watched = [each for each in self._appliances if each.phase == WATCH and each.may_start()]
         matching = [e for e in watched if e.learner.response.matches(e.age_s - ago_s, watts)]
         if len(matching) > 1:  # others have been watched in step with it, but not every time
             matching = [each for each in matching if each.learner.response.repeats >= _REPEATS]
@@ -112,7 +113,13 @@ class Attribution:
             suspicion = LIKELY if len(watched) == 1 else POSSIBLE
         for appliance in watched:
             appliance.learner.note_lead(appliance.age_s - ago_s, watts, suspicion)
-        if stray and not watched and watts > max(2.0 * watch.onset_threshold_w, _LEAST_STRAY_W):
+        if not self._loads.are_all_heard() or watts <= max(
+            2.0 * watch.onset_threshold_w, _LEAST_STRAY_W
+        ):
+            return None
+        self._unswitched.note_unclaimed()
+        if stray and all(each.may_be_plugged_past() for each in watched):
+            self._unswitched.note_start(watts, watch.start_ticks)
             self._stray.note(watts)
         return None
 

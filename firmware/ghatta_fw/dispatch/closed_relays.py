@@ -99,7 +99,8 @@ class ClosedRelays:
 
     def _has_room(self, appliance: Appliance) -> bool:
         profile = appliance.profile
-        if not self._by_reserve or appliance.protector.stalls:
+        searching = self._loads.unswitched.is_searching()
+        if not self._by_reserve or appliance.protector.stalls or searching:
             return False
         needs_w = profile.planned_w() * self._room
         lull_w = spare_w(self._outlook.lull, profile.start_ticks)
@@ -180,6 +181,10 @@ class ClosedRelays:
             if in_s <= _KEPT_FROM_S and cover < margin:
                 self.reserve_kept = True
                 short = short or (in_s <= _CLEARED_FROM_S and cover < _CLEARED_MARGIN)
+        unswitched = self._loads.unswitched
+        if unswitched.may_start() and not self.reserve_kept:
+            now_w = int(spare_w(self._outlook.now, unswitched.start_ticks))
+            self.reserve_kept = now_w < _CLEARED_MARGIN * unswitched.start_w
         self._pause_s = max(self._pause_s - 1, 0)
         if short and self._by_reserve and not (self._pause_s or self._starter.upset):
             running = self._loads.weakest_appliance()

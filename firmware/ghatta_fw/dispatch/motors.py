@@ -103,7 +103,7 @@ class Motors:
             if appliance.phase == RUN and appliance.importance() == DEFERRABLE:
                 freed_w += appliance.profile.running_w
         for feeder in self._loads.feeders:
-            if feeder.closed and feeder.sheddable and feeder.priority > motor.priority:
+            if feeder.closed and feeder.sheddable and feeder.importance() > motor.priority:
                 freed_w += feeder.share * self._shedder.village_w
         lack = self._lack(motor, freed_w)
         if not lack:

@@ -186,7 +186,7 @@ class Sequencer:
     def _freed_w(self, importance: int) -> float:
         freed_w = self._loads.compressors_w()
         for feeder in self._loads.feeders:
-            if feeder.closed and feeder.sheddable and feeder.priority > importance:
+            if feeder.closed and feeder.sheddable and feeder.importance() > importance:
                 freed_w += feeder.share * self._shedder.village_w
         return freed_w
 

@@ -1,6 +1,7 @@
 """Sheds load when the river falls, and brings the feeders back in order."""
 
 from .. import reasons
+from ..core.bus import STALL_S
 from ..loads.appliance import DEFERRABLE, Appliance
 from ..loads.feeder import Feeder
 from ..loads.order import Loads
@@ -46,7 +47,8 @@ class Shedder:
         self._crowded_s = 0
         self._share = self._before_share = 1.0  # of the village that is connected
         self._before_w = 0.0
-        self._since_step_s = self._steady_s = 0
+        self._since_step_s = self._steady_s = self._seconds = 0
+        self._lows_w = [0.0, 0.0]  # the least load in this half minute, and in the last
 
     def pause(self) -> None:
         """A feeder has moved, and the load estimate has yet to show it."""
@@ -60,6 +62,8 @@ class Shedder:
         if load_w <= supply.tight_w:
             return
         load = self._loads.weakest()
+        if isinstance(load, Feeder) and load.has_compressors:
+            load_w = min(self._lows_w)  # a stall ends by itself, and is no cause to shed this one
         if not (load and load_w > self._bearable_w(load)):
             return
         if isinstance(load, Appliance) or self._calibration.confirms_load():
@@ -105,28 +109,29 @@ class Shedder:
         loads, load_w = self._loads, self._observer.mean_load_w
         connected_w = max(load_w - loads.compressors_w(), 0.0)
         self._learn(connected_w)
+        self._note_low(load_w)
         self._guard_cold_chain(connected_w)
         self.held_w, self.wants_gap = 0.0, False
         feeder = loads.first_shed_feeder()
         if self._pause_s:
             self._pause_s -= 1
-        if feeder is None or self._cabinet_waits(feeder.priority):
+        if feeder is None or self._cabinet_waits(feeder.importance()):
             return False
         feeder_w = feeder.share * self.village_w
         if feeder.is_due_its_turn() and not self._pause_s:
             self._give_turn(feeder, self._supply.firm_w - load_w - feeder_w)
         firm_w = self._supply.firm_w
-        if connected_w + feeder_w + self._cold_chain_w(feeder.priority) > firm_w:
+        if connected_w + feeder_w + self._cold_chain_w(feeder.importance()) > firm_w:
             return False
         if not feeder.rested():
             return False
-        self.held_w, self.held_priority = feeder_w, feeder.priority
+        self.held_w, self.held_priority = feeder_w, feeder.importance()
         if self._pause_s or starting:
             self.wants_gap = self._pause_s <= _START_LASTS_S
             return False
         load_w = min(load_w, self._observer.load_w)  # the mean still holds the last inrush
         if load_w + feeder_w > firm_w:
-            self.make_room(feeder.priority, reasons.FOR_FEEDER)
+            self.make_room(feeder.importance(), reasons.FOR_FEEDER)
             self._pause_s = 2
         elif feeder_w < min(self._reserve.spare_w, self._supply.admit_w - load_w):
             self._note_before(self._village_now_w())
@@ -142,7 +147,7 @@ class Shedder:
             if other.closed and other.sheddable and other.priority == feeder.priority:
                 if spare_w < 0.0 < spare_w + other.share * self.village_w:
                     self._open(other, reasons.TAKES_TURN)
-                    feeder.take_turn()
+                    feeder.shorten_hold()
                     self._pause_s = _SETTLED_S
                     feeders.pop(index)
                     place = 0
@@ -189,10 +194,15 @@ class Shedder:
             if appliance.urgent and not appliance.passed_over_s:
                 self._cold_chain_s = _COLD_CHAIN_MEMORY_S
 
+    def _note_low(self, load_w: float) -> None:
+        self._seconds = (self._seconds + 1) % (STALL_S // 2)
+        now_w, last_w = self._lows_w
+        self._lows_w = [min(now_w, load_w), last_w] if self._seconds else [load_w, now_w]
+
     def _guard_cold_chain(self, connected_w: float) -> None:
         """While cooling is short, shed a feeder that leaves the cabinets too little."""
         feeder = self._loads.weakest_feeder()
-        cooling_w = self._cold_chain_w(feeder.priority) if feeder else 0.0
+        cooling_w = self._cold_chain_w(feeder.importance()) if feeder else 0.0
         crowded = cooling_w and connected_w + cooling_w > _CROWDED * self._supply.firm_w
         self._crowded_s = self._crowded_s + 1 if crowded else 0
         # One that the gate has tried was known to crowd them, so it needs no long proof.

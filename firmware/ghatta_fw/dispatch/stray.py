@@ -12,6 +12,7 @@ _CLEAR_S = 480
 _LIKE = 3  # a welded appliance's inrush is within this factor of what is known of it
 _JUST_OPENED_S = 5
 _AGAIN_WITHIN_S = 4 * 3600
+_ADVISE_EVERY_S = 86_400
 _ROUND_S = 2 * 3600
 _ROUNDS_FORGOTTEN_S = 12 * 3600
 
@@ -21,14 +22,19 @@ class StrayStarts:
 
     def __init__(self, loads: Loads, journal: Journal) -> None:
         self._appliances = loads.appliances
+        self._loads = loads
         self._feeders = loads.feeders
         self._journal = journal
         # Set by one with every relay open, or by more that no lesson explains; cleared in 8 min.
         self._alarm = Alarm(journal, reasons.STRAY_START, 1, _CLEAR_S)
         self._last_w = self._rounds = self._verdict_s = self._feeders_on = self._calm_s = 0
+        self._advised_s = 0
         self._last_s = self._round_s = _ROUNDS_FORGOTTEN_S
 
     def note(self, watts: int) -> None:
+        suspected = any(each.learner.silent for each in self._appliances)
+        if suspected or self._loads.unswitched.listed:  # then it is no news
+            return
         again = self._last_s < _AGAIN_WITHIN_S and is_near(self._last_w, watts, ONE_LOAD)
         self._last_w, self._last_s = watts, 0
         like = any(
@@ -62,6 +68,17 @@ class StrayStarts:
         proven = self._verdict_s == 1 and self._calm_s == _VERDICT_S + _CALM_S
         self._alarm.check(proven and not (ample or self._other_alarm()))
         self._verdict_s = max(self._verdict_s - 1, 0)
+        self._advise()
+
+    def _advise(self) -> None:
+        """Once a day at most. One that draws nothing through its relay may be among them."""
+        unswitched = self._loads.unswitched
+        suspected = any(each.may_be_plugged_past() for each in self._appliances)
+        unswitched.each_second(suspected)
+        self._advised_s = max(self._advised_s - 1, 0)
+        if unswitched.exceeds(unswitched.listed) and not (suspected or self._advised_s):
+            self._advised_s = _ADVISE_EVERY_S
+            self._journal.add("advice", PLANT, reasons.UNLISTED)
 
     def _other_alarm(self) -> bool:
         for subject, reason in self._journal.alarms:

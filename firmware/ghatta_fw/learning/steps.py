@@ -49,6 +49,10 @@ class StepMeter:
         self.busy, self.spoilt = True, False
         self._left, self._sum_w = _SKIPPED + self._averaged, 0
 
+    def overrule(self, step_w: int) -> None:
+        """A meter at the appliance has measured it, unless this is negative."""
+        self.step_w, self.spoilt = step_w, step_w < 0
+
     def cancel(self) -> None:
         self.busy = False
 

@@ -8,11 +8,13 @@ from ..board import Inputs
 from ..core.relays import Relays
 from ..journal import Journal
 from ..learning.learner import Learner
-from ..learning.profile import ABOVE_FAILURE, DELAYED
+from ..learning.profile import ABOVE_FAILURE, DELAYED, SOFT
+from ..learning.unswitched import Unswitched
 from ..make import Make
 from ..sensing.probe import Probe
-from . import phases
+from . import metering, phases
 from .cabinet import Cabinet
+from .metering import Metering
 from .phases import BOOKED, DEFROST, LEFT, OPEN, RUN, TRIAL, WATCH, next_phase
 from .protector import Protector
 from .vaccines import VaccineWatch
@@ -32,6 +34,10 @@ _STARVED_S = 600
 _DIMMING_TRIES = 2
 _LONG_S = 1_000_000  # timers stop here, and so never leave the small integers
 _TIMING_S = 2  # an inrush is timed to a second, and so is the closing
+_PLUG_TIMING_S = 6  # its confirmation comes late
+_PLUG_OPENS_S = 30
+_SUSPECT_WATCHES = 3
+_METER_NOISE_W, _METERED_RUN_S = 5, 30
 _PROVEN_PERCENT = 40  # of its rest: a run that has just been proven cannot have come round again
 
 
@@ -39,11 +45,18 @@ class Appliance:
     """The timers count visits, which come once a second."""
 
     def __init__(
-        self, index: int, make: Make, probed: bool, relays: Relays, journal: Journal
+        self,
+        index: int,
+        make: Make,
+        probed: bool,
+        unswitched: Unswitched,
+        relays: Relays,
+        journal: Journal,
     ) -> None:
         self.make = make
         self.index = index
         self.priority = relays.priorities[index]
+        self.has_plug = index in relays.plugs
         self.learner = Learner(index, make, journal)
         self.profile = self.learner.profile
         self.cabinet = Cabinet(make, self.profile)
@@ -65,7 +78,10 @@ class Appliance:
         self.alarm = ""
         self._cuts = 0  # of its starts, in a row
         coldest_c = make.set_point_c - make.half_band_k - _COLDER_THAN_ANY_THERMOSTAT_K
-        self._probe = Probe(index, coldest_c, journal) if probed else None
+        self._probe = Probe(index, coldest_c, journal) if probed and not self.has_plug else None
+        self._metering = Metering() if self.has_plug else None
+        self._timing_s = _PLUG_TIMING_S if self.has_plug else _TIMING_S
+        self._unswitched = unswitched
         self._vaccines = VaccineWatch(index, make, journal) if make.vaccine else None
         self._relays = relays
         self._journal = journal
@@ -87,25 +103,54 @@ class Appliance:
         defrost = self.learner.defrost
         return defrost.watts if defrost.paused else self.profile.running_w
 
+    def is_closing(self) -> bool:
+        """Whether its plug has yet to confirm."""
+        return self.closed and not self._relays.confirmed[self.index]
+
+    def metered_w(self) -> int:
+        """Negative where it is not measured."""
+        return self._relays.metered_w[self.index]
+
+    def is_seen_running(self) -> bool:
+        return self._metering is not None and self._metering.runs
+
+    def may_be_plugged_past(self) -> bool:
+        """It has been given power again and again, and has drawn none."""
+        return self.learner.silent or self.learner.response.fruitless >= _SUSPECT_WATCHES
+
+    def could_have_started(self) -> bool:
+        """Whether an inrush that was seen just now can have come through its switch."""
+        if self.profile.answer == SOFT or self.may_be_plugged_past() or self.is_seen_running():
+            return False
+        if not self.closed:
+            return self.has_plug and self.age_s < _PLUG_OPENS_S
+        # A run is ended before its thermostat can call again, once its cycle is known.
+        return self.phase != RUN or self.learner.lessons > 0 or self.profile.defrost_w > 0
+
     def may_start(self) -> bool:
         """Whether it could be drawing an inrush just now."""
+        if self.is_seen_running():
+            return False
         if self.phase == BOOKED:
             return self.booked_in_s() <= 0
         return self.closed and self.phase != RUN
 
     def booked_in_s(self) -> int:
         """Until the first moment at which its delay can be over."""
-        return self.profile.delay_s - self.profile.delay_scatter_s() - _TIMING_S - self.age_s
+        return self.profile.delay_s - self.profile.delay_scatter_s() - self._timing_s - self.age_s
 
     def delay_was_over(self, ago_s: int) -> bool:
         """Whether its known delay could have ended that long ago."""
-        delay_s, within_s = self.profile.delay_s, self.profile.delay_scatter_s() + _TIMING_S
+        delay_s, within_s = self.profile.delay_s, self.profile.delay_scatter_s() + self._timing_s
         return delay_s > 0 and abs(self.age_s - ago_s - delay_s) <= within_s
 
     def visit(self, inputs: Inputs, may_extend: bool) -> None:
         cabinet, learner, phase = self.cabinet, self.learner, self.phase
         probe_c = self._probe.read_c(inputs) if self._probe else None
-        cabinet.step(probe_c, phase == RUN, phase == LEFT, learner.cycle.is_behind())
+        relays = self._relays
+        # A plug that is not heard comes on by itself.
+        left = phase == LEFT or (relays.is_fed(self.index) and not relays.heard[self.index])
+        cabinet.step(probe_c, phase == RUN, left, learner.cycle.is_behind())
         # One that seems warm but does not call must not take power from the village.
         urgency_k = 0.0 if learner.silent else cabinet.urgency_k()
         self.rank = urgency_k - _PRIORITY_K * self.priority + _WAITING_K_S * self.waited_s
@@ -114,7 +159,7 @@ class Appliance:
             urgency_k += _VACCINE_LEAD_K
             self.rank += _VACCINE_RANK
         self.urgent = urgency_k > (_CALM_K if self.urgent else _URGENT_K) and not learner.silent
-        if self.age_s < _LONG_S:
+        if self.age_s < _LONG_S and not self.is_closing():
             self.age_s += 1
         if self.started_s < _LONG_S:
             self.started_s += 1
@@ -122,11 +167,15 @@ class Appliance:
             self.passed_over_s -= 1
         if self.protector.heat:
             self.protector.cool()
-        learner.count_second(phase == RUN, phase == DEFROST, phase == LEFT)
+        learner.count_second(phase == RUN, phase == DEFROST, left)
         if phase == OPEN:
             self._rest()
         elif phase == RUN:
             self._follow_run(may_extend)
+        if self._metering:
+            self._follow_meter(
+                self._metering.read(self.metered_w() if self.closed else -1, learner)
+            )
         self._update_alarm()
 
     def _rest(self) -> None:
@@ -135,6 +184,7 @@ class Appliance:
         self.ready = (
             self._relays.age_s(self.index) > least_off_s
             and not self.held
+            and self._is_within_reach()
             and (
                 self.welcome
                 or learner.wants_power()
@@ -143,6 +193,31 @@ class Appliance:
             )
         )
         self.waited_s = min(self.waited_s + 1, _LONG_S) if self.ready else 0
+
+    def _is_within_reach(self) -> bool:
+        relays, index = self._relays, self.index
+        on_feeder = index in relays.feeder_of
+        return relays.heard[index] > 0 and (not on_feeder or relays.is_fed(index))
+
+    def _follow_meter(self, seen: int) -> None:
+        """A run or a defrost lasts for just as long as its plug shows it."""
+        phase, learner = self.phase, self.learner
+        has_inrush = self.profile.starts > 0 and self.profile.answer < SOFT
+        if seen == metering.STALLED:
+            self.note_stall(self.make.protector_ticks)
+        elif seen == metering.HEATING and phase in (RUN, TRIAL, BOOKED):
+            learner.note_heating(self.metered_w(), 0, phase == RUN)
+            self.note_heater()
+        elif seen == metering.RUNNING and phase in (DEFROST, TRIAL, BOOKED) and has_inrush:
+            if phase == DEFROST:
+                learner.note_defrost_end()
+            self.note_start()
+        elif phase in (RUN, DEFROST) and seen == metering.IDLE and self.has_run_enough():
+            self.end_phase()
+        elif phase in (RUN, DEFROST) and seen > metering.IDLE:
+            self.until_s = max(self.until_s, self.age_s + _METERED_RUN_S)
+            if phase == RUN:
+                learner.note_running()
 
     def _follow_run(self, may_extend: bool) -> None:
         cabinet = self.cabinet
@@ -156,9 +231,23 @@ class Appliance:
 
     def _update_alarm(self) -> None:
         alarm = reasons.COMPRESSOR_STALLS if self.protector.seized() else self.learner.trouble()
+        if alarm == reasons.COMPRESSOR_SILENT:
+            alarm = self._why_silent()
         if not alarm and self.urgent and self.waited_s >= _STARVED_S:
             alarm = reasons.CABINET_STARVED
         self.set_alarm(alarm)
+
+    def _why_silent(self) -> str:
+        """One that is plugged past its relay stays cold, and its starts still show on the bus."""
+        if self.cabinet.probed:
+            warm = self.cabinet.must_be_calling()
+            return reasons.COMPRESSOR_SILENT if warm else reasons.PLUGGED_PAST
+        unswitched = self._unswitched
+        if unswitched.listed:  # among whose starts its own cannot be told
+            return reasons.DRAWS_NOTHING
+        if unswitched.is_seen():
+            return reasons.PLUGGED_PAST
+        return reasons.DRAWS_NOTHING if unswitched.may_hide() else reasons.COMPRESSOR_SILENT
 
     def set_alarm(self, alarm: str) -> None:
         if alarm != self.alarm:
@@ -189,7 +278,8 @@ class Appliance:
         if self._relays.closed[self.index] == self.closed:
             return False
         if self.closed:
-            self.conclude(*self._note_opened(), None, 0)
+            watts = self.metered_w()
+            self.conclude(*self._note_opened(), None if watts < 0 else watts, _METER_NOISE_W)
         else:
             self.closed, self.ready = True, False
             self.learner.note_closing(self.age_s)
@@ -216,7 +306,9 @@ class Appliance:
     def book(self, faint: bool) -> None:
         """A `faint` start may pass unseen, and must not be cut for that."""
         latest_s = self.profile.delay_s + self.profile.delay_scatter_s()
-        self.move(phases.IS_LATE, latest_s + (UNCUT_S if faint else _TIMING_S + 1) - self.age_s)
+        self.move(
+            phases.IS_LATE, latest_s + (UNCUT_S if faint else self._timing_s + 1) - self.age_s
+        )
 
     def conclude(self, phase: int, over: bool, fall_w: "int | None", noise_w: int) -> None:
         """From the fall of the load as its relay opened, if that could be measured."""

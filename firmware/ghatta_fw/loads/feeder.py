@@ -4,6 +4,7 @@ from .. import reasons
 from ..core.relays import Relays
 from ..journal import FIRST_FEEDER
 from ..settings import Settings
+from .appliance import DEFERRABLE, Appliance
 
 _FIRST_HOLD_S = 10
 _LONGEST_HOLD_S = 450  # by then the gate tries it anyway
@@ -16,7 +17,9 @@ _BACK_OFF = 4
 class Feeder:
     """Connected at boot. Shed again soon after its return, it stays off longer each time."""
 
-    def __init__(self, index: int, settings: Settings, relays: Relays) -> None:
+    def __init__(
+        self, index: int, settings: Settings, relays: Relays, appliances: list[Appliance]
+    ) -> None:
         own = settings["feeders"][index]
         self.share: float = own["share"]
         self.priority = relays.priorities[FIRST_FEEDER + index]
@@ -25,6 +28,10 @@ class Feeder:
         self._until_start = False  # it was shed only for a compressor's inrush
         self.tried = False  # the gate has closed it within the last minutes
         self.index = index
+        self.has_compressors = relays.has_compressors(FIRST_FEEDER + index)  # with no switch
+        self._cabinet_priority: int = own.get("cabinet_priority", DEFERRABLE)
+        self._carries: list[int] = own.get("carries", [])
+        self._appliances = appliances
         self._relays = relays
         self._age_s = _FORGIVEN_S
         self._hold_s = _FIRST_HOLD_S
@@ -37,7 +44,21 @@ class Feeder:
         self.tried = self.tried and self._age_s < _TRIED_S
 
     def importance(self) -> int:
-        return self.priority
+        """That of the most important thing that goes dark with it."""
+        found = min(self.priority, self._cabinet_priority)
+        for subject in self._carries:
+            if subject < FIRST_FEEDER:
+                found = min(found, self._appliances[subject].importance())
+        return found
+
+    def has_only_houses(self) -> bool:
+        for subject in self._carries:
+            if self._relays.closed[subject] or subject in self._relays.plugs:
+                return False
+        return not self.has_compressors
+
+    def must_rest(self) -> bool:
+        return self.has_compressors and not self._relays.may_close(FIRST_FEEDER + self.index)
 
     def has_run_enough(self) -> bool:
         return True
@@ -55,7 +76,7 @@ class Feeder:
     def note_shed_for_start(self) -> None:
         self._until_start = True
 
-    def take_turn(self) -> None:
+    def shorten_hold(self) -> None:
         self._hold_s = _FIRST_HOLD_S
 
     def open(self, reason: str) -> None:

@@ -3,6 +3,7 @@
 from ..core.relays import Relays
 from ..journal import Journal
 from ..learning.profile import SOFT
+from ..learning.unswitched import Unswitched
 from ..make import read_makes
 from ..settings import Settings
 from .appliance import DEFERRABLE, UNCUT_S, Appliance
@@ -22,15 +23,18 @@ class Loads:
     """Cold cabinets give way first, since they lose nothing by it; then all else by priority."""
 
     def __init__(self, settings: Settings, relays: Relays, journal: Journal) -> None:
-        makes = read_makes(settings)
+        makes, probed = read_makes(settings), settings["sensors"]["probes"]
+        self.unswitched = Unswitched(settings)
         self.appliances = [
-            Appliance(index, makes[make], settings["sensors"]["probes"], relays, journal)
+            Appliance(index, makes[make], probed, self.unswitched, relays, journal)
             for index, make in enumerate(settings["appliances"])
         ]
-        feeders = [Feeder(index, settings, relays) for index in range(len(settings["feeders"]))]
+        count = len(settings["feeders"])
+        feeders = [Feeder(index, settings, relays, self.appliances) for index in range(count)]
         # MicroPython's sort is not stable, so the index settles ties.
         self.feeders = sorted(feeders, key=lambda feeder: 8 * feeder.priority + feeder.index)
         self.motors: list[Motor] = []
+        self._relays = relays
         self.queue: list[Appliance] = []  # those that are ready, most urgent first
 
     def discard(self) -> None:
@@ -75,7 +79,14 @@ class Loads:
         for appliance in self.appliances:
             if appliance.may_start() or (appliance.closed and appliance.profile.defrost_w):
                 return True
-        return False
+        return self.has_unswitched()
+
+    def has_unswitched(self) -> bool:
+        """Whether a compressor may start that no relay can stop."""
+        return self.unswitched.may_start() or not self.are_all_heard()
+
+    def are_all_heard(self) -> bool:
+        return all(self._relays.heard)
 
     def open_suspects(self, watts: int, ticks: int) -> int:
         """Open all that may be drawing this inrush, or any if `watts` is 0. Returns how many."""
@@ -132,7 +143,16 @@ class Loads:
     def weakest_feeder(self) -> "Feeder | None":
         found = None
         for feeder in self.feeders:
-            if feeder.closed and feeder.sheddable:
+            weaker = found is None or feeder.importance() >= found.importance()
+            if feeder.closed and feeder.sheddable and weaker:
+                found = feeder
+        return found
+
+    def feeder_to_test(self) -> "Feeder | None":
+        """One that can be switched off for a moment, with no compressor or motor on it."""
+        found = None
+        for feeder in self.feeders:
+            if feeder.closed and feeder.sheddable and feeder.has_only_houses():
                 found = feeder
         return found
 
@@ -142,14 +162,14 @@ class Loads:
 
     def first_shed_feeder(self) -> "Feeder | None":
         for feeder in self.feeders:
-            if not feeder.closed:
+            if not (feeder.closed or feeder.must_rest()):
                 return feeder
         return None
 
     def weakest_circuit(self) -> "Feeder | Motor | None":
         found: Feeder | Motor | None = self.weakest_feeder()
         for motor in self.motors:
-            if motor.closed and (found is None or motor.priority >= found.priority):
+            if motor.closed and (found is None or motor.priority >= found.importance()):
                 found = motor
         return found
 
@@ -161,7 +181,7 @@ class Loads:
 
     def weakest(self) -> "Appliance | Feeder | Motor | None":
         appliance, feeder = self.weakest_appliance(), self.weakest_circuit()
-        if appliance is None or (feeder and feeder.priority > appliance.importance()):
+        if appliance is None or (feeder and feeder.importance() > appliance.importance()):
             return feeder
         return appliance
 

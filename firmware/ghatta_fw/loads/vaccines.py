@@ -20,7 +20,7 @@ class VaccineWatch:
     def check(self, cabinet: Cabinet, trouble: str) -> None:
         """Without a probe, a compressor that does not cool is all that can be seen of it."""
         vaccines_c = self._set_point_c + cabinet.food_k
-        failed = trouble == reasons.COMPRESSOR_SILENT or trouble == reasons.NEVER_STOPS
+        failed = trouble in (reasons.COMPRESSOR_SILENT, reasons.DRAWS_NOTHING, reasons.NEVER_STOPS)
         self._warm.check(vaccines_c > _WARMEST_C or (failed and not cabinet.probed))
         # Vials near the wall freeze before the rest is cold.
         freezing = self._set_point_c + cabinet.air_k < 0.0
