@@ -15,7 +15,7 @@ from ghatta_fw.settings import MAX_APPLIANCES
 
 from .errors import LinkError, Refused
 from .ports import Transport, explain
-from .status import Entry, unpack_entries, unpack_status
+from .status import Entry, pack_plugs, unpack_entries, unpack_status
 
 _REOPEN_AFTER_TRIES = 8
 _CHUNK_BYTES = 192
@@ -163,6 +163,10 @@ class Client:
             return self.learnt(at_boot)
         except Refused:
             return b""
+
+    def plugs(self, readings: list[int | None]) -> bytes:
+        """Gives the board `Inputs.plugs`. Returns a 1 for each appliance that should be on."""
+        return self.ask(messages.PLUGS, pack_plugs(readings))
 
     def order(
         self, order: int, subject: int, priority: int = 0, seconds: int = 0, text: str = ""

@@ -22,7 +22,7 @@ KEYS = (
 
 def unpack_learnt(site: Site, rows: bytes) -> list[Learnt]:
     """A figure that is still the site file's guess is left out."""
-    names = {appliance_id(name): name for name, _ in site.each_appliance()}
+    names = {appliance_id(name): name for name, _ in site.each_switched()}
     return [
         {"name": names.get(row[0], f"appliance-{index + 1}")} | _figures(row[1:])
         for index, row in enumerate(struct.iter_unpack(messages.LEARNT_ROW, rows))

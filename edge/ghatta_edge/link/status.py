@@ -24,7 +24,7 @@ class Entry(NamedTuple):
 
 def subject_names(site: Site) -> dict[int, str]:
     """The plant as a whole has an empty name."""
-    names = {PLANT: "", **{index: name for index, (name, _) in enumerate(site.each_appliance())}}
+    names = {PLANT: "", **{index: name for index, (name, _) in enumerate(site.each_switched())}}
     names |= dict(enumerate(site.village.feeders, start=FIRST_FEEDER))
     return names | dict(enumerate((name for name, _ in site.each_motor()), start=FIRST_MOTOR))
 
@@ -49,6 +49,11 @@ def unpack_status(payload: bytes) -> dict[str, Any]:
 
 def _bits(value: int, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: bool(value & getattr(messages, name.upper())) for name in names}
+
+
+def pack_plugs(readings: list[int | None]) -> bytes:
+    raw = [messages.NO_PROBE if each is None else each for each in readings]
+    return struct.pack(f"<{len(raw)}h", *raw)
 
 
 def unpack_entries(payload: bytes) -> tuple[int, int, list[Entry]]:

@@ -20,6 +20,7 @@ RECALLED = 11  # the same, of what the board knew at its boot; only in its first
 TRY = 12  # TRY_BODY; refused until the board has seen the plant stand still for a second
 PANEL_TICKS = 13  # like TICKS, with a PANEL_ROW after each row; only for a site that has a panel
 BENCH_BEAT = 14  # like BENCH_TICK, for the reflex alone, as it runs while a board boots
+PLUGS = 15  # `Inputs.plugs` in 16 bits each, or NO_PROBE; answered with `Outputs.appliances`
 
 CURSOR = "<I"
 EVENTS_HEAD = "<II"  # the number of the first entry, and of the next that the board will make

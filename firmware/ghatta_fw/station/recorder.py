@@ -34,7 +34,9 @@ class Recorder:
             self._feeders, self._feeder_bits = outputs.feeders[:], bits(outputs.feeders)
         self._held = min(self._held + 1, self._rows)
         slot = (tick - 1) % TICKS_PER_S  # the controller reads this appliance's probe, and no other
-        probe = inputs.probes[slot] if slot < len(inputs.probes) else None
+        probe = None
+        if slot < len(inputs.probes):  # one with a plug has no probe
+            probe = inputs.probes[slot] if inputs.plugs[slot] is None else inputs.plugs[slot]
         struct.pack_into(
             messages.TICK_ROW,
             self._pages[tick % self._rows // _PAGE_ROWS],

@@ -74,6 +74,8 @@ class Service:
         if kind in (messages.TICKS, messages.PANEL_TICKS):
             first = struct.unpack(messages.CURSOR, payload)[0]
             return boot.station.recorder.since(first, boot.journal.tick, kind != messages.TICKS)
+        if kind == messages.PLUGS:
+            return boot.station.exchange_plugs(payload)
         if kind == messages.LEARNT:
             first = struct.unpack(messages.CURSOR, payload)[0]
             return memory.pack_rows(boot.station.controller, first, messages.LEARNT_ROWS)

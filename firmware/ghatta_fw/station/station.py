@@ -1,6 +1,8 @@
 """A controller on its board."""
 
-from ..board import TICK_US, WRAP, Inputs, Outputs, elapsed
+import struct
+
+from ..board import TICK_US, TICKS_PER_S, WRAP, Inputs, Outputs, elapsed
 from ..controller import Controller
 from .recorder import Recorder
 
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
     from .trial import Trial
 
 MOST_LATE_US = 5000
+_PLUGS_HOLD_TICKS = 20 * TICKS_PER_S  # without word from the host
 
 
 class Board:
@@ -79,12 +82,17 @@ class Station:
         self.heap_used = 0
         self.restart_file: RestartFile | None = None
         self._trial: Trial | None = None
+        self._plug_ticks = 0
 
     def tick(self) -> None:
         controller = self.controller
         journal = controller.journal
         journal.tick = (journal.tick + 1) & WRAP
         self.board.read(self.inputs)
+        if self._plug_ticks:
+            self._plug_ticks -= 1
+            if not self._plug_ticks:
+                self.inputs.plugs = [None] * len(self.inputs.plugs)
         controller.tick(self.inputs)
         if self._orders:
             self._orders.tick()
@@ -97,6 +105,15 @@ class Station:
             self.board.write(controller.outputs)
         self.recorder.add(journal.tick, self.inputs, controller.outputs)
         self.board.use_spare_time()
+
+    def exchange_plugs(self, payload: bytes) -> bytes:
+        """Takes what the host has heard of the plugs, and returns which should be on."""
+        count = len(self.inputs.plugs)
+        if len(payload) != 2 * count:
+            raise ValueError(f"plugs: expected {count} readings")
+        self.inputs.plugs = [None if n < 0 else n for n in struct.unpack(f"<{count}h", payload)]
+        self._plug_ticks = _PLUGS_HOLD_TICKS
+        return bytes(self.controller.outputs.appliances)
 
     def standing_orders(self) -> "Orders":
         if self._orders is None:
