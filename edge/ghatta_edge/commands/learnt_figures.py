@@ -86,7 +86,7 @@ def _newest_in_database(path: Path) -> dict[str, Any]:
 
 def site_entries(site: Site, all_learnt: list[Learnt]) -> dict[str, dict[str, Any]]:
     """By appliance, the keys that have been measured."""
-    makes = dict(site.each_appliance())
+    makes = dict(site.each_switched())
     strange = [each["name"] for each in all_learnt if each["name"] not in makes]
     if strange:
         raise InputError(

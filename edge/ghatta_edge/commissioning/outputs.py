@@ -29,7 +29,7 @@ def site_outputs(visit: Visit) -> list[Output]:
     steps = site.plant.dump.steps if isinstance(site.plant, DirectPlant) else {}
     loads = [
         *((name, messages.TRY_FEEDER, n) for n, name in enumerate(site.village.feeders)),
-        *((name, messages.TRY_APPLIANCE, n) for n, (name, _) in enumerate(site.each_appliance())),
+        *((name, messages.TRY_APPLIANCE, n) for n, (name, _) in enumerate(site.each_switched())),
         *((name, messages.TRY_PANEL, bit) for name, bit in panel_bits(site).items()),
     ]
     has_brake = not isinstance(site.plant, DirectPlant) or site.plant.can_trip

@@ -43,7 +43,7 @@ def try_probes(visit: Visit) -> None:
     strange = visit.client.hello()["strange_probes"]
     found = f"; not in board.probes are {', '.join(strange)}" * bool(strange)
     states = visit.client.status()["appliances"]
-    for (name, _), state in zip(site.each_appliance(), states, strict=False):
+    for (name, _), state in zip(site.each_switched(), states, strict=False):
         wrong = "" if state["probed"] else f"it gives no usable reading{found}"
         visit.note(f"the probe of {name}", wrong, f"it shows {state['air_c']:.1f} °C")
 

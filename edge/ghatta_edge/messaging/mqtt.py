@@ -59,13 +59,19 @@ class Connection:
     `mistake` is set while the trouble is one that no waiting will mend.
     """
 
-    def __init__(self, login: Login, client_id: str, **options: Any) -> None:
+    def __init__(
+        self,
+        login: Login,
+        client_id: str,
+        password_variable: str = PASSWORD_VARIABLE,
+        **options: Any,
+    ) -> None:
         assert login.url is not None
         self._host, self._port, tls = split_mqtt_url(login.url)
         self.trouble = "connecting"
         self.mistake = ""
         self.client = client = _WatchedClient(CallbackAPIVersion.VERSION2, client_id, **options)
-        password = read_secret(PASSWORD_VARIABLE, login.password_file)
+        password = read_secret(password_variable, login.password_file)
         if login.username:
             client.username_pw_set(login.username, password)
         if tls:

@@ -34,5 +34,10 @@ OF_UPLINK = (
 
 PART_STOPPED = {
     part: f"service: its {name} has stopped or hangs; restart the service"
-    for part, name in (("page", "page"), ("opcua", "OPC UA server"), ("mqtt", "uplink"))
+    for part, name in (
+        ("page", "page"),
+        ("opcua", "OPC UA server"),
+        ("mqtt", "uplink"),
+        ("plugs", "link to the plugs"),
+    )
 }

@@ -21,6 +21,7 @@ from . import alarms
 from .clock import Clock
 from .live import ROUTINE_EVENTS, Live
 from .orders import Orders
+from .plugs import PlugService
 from .recordings import Recording, is_trigger
 from .samples import DETAILS, LEARNT, make_sample
 from .store import Store
@@ -46,10 +47,11 @@ class Collector:
         self.orders = Orders(subject_names(site))
         self.clock = Clock()
         self.tick_log: TickLog | None = None
+        self.plugs: PlugService | None = None
         self._site, self._client, self._store, self._live = site, client, store, live
         self._checksum = checksum
         self._names = subject_names(site)
-        self._has_vaccines = any(make.kind == "vaccine" for _, make in site.each_appliance())
+        self._has_vaccines = any(make.kind == "vaccine" for _, make in site.each_switched())
         interval_s = site.storage.sample_interval_s
         if site.mqtt.low_bandwidth:
             interval_s = max(interval_s, LOW_BANDWIDTH_INTERVAL_S)
@@ -87,6 +89,9 @@ class Collector:
         obstacle = next(
             (a for a in self._own_alarms if a in (alarms.BOARD_SILENT, alarms.OTHER_SETTINGS)), ""
         )
+        if self.plugs:  # a board on the bench must not switch real fridges
+            decides = self._boot_id is not None and alarms.BENCH not in self._own_alarms
+            self.plugs.poll(self._client if decides and not obstacle else None)
         for answer in self.orders.carry_out(self._client, self.clock.now_ms(), obstacle):
             self._add_event(answer, self.clock.now_ms())
         self._pulse_if_due()
@@ -140,7 +145,11 @@ class Collector:
             self._live.learnt = unpack_learnt(self._site, self._client.learnt_if_any())
             self._ask_learnt_s = time.monotonic() + _ASK_LEARNT_S
         status["alarms"] += sum(not own.startswith(UPLINK) for own in self._own_alarms)
-        sample = make_sample(self._site, status) | {"backlog": self._live.backlog}
+        sample = make_sample(self._site, status)
+        sample["backlog"] = self._live.backlog
+        if self.plugs and len(sample["appliances"]) == len(self._site.each_switched()):
+            for index, figures in self.plugs.figures().items():
+                sample["appliances"][index] |= figures
         if self._has_vaccines:
             spoiling = {a.subject for a in self._board_alarms if a.reason in _VACCINE_ALARMS}
             sample["vaccines_out"] = len(spoiling)

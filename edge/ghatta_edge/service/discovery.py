@@ -39,7 +39,7 @@ def _entities(site: Site) -> Iterator[tuple[str, str, str, str, str]]:
         yield "sensor", key, label, f"value_json['{key}']", ""
     for key, label in FLAGS.items():
         yield "binary_sensor", key, label, f"'ON' if value_json['{key}'] else 'OFF'", ""
-    for index, (name, _) in enumerate(site.each_appliance()):
+    for index, (name, _) in enumerate(site.each_switched()):
         key, own = hashlib.sha256(name.encode()).hexdigest()[:8], f"value_json.appliances[{index}]"
         yield "sensor", f"food_{key}", f"{name} food", f"{own}.food_c", "°C"
         yield "sensor", f"state_{key}", name, f"{own}.state", ""

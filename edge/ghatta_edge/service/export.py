@@ -113,5 +113,5 @@ def _readable(site: Site, body: dict[str, Any]) -> Iterator[dict[str, Any]]:
                 before, now, "voltage_sum", "voltage_count", sensors.voltage_full_scale_v / _ADC_TOP
             ),
             **{key: value for key, value in now.items() if not key.endswith("_relays")},
-            **{f"{name}_on": relays >> n & 1 for n, (name, _) in enumerate(site.each_appliance())},
+            **{f"{name}_on": relays >> n & 1 for n, (name, _) in enumerate(site.each_switched())},
         }

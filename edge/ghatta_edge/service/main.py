@@ -12,12 +12,14 @@ from typing import Self
 from ..link.client import Client
 from ..link.errors import LinkError
 from ..link.tick_log import TickLog
+from ..plugs.broker import PlugBroker
 from ..site import Site
 from ..storage.database import Reader, database_path
 from . import alarms, systemd
 from .collector import Collector
 from .live import HISTORY_S, Live
 from .page.server import Controls, PageServer
+from .plugs import PlugService
 from .store import Store
 from .uplink import Uplink
 
@@ -69,6 +71,10 @@ class EdgeService:
                     Uplink(site, store, live, collector.orders)
                 )
                 self.addresses["mqtt"], self._parts["mqtt"] = site.mqtt.url, uplink.alive
+            if site.plug_names() and not self._controls:  # the demo has plugs of its own
+                broker = stack.enter_context(PlugBroker(site))
+                self.addresses["plugs"], self._parts["plugs"] = site.plugs.url, broker.is_alive
+                collector.plugs = PlugService(site, broker)
             collector.note("service", "started")
             stack.callback(collector.finish)
             self._stack = stack.pop_all()

@@ -143,7 +143,7 @@ class OpcUaServer:
             for key, label in labels.items():
                 await self._variable(plant, (key,), label, kind)
         for group, names, members in (
-            ("appliances", [name for name, _ in site.each_appliance()], _APPLIANCE),
+            ("appliances", [name for name, _ in site.each_switched()], _APPLIANCE),
             ("feeders", list(site.village.feeders), (("on", "Connected", _BOOLEAN, ""),)),
         ):
             folder = await self._object(root, group.title(), group.title())

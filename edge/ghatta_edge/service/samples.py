@@ -69,7 +69,7 @@ def make_sample(site: Site, status: dict[str, Any]) -> dict[str, Any]:
         for key, each in QUANTITIES.items()
         if status[key] is not None
     }
-    known = site.each_appliance()
+    known = site.each_switched()
     if len(known) != len(status["appliances"]):
         known = []
     appliances = [

@@ -22,13 +22,13 @@ class Controls(Protocol):
 def page_state(live: Live, controls: Controls | None) -> dict[str, Any]:
     site, states = live.site, live.states()
     verdict, tone = VERDICTS[states[0]]
-    makes = [make for _, make in site.each_appliance()]
+    makes = [make for _, make in site.each_switched()]
     with_margin = 1 + site.controller.margin
     start_s = max((make.start_time_s for make in makes), default=0)
     learnt = {each["name"]: each for each in live.learnt}
     starts_w = [
         learnt.get(name, {}).get("start_w", make.start_power_w)
-        for name, make in site.each_appliance()
+        for name, make in site.each_switched()
         if learnt.get(name, {}).get("answer") != "inverter"
     ]
     events = list(live.events)[::-1]

@@ -1,0 +1,1 @@
+"""Smart plugs: the board decides, and the host carries its commands over MQTT."""
