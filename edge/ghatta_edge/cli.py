@@ -16,6 +16,7 @@ from .commands.commission import commission
 from .commands.fleet import fleet_app
 from .commands.learnt import learnt
 from .commands.options import AsJson, print_json
+from .commands.plug import plug
 from .commands.questions import ask_for_site
 from .commands.service import bridge, export, run
 from .link.errors import LinkError
@@ -83,7 +84,7 @@ def _root(
 def build_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
-    for command in (init, flash, commission, status, learnt, run, export, bridge):
+    for command in (init, flash, commission, plug, status, learnt, run, export, bridge):
         app.command()(command)
     app.add_typer(fleet_app(), name="fleet")
     entry_points = metadata.entry_points(group="ghatta.commands")
