@@ -17,7 +17,7 @@ CLOSE_UP_S = 180
 _NOTABLE = {
     "brownout", "stall", "run_stall", "abort", "cut", "shed", "restore",
     "alarm", "clear", "trip", "release", "blackout", "black_start", "fault",
-    "refuse", "advice", "valve",
+    "refuse", "advice", "valve", "house_brownout",
 }  # fmt: skip
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ghatta_edge.link.learnt import in_words
-from ghatta_sim.description import RiverPlant
+from ghatta_sim.description import MAX_APPLIANCES, RiverPlant
 from ghatta_sim.design.bench import Bench
 from ghatta_sim.design.river_bench import RiverBench
 from ghatta_sim.design.wheel_bench import WheelBench
@@ -26,10 +26,12 @@ def render_report(loop: ClosedLoop, summary: dict[str, Any], digest: Digest) -> 
     site, settings = loop.site, loop.settings
     plots = Plots(site, digest)
     appliances = site.each_appliance()
+    plotted = min(len(appliances), MAX_APPLIANCES)
     makes = loop.twin.truth.appliances
     starts_w = [make.start_power_w for make in makes if not make.inverter]
     needed_w = (1 + site.controller.margin) * max(starts_w, default=0.0)
     verdict, tone = headline(summary)
+    learnt = {each["name"]: in_words(each) for each in summary["learnt"]}
     ledger_j = loop.twin.energy_ledger_j()
     return environment.get_template("report.html.jinja").render(
         site=site,
@@ -56,9 +58,10 @@ def render_report(loop: ClosedLoop, summary: dict[str, Any], digest: Digest) -> 
                 "cuts": digest.tally[name, "cut"],
                 "closings": digest.tally[name, "close"],
                 "true": in_words(as_learnt(makes[index], loop.twin.description.ambient_c)),
-                "learnt": in_words(summary["learnt"][index]),
+                "learnt": learnt.get(name, "it has no switch"),
                 "warmest_c": digest.band(index)[2].max(),
-                "plot": plots.appliance(index, name, make, last=index == len(appliances) - 1),
+                "plot": index < plotted
+                and plots.appliance(index, name, make, index == plotted - 1),
             }
             for index, (name, make) in enumerate(appliances)
         ],

@@ -21,6 +21,7 @@ class Plots:
     def __init__(self, site: Site, digest: Digest) -> None:
         self._site = site
         self._digest = digest
+        self.has_lines = any(feeder.line_m for feeder in site.village.feeders.values())
         self._flow_unit = site.flow_unit.replace("3", "³")
         units = (("days", 86400), ("hours", 3600), ("minutes", 60))
         self._unit, self._unit_s = next(
@@ -36,6 +37,10 @@ class Plots:
             axes.plot(self._times, lowest_v, color=BLUE, label="lowest voltage")
             if not isinstance(self._site.plant, RiverPlant):
                 axes.plot(self._times, mean_v, color=ORANGE, label="mean")
+            if self.has_lines:
+                far_v = self._digest.band("house_voltage_min_v")[0]
+                axes.plot(self._times, far_v, color=GREY, zorder=1, label="lowest at the houses")
+                lowest_v = np.minimum(lowest_v, far_v)
             top_v = max(1.12 * nominal_v, 1.06 * highest_v.max())
             self._limit(axes, BROWNOUT_VOLTAGE * nominal_v, "brownout limit", RED)
             self._marks(axes, "", "brownout", 0.96 * top_v, marker="v", color=RED, label="brownout")

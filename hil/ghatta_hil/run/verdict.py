@@ -4,10 +4,12 @@ from typing import Any, NamedTuple
 
 IN_BAND_GOAL = 0.99
 SERVED_GOAL = 0.995
+SUPPLY_GOAL = 0.99
 FREQUENCY_GOAL = 0.99
 FLOW_ERROR_GOAL = 0.03
 CUT_GOAL = 0.005  # of the starts
 CLOSINGS_GOAL = 70  # of a relay in a day; one that is rated for 200,000 then lasts eight years
+_LASTING_S = 60
 _LEARNING_CLOSINGS = 15  # more, in all, for a controller that begins with no knowledge
 
 
@@ -56,6 +58,7 @@ def figures(summary: dict[str, Any]) -> list[Figure]:
     )
     return [
         none_of("Brownouts", "brownouts"),
+        *_house_figures(summary),
         none_of("Failed starts", "failed_starts"),
         Figure("Starts cut", str(cuts), f"<= {most_cuts}", cuts_are_few(summary)),
         none_of("Starts within the minimum off time", "min_off_violations"),
@@ -80,6 +83,21 @@ def figures(summary: dict[str, Any]) -> list[Figure]:
     ]
 
 
+def _house_figures(summary: dict[str, Any]) -> list[Figure]:
+    if "house_supply" not in summary:  # of an earlier release
+        return []
+    brownouts, supply = summary["house_brownouts"], summary["house_supply"]
+    return [
+        Figure("Brownouts at the houses", str(brownouts), "0", not brownouts),
+        Figure(
+            "Houses with good power",
+            f"{supply:.2%}",
+            f">= {SUPPLY_GOAL:.1%}",
+            supply >= SUPPLY_GOAL,
+        ),
+    ]
+
+
 def _motor_figures(summary: dict[str, Any]) -> list[Figure]:
     if not (asked := summary.get("motor_requests")):
         return []
@@ -90,14 +108,46 @@ def _motor_figures(summary: dict[str, Any]) -> list[Figure]:
     ]
 
 
+def grave_troubles(summary: dict[str, Any]) -> list[str]:
+    """What is worse than a brownout at the plant, the worst first, each with its cause."""
+    found, dim_s, feeder = [], summary.get("dim_s", 0), summary.get("dim_feeder")
+    if never := summary.get("never_started"):
+        which = f"{never} of the fridges never" if summary["appliances_run"] else "no fridge ever"
+        cause = "the plant is too weak for the start"
+        if dim_s >= _LASTING_S:
+            cause = "too little voltage gets through the line"
+        elif summary["overloaded_s"] >= _LASTING_S or summary.get("base_load_shed", 0) > 0.5:
+            cause = "the plant had no power to spare"
+        elif summary.get("faults"):
+            cause = "the run has a fault"
+        found.append(f"{which} started, since {cause}")
+    if dim_s >= _LASTING_S:
+        found.append(
+            f"the houses on {feeder} had {summary['dim_v']:.0f} V for {dim_s / 60:.0f} min, "
+            "since its line is too thin"
+        )
+    if (overloaded_s := summary.get("overloaded_s", 0)) >= _LASTING_S:
+        found.append(
+            f"the plant was overloaded for {overloaded_s / 60:.0f} min, "
+            "since the village asked for more than it gave"
+        )
+    return found
+
+
+def sentence(parts: list[str]) -> str:
+    text = "; ".join(parts)
+    return f"{text[0].upper()}{text[1:]}."
+
+
 def headline(summary: dict[str, Any]) -> tuple[str, str]:
     """The verdict as one sentence, and its tone: good, mixed or bad."""
     brownouts = summary["brownouts"]
     grid = "The grid held"
     if brownouts:
-        grid = "The grid browned out " + ("once" if brownouts == 1 else f"{brownouts} times")
+        grid = f"The grid browned out {_times(brownouts)}"
     # A brownout takes the frequency with it, and is no second trouble.
-    off_frequency = not brownouts and summary["frequency_in_band"] < FREQUENCY_GOAL
+    grave, dips = grave_troubles(summary), summary.get("house_brownouts", 0) - brownouts
+    off_frequency = not (brownouts or grave) and summary["frequency_in_band"] < FREQUENCY_GOAL
     spoilt = summary.get("vaccines_in_band", 1) < 1
     alarms = alarm_count(summary)
     troubles = [
@@ -105,6 +155,7 @@ def headline(summary: dict[str, Any]) -> tuple[str, str]:
         for trouble, happened in (
             ("the pipe's rating was passed", summary.get("top_head_share", 0) > 1),
             ("vaccines left their band", spoilt),
+            (f"the far houses browned out {_times(dips)}", dips > 0 and not grave),
             ("compressors failed to start", summary["failed_starts"]),
             ("a motor stalled", summary.get("motor_stalls")),
             ("healthy starts were cut", not cuts_are_few(summary)),
@@ -117,6 +168,9 @@ def headline(summary: dict[str, Any]) -> tuple[str, str]:
         )
         if happened
     ]
+    if grave:
+        rest = [grid.lower()] * bool(brownouts) + troubles
+        return sentence(grave) + (f" Also, {in_a_row(rest)}." if rest else ""), "bad"
     if not troubles:
         return (
             (f"{grid}, but the food stayed cold.", "bad")
@@ -126,6 +180,10 @@ def headline(summary: dict[str, Any]) -> tuple[str, str]:
     if brownouts:
         return f"{grid}; {in_a_row(troubles)}.", "bad"
     return f"{grid}, but {in_a_row(troubles)}.", "bad" if spoilt else "mixed"
+
+
+def _times(count: int) -> str:
+    return "once" if count == 1 else f"{count} times"
 
 
 def in_a_row(parts: list[str]) -> str:
