@@ -29,6 +29,8 @@ class LinkPlay(Play):
             self._tick = tick
             self._act()
             self._exchange(realtime)
+            if self._can_ask():
+                self._carry_plugs(tick)
             if self._journal_count != self._cursor and self._can_ask():
                 self._read_journal()
             if self._tick % TICKS_PER_S == TICKS_PER_S - 1:

@@ -21,7 +21,7 @@ FIGURES = (
     *("top_speed_rpm", "top_speed_share", "link_retries", "link_reopenings", "deadline_misses"),
     *("top_head_share", "start_brownouts", "cut_starts", "relay_closings_per_day", "alarms"),
     *("protector_trips", "vaccines_in_band", "base_load_shed", "pond_share", *MOTOR_FIGURES),
-    *("top_voltage_share", "overvoltage_s"),
+    *("top_voltage_share", "overvoltage_s", "house_brownouts", "house_supply"),
 )
 EVENTS = (
     *dict.fromkeys(event for event, _ in scoring.EVENTS),

@@ -32,6 +32,8 @@ class PinPlay(Play):
                 self._run_errand(self._errands.popleft())
             elif rig.ticks % TICKS_PER_S == _ASKING_TICK and not self._host_gone:
                 self._ask()
+            elif not self._host_gone:
+                self._carry_plugs(rig.ticks)
             rig.tick()
         self._ask()
         measured = rig.board.measurements()

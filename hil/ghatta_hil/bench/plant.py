@@ -17,6 +17,7 @@ from ghatta_sim.records import Series
 from ghatta_sim.twin import Conditions, Twin
 from ghatta_sim.twin.front_end import POINTS, SIGNAL_FAULTS, FrontEnd, Waveforms
 
+from ..run.plug_link import DELIVER_TICKS, PlugLink
 from .scenario import Scenario
 from .serial_devices import SerialDevices
 
@@ -79,8 +80,10 @@ class WiredPlant:
         self.wiring = wiring = WiringPlan(site).settings
         self.devices = SerialDevices(wiring)
         self.front_end = FrontEnd(self.twin, wiring["voltage_ac"], wiring["crossing_pulses"])
-        self.probes: list[int | None] = [None] * len(self.twin.appliances)
-        self.appliances = bytearray(len(self.twin.appliances))
+        self.probes: list[int | None] = [None] * len(site.each_switched())
+        self.appliances = bytearray(len(site.each_switched()))
+        carried = site.plug_names() and scenario.policy != "none"
+        self.plug_link = PlugLink(site, self.twin) if carried else None
         self.feeders = bytearray(len(site.village.feeders))
         self._step = self.twin.stepper(self.appliances, self.feeders)
         self._score_tick = round(scenario.score_from) * TICKS_PER_S
@@ -105,6 +108,8 @@ class WiredPlant:
             self._flow = float(self.twin.begin_second()[-1])
             if self._site.sensors.probes:
                 self.probes = self.twin.read_probes()
+        if self.plug_link and tick % DELIVER_TICKS == 0:
+            self.plug_link.deliver(tick)
         return list(self._step(*self.command))
 
     def signals(self, tick: int) -> bytes:
@@ -170,7 +175,7 @@ class WiredPlant:
 
     def set_coils(self, energised: list[bool]) -> None:
         relays = self.wiring["relays"]
-        self.appliances[:] = bytes(energised[n] for n in relays["appliance_channels"])
+        self.appliances[:] = bytes(n >= 0 and energised[n] for n in relays["appliance_channels"])
         self.twin.panel[0] = sum(energised[n] << bit for bit, n in relays.get("panel_channels", ()))
         self.feeders[:] = bytes(
             n < 0 or energised[n] != relays["feeders_normally_closed"]

@@ -12,6 +12,7 @@ from ghatta_fw.controller import Controller
 from ghatta_sim.twin.front_end import SIGNAL_FAULTS
 
 from ..run.chronicle import Chronicle
+from ..run.plug_link import EXCHANGE_TICKS
 from .cable import Cable
 from .outcome import BOARD_STATES, Outcome, all_figures
 from .plant import WiredPlant
@@ -79,6 +80,10 @@ class Play:
             self._chronicle.decision(self._boot_tick + tick, event, subject, reason)
             for tick, event, subject, reason in entries
         ]
+
+    def _carry_plugs(self, tick: int) -> None:
+        if self._plant.plug_link and tick % EXCHANGE_TICKS == 0:
+            self._plant.plug_link.exchange(tick, self._client.plugs)
 
     def _log_ticks(self) -> None:
         if self._tick_log:

@@ -120,7 +120,8 @@ def _with_probe_ids(site: Site) -> Site:
     """A site that is not built yet has none, and a board finds a probe by nothing else."""
     if not site.sensors.probes or site.board.probes:
         return site
-    ids = {name: probe_id(number) for number, (name, _) in enumerate(site.each_appliance())}
+    switched = enumerate(site.each_switched())
+    ids = {name: probe_id(number) for number, (name, make) in switched if make.switch == "relay"}
     return site.model_copy(update={"board": site.board.model_copy(update={"probes": ids})})
 
 

@@ -30,6 +30,7 @@ class Policy(StrEnum):
     RESERVE = "reserve"
     TIMER = "timer"
     NONE = "none"
+    GUARDS = "guards"
 
 
 Probes = Annotated[

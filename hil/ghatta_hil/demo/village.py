@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from ghatta_edge.boards.image import settings_file
 from ghatta_edge.link.direct import DirectTransport
+from ghatta_edge.link.status import pack_plugs
 from ghatta_edge.site import Site
 from ghatta_edge.site.wiring import Meter
 from ghatta_fw import reasons
@@ -21,6 +22,7 @@ from ghatta_sim.description import RiverPlant
 
 from ..bench.plant import WiredPlant
 from ..bench.scenario import Scenario
+from ..run.plug_link import EXCHANGE_TICKS
 
 HASTE = (
     15  # the cabinets' cycles and rests are this much shorter, so that there is something to see
@@ -132,3 +134,10 @@ class Village:
         if tick % 10 == 0:
             plant.state()  # which the meter shows
         plant.take_wires(station.bench_tick(plant.signals(tick)))
+        if plant.plug_link and tick % EXCHANGE_TICKS == 0:
+            plant.plug_link.exchange(tick, self._exchange_plugs)
+
+    def _exchange_plugs(self, readings: list[int | None]) -> bytes:
+        station = self._boot.station
+        assert station is not None
+        return station.exchange_plugs(pack_plugs(readings))

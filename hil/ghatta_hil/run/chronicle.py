@@ -23,6 +23,10 @@ class Chronicle:
 
     def __init__(self, site: Site) -> None:
         self._names = subject_names(site)
+        # The twin numbers the appliances with no switch too, which the board does not know.
+        self._names[scoring.UNLISTED] = "unlisted fridge"
+        for index, (name, _) in enumerate(site.each_appliance()):
+            self._names[scoring.subject_of(index)] = name
         self._last_opening: dict[int, str] = {}
 
     def decision(self, tick: int, event: str, subject: int, reason: str) -> Event:

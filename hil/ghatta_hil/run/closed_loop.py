@@ -9,16 +9,22 @@ import numpy as np
 from ghatta_edge.link.learnt import Learnt, unpack_learnt, unpack_plant
 from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site import Site
-from ghatta_fw.board import TICKS_PER_S, WRAP, Inputs
+from ghatta_fw.board import TICK_S, TICKS_PER_S, WRAP, Inputs
 from ghatta_fw.controller import Controller
 from ghatta_fw.station.memory import pack_all, pack_plant, pack_rows, recall_rows
 from ghatta_sim.twin import DEFAULT_MISMATCH, Conditions, Twin
 
 from .chronicle import Chronicle, Event
+from .plug_link import DELIVER_TICKS, EXCHANGE_TICKS, PlugLink
 from .truth import Truth
 
 # As on a Pico: a restart rests the outputs, and then the reflex runs alone until the boot is over.
 REST_TICKS, BOOT_TICKS = 7, 2 * TICKS_PER_S
+
+
+def board_policy(policy: str) -> str:
+    """Guards are the twin's. Beside them the board is a plain load controller."""
+    return "none" if policy == "guards" else policy
 
 
 class Sample(NamedTuple):
@@ -39,6 +45,7 @@ class Sample(NamedTuple):
     dump_w: float
     head_max_m: float
     vanes: float
+    house_voltage_min_v: float = 0.0
 
 
 class ClosedLoop:
@@ -59,15 +66,19 @@ class ClosedLoop:
         self.site = site
         self.truth = truth or Truth()
         self.score_from_s = score_from_s
-        self.settings = board_settings(site, policy)
+        self.policy = policy
+        self.settings = board_settings(site, board_policy(policy))
         self.twin = twin or self.truth.twin(site, conditions, seed, mismatch)
+        if policy == "guards":
+            self.twin.fit_guards()
+        self.plug_link = PlugLink(site, self.twin) if "plugs" in self.settings else None
         self.time_s = 0
         self.faults: list[tuple[int, str]] = []  # the second at which each is injected
         self.flow = 0.0  # the true one, in the last tick
         self.after_tick: Callable[[Inputs, Controller], None] | None = None
         self.appliance_names = [name for name, _ in site.each_appliance()]
         self._chronicle = Chronicle(site)
-        self._inputs = Inputs(len(self.appliance_names))
+        self._inputs = Inputs(len(site.each_switched()))
         self._estimates = [0.0] * TICKS_PER_S
         self._squared_error = self._flow_sum = 0.0
         self._alarms = self._booting_ticks = 0
@@ -85,6 +96,13 @@ class ClosedLoop:
 
     def learnt_plant(self) -> Learnt:
         return unpack_plant(pack_plant(self.controller))
+
+    def learnt_unswitched(self) -> Learnt:
+        """Empty until a start has been seen that no relay allowed."""
+        known = self.controller.loads.unswitched
+        figures = {"starts": known.starts, "starts_an_hour": round(known.starts_an_hour(), 1)}
+        figures |= {"start_w": known.start_w, "start_s": round(known.start_ticks * TICK_S, 2)}
+        return figures if known.starts else {}
 
     def _boot(self, recalled: bytes) -> None:
         self.controller = Controller(self.settings)
@@ -113,7 +131,7 @@ class ClosedLoop:
         outputs, journal = controller.outputs, controller.journal
         tick, after_tick, estimates = controller.tick, self.after_tick, self._estimates
         panel, panel_signals = self.twin.panel if self.site.has_panel else None, self.twin.panel[1:]
-        read, take = journal.count, inputs.take_signals
+        read, take, plug_link = journal.count, inputs.take_signals, self.plug_link
         for within in range(self._run_boot(), TICKS_PER_S):
             dump, steps = outputs.dump_permille, outputs.dump_steps
             take(step(dump, steps, outputs.brake, outputs.vanes_permille))
@@ -129,6 +147,8 @@ class ClosedLoop:
                 read = journal.count
             if after_tick:
                 after_tick(inputs, controller)
+            if plug_link and within % DELIVER_TICKS == 0:
+                self._carry_plugs(plug_link, self.time_s * TICKS_PER_S + within)
         error = flows - np.array(estimates) * controller.observer.flow_unit
         self._squared_error += float(error @ error)
         self._flow_sum += float(flows.sum())
@@ -138,6 +158,15 @@ class ClosedLoop:
             self._alarms += decision.event == "alarm"
         events = decisions + self._chronicle.plant_events(self.twin)
         return sorted(events, key=lambda event: event.time_s)
+
+    def _carry_plugs(self, link: PlugLink, tick: int) -> None:
+        def with_board(readings: list[int | None]) -> bytearray:
+            self._inputs.plugs = readings
+            return self.controller.outputs.appliances
+
+        link.deliver(tick)
+        if tick % EXCHANGE_TICKS == 0:
+            link.exchange(tick, with_board)
 
     def _run_boot(self) -> int:
         """Runs the ticks of this second that the boot takes, and returns how many they were."""

@@ -62,7 +62,7 @@ def _run(
     return {
         "format_version": FORMAT_VERSION,
         "site": loop.site.name,
-        "policy": loop.settings["policy"],
+        "policy": loop.policy,
         "probes": loop.site.sensors.probes,
         "faults": [f"{name}@{time_s}s" for time_s, name in loop.faults],
         "seed": loop.twin.seed,
@@ -73,6 +73,7 @@ def _run(
         **loop.results(),
         "learnt": loop.learnt(),
         "learnt_plant": loop.learnt_plant(),
+        "learnt_unswitched": loop.learnt_unswitched(),
         "has_gauge": loop.site.has_gauge and loop.site.valve not in ("hand", "fixed"),
         "wall_s": time.perf_counter() - began,
         "notes": notes,

@@ -88,7 +88,8 @@ def as_learnt(make: Appliance, ambient_c: float) -> Learnt:
 
 def _wires(site: Site) -> tuple[object, ...]:
     dump = getattr(site.plant, "dump", None)
-    loads = [name for name, _ in site.each_appliance()], list(site.village.feeders)
+    switches = [(name, make.switch) for name, make in site.each_switched()]
+    loads = switches, [name for name, _ in site.each_unswitched()], list(site.village.feeders)
     panel = [name for name, _ in site.each_motor()], site.valve, site.reads_ballast
     kinds = site.plant.kind, site.plant.generator.kind, site.has_penstock
     return kinds, loads, panel, dump and len(dump.steps)
