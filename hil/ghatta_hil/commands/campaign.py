@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ghatta_edge.commands.options import AsJson, Overrides, SiteArgument, print_json
+from ghatta_edge.site import Site
 from ghatta_edge.site.file import load_site
 
 from . import flags
@@ -31,7 +32,8 @@ def campaign(
     ] = None,
     seed: Annotated[int, typer.Option(help="The first.")] = 0,
     policy: Annotated[
-        list[Policy] | None, typer.Option(help="May be repeated. Default: all three.")
+        list[Policy] | None,
+        typer.Option(help="May be repeated. Default: reserve, none, and timer or guards."),
     ] = None,
     mismatch: Annotated[
         list[float] | None, typer.Option(help="If repeated, the runs take turns. Default: 0.1.")
@@ -97,7 +99,7 @@ def campaign(
         duration_s,
         range(seed, seed + runs),
         mismatch or [DEFAULT_MISMATCH],
-        [each.value for each in Policy if each in (policy or Policy)],
+        [each.value for each in Policy if each in (policy or _usual_policies(checked))],
         capacity_runs,
         Truth(tuple(true or ()), as_built),
         flags.score_from_s(score_from, duration_s),
@@ -122,6 +124,12 @@ def campaign(
         _show(summary, out)
 
 
+def _usual_policies(site: Site) -> list[Policy]:
+    """A timer needs a switch, and guards are the other choice where a fridge has no relay."""
+    wired = all(make.switch == "relay" for _, make in site.each_appliance())
+    return [Policy.RESERVE, Policy.NONE, Policy.TIMER if wired else Policy.GUARDS]
+
+
 def _progress(show: Callable[[float], None]) -> Callable[[int, int], None]:
     """A log file gets a line now and then instead of the bar."""
     due_s = 0.0
@@ -140,6 +148,7 @@ def _show(summary: dict[str, Any], out: Path | None) -> None:
     from ..planning.campaign.words import (
         campaign_troubles,
         campaign_verdict,
+        plug_table,
         policy_table,
         river_verdict,
     )
@@ -147,9 +156,11 @@ def _show(summary: dict[str, Any], out: Path | None) -> None:
     typer.secho(f"{summary['site']}, policy {summary['policy']}", bold=True)
     sentences = (campaign_verdict(summary), campaign_troubles(summary), river_verdict(summary))
     typer.echo("\n".join(filter(None, sentences)) + "\n")
-    for label, cells in {"": list(summary["policies"]), **policy_table(summary)}.items():
-        typer.echo(f"  {label:<38}" + "".join(f"{cell:>12}" for cell in cells))
-    typer.echo(f"\nThe worst run:\n  {summary['worst_run']} --out worst")
+    for table in ({"": list(summary["policies"]), **policy_table(summary)}, plug_table(summary)):
+        for label, cells in table.items():
+            typer.echo(f"  {label:<38}" + "".join(f"{cell:>10}" for cell in cells))
+        typer.echo("\n" * bool(table), nl=False)
+    typer.echo(f"The worst run:\n  {summary['worst_run']} --out worst")
     typer.echo(
         f"Report: {out / 'report.html'}"
         if out

@@ -13,20 +13,22 @@ from ghatta_sim.records.times import format_duration
 
 from ...run.inputs import RunInputs
 from ...run.truth import Truth
-from ...run.verdict import alarm_count
+from ...run.verdict import alarm_count, grave_troubles
 from .capacity import find_capacity
 from .job import Result, code_digest, run_job
 from .low_river import low_river
 from .plan import YEAR_S, Draw, draw_runs
+from .plugs import try_plugs
 from .runner import FORMAT_VERSION, Runner
 
 CONFIDENCE = 0.95
 _FOOD_SHOWS_AFTER_S = 12 * 3600
 _SUMMED = (
     "brownouts", "start_brownouts", "failed_starts", "min_off_violations", "starts", "cut_starts",
+    "house_brownouts",
 )  # fmt: skip
 _HEADLINE = ("cut_starts", "alarms", "relay_closings_per_day", "worst_run")
-_LOWEST = ("cabinet_in_band", "base_load_served", "frequency_in_band")
+_LOWEST = ("cabinet_in_band", "house_supply", "base_load_served", "frequency_in_band")
 
 
 def upper_bound(counts: list[int]) -> float:
@@ -77,7 +79,8 @@ class Campaign:
         run_job(self.draws[0].job(self.site, self.policies[0], 1), code_digest())
 
     def _is_low(self, draw: Draw) -> bool:
-        return bool(self._river["least_flow"] is None or draw.flow < self._river["least_flow"])
+        """Where no river would do, the plant is to blame."""
+        return bool(draw.flow < (self._river["least_flow"] or 0))
 
     def run(self, runner: Runner) -> dict[str, Any]:
         began_s = time.perf_counter()
@@ -104,6 +107,7 @@ class Campaign:
             "policies": policies,
             "low_river": self._river | {"runs": sum(map(self._is_low, self.draws))},
             "capacity": capacity,
+            "plugs": self._plugs(runner),
             "notes": self._notes + notes,
             "resumed": runner.resumed,
             "simulated_s": runner.simulated_s,
@@ -134,6 +138,8 @@ class Campaign:
         worst = max(
             rows,
             key=lambda r: (
+                r["never_started"],
+                len(grave_troubles(r)),
                 r["brownouts"],
                 r["failed_starts"],
                 *(-round(r[key], 3) for key in _LOWEST),
@@ -158,8 +164,16 @@ class Campaign:
                 if key in rows[0]
             },
             "highest_flow_error": max(row["flow_error"] for row in rows),
+            "grave_troubles": grave_troubles(worst),
+            "runs_with_grave_troubles": sum(bool(grave_troubles(row)) for row in rows),
             "worst_run": worst["command"],
         }
+
+    def _plugs(self, runner: Runner) -> list[dict[str, Any]]:
+        """Only where Ghatta is set against guards, and some fridge has no wired relay."""
+        if not {"reserve", "guards"} <= set(self.policies):
+            return []
+        return try_plugs(self.site, self.draws, self.duration_s, runner)
 
     def _capacity(self, runner: Runner) -> tuple[dict[str, Any] | None, list[str]]:
         if not (self.capacity_runs and self.site.each_appliance()):

@@ -4,6 +4,7 @@ from typing import Any
 
 from ghatta_edge.site import Site
 from ghatta_sim.description import MAX_APPLIANCES
+from ghatta_sim.description.appliances import MAX_UNSWITCHED
 
 from .job import carries
 from .plan import Draw
@@ -20,6 +21,15 @@ def with_appliances(site: Site, total: int) -> Site:
     return site.model_copy(update={"appliances": site.appliances | makes})
 
 
+def _most_appliances(site: Site) -> int:
+    def fits(total: int) -> bool:
+        grown = with_appliances(site, total)
+        switched = len(grown.each_switched())
+        return switched <= MAX_APPLIANCES and total - switched <= MAX_UNSWITCHED
+
+    return max(filter(fits, range(MAX_APPLIANCES, MAX_APPLIANCES + MAX_UNSWITCHED + 1)))
+
+
 def find_capacity(
     site: Site, draws: list[Draw], policies: list[str], duration_s: int, runner: Runner
 ) -> dict[str, dict[str, Any]]:
@@ -27,11 +37,12 @@ def find_capacity(
     found: dict[str, dict[str, Any]] = {
         policy: {"appliances": 0, "base_load_served": None, "fails_at": None} for policy in policies
     }
+    most = _most_appliances(site)
     while True:
         tried = {
             policy: (own["appliances"] + too_many) // 2
             for policy, own in found.items()
-            if (too_many := own["fails_at"] or MAX_APPLIANCES + 1) > own["appliances"] + 1
+            if (too_many := own["fails_at"] or most + 1) > own["appliances"] + 1
         }
         if not tried:
             return found

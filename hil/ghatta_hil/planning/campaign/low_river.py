@@ -40,7 +40,7 @@ def low_river(site: Site, inputs: RunInputs) -> dict[str, Any]:
     if record is None:
         return found | {"days": 0, "low_days": 0, "low_days_per_year": None, "spells": []}
     days, means = daily_means(record)
-    low = days[means < (np.inf if least is None else least)]
+    low = days[means < (least or 0)]
 
     def named(day: float) -> str:
         return f"{record.origin.date() + timedelta(day)}" if record.origin else f"day {day + 1:.0f}"

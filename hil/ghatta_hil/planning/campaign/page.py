@@ -20,16 +20,19 @@ from .low_river import daily_means
 from .words import (
     campaign_troubles,
     campaign_verdict,
+    plug_table,
     policy_table,
     river_verdict,
 )
 
 _STYLES = {"reserve": (BLUE, "o"), "timer": (ORANGE, "^"), "none": (GREY, "x")}
+_STYLES |= {"guards": (RED, "+")}
 _MOST_SPELLS = 200
 
 
 def write_campaign(out: Path, campaign: Campaign, summary: dict[str, Any]) -> None:
     rows, troubles = campaign.rows, campaign_troubles(summary)
+    grave = summary["policies"][summary["policy"]]["grave_troubles"]
     record, unit = campaign.inputs.flow_record(campaign.site), campaign.site.flow_unit
     least, unit = summary["low_river"]["least_flow"], unit.replace("3", "³")
     page = (
@@ -39,12 +42,13 @@ def write_campaign(out: Path, campaign: Campaign, summary: dict[str, Any]) -> No
             name=summary["site"],
             summary=summary,
             verdict=campaign_verdict(summary),
-            tone="bad" if summary["brownouts"] else "mixed" if troubles else "good",
+            tone="bad" if summary["brownouts"] or grave else "mixed" if troubles else "good",
             troubles=troubles,
             hidden=" ".join(campaign.truth.flags()),
             score_from=campaign.score_from_s and format_duration(campaign.score_from_s),
             duration=format_duration(campaign.duration_s),
             table=policy_table(summary),
+            plugs=plug_table(summary),
             blamed_s=BLAMED_WITHIN_S,
             river=river_verdict(summary),
             river_plot=record and _river_plot(record, least, unit),
@@ -54,6 +58,7 @@ def write_campaign(out: Path, campaign: Campaign, summary: dict[str, Any]) -> No
                 for key, label in (
                     ("brownouts", "brownouts"),
                     ("cabinet_in_band", "food in band"),
+                    ("house_supply", "good power"),
                     ("base_load_served", "load served"),
                 )
             ],

@@ -2,7 +2,14 @@
 
 from typing import Any
 
-from ...run.verdict import IN_BAND_GOAL, SERVED_GOAL, closings_goal, cuts_are_few, in_a_row
+from ...run.verdict import (
+    IN_BAND_GOAL,
+    SERVED_GOAL,
+    closings_goal,
+    cuts_are_few,
+    in_a_row,
+    sentence,
+)
 from .campaign import CONFIDENCE
 
 _ROWS = {
@@ -12,6 +19,8 @@ _ROWS = {
     "Brownouts a year": ("brownouts_per_year", ".0f"),
     f"At most, with {CONFIDENCE:.0%} confidence": ("brownouts_per_year_upper", ".0f"),
     "Time in a brownout": ("brownout_share", ".2%"),
+    "Brownouts at the houses": ("house_brownouts", "d"),
+    "Houses with good power, worst run": ("lowest_house_supply", ".2%"),
     "Failed starts": ("failed_starts", "d"),
     "Starts": ("starts", "d"),
     "Starts cut": ("cut_starts", "d"),
@@ -40,6 +49,9 @@ def campaign_verdict(summary: dict[str, Any]) -> str:
         verdict += (
             f", with {own['low_river_brownouts'] or 'no'} brownouts." if rates is not own else "."
         )
+    if grave := own["grave_troubles"]:
+        runs = f"{own['runs_with_grave_troubles']} of {summary['runs']} runs had such trouble."
+        return f"{sentence(grave)} {runs} {verdict}"
     return verdict
 
 
@@ -51,6 +63,7 @@ def campaign_troubles(summary: dict[str, Any]) -> str:
         trouble
         for trouble, happened in (
             ("vaccines left their band", own.get("lowest_vaccines_in_band", 1) < 1),
+            ("the far houses browned out", own["house_brownouts"] > own["brownouts"]),
             ("food got too warm", own["lowest_cabinet_in_band"] < IN_BAND_GOAL),
             (
                 "the village got less than it asked for",
@@ -70,7 +83,7 @@ def river_verdict(summary: dict[str, Any]) -> str:
     river = summary["low_river"]
     load = f"a base load of {river['peak_load_w']:.0f} W and all the cooling"
     if river["least_flow"] is None:
-        return f"No river lets this plant carry {load}; see `ghatta check`."
+        return f"The river is not to blame: none lets this plant carry {load}. See `ghatta check`."
     needs = f"To carry {load}, the river must have {river['least_flow']:.3g} {river['flow_unit']}."
     if not river["days"]:
         return f"{needs} Give --flow to see on which days it has less."
@@ -96,4 +109,16 @@ def policy_table(summary: dict[str, Any]) -> dict[str, list[str]]:
             "" if own["base_load_served"] is None else f"{own['base_load_served']:.2%}"
             for own in found
         ]
+    return table
+
+
+def plug_table(summary: dict[str, Any]) -> dict[str, list[str]]:
+    """The same, with a heading row, for each number of plugs and then for guards alone."""
+    if not summary["plugs"]:
+        return {}
+    columns = [*summary["plugs"], summary["policies"]["guards"]]
+    table = {"Plugs": [str(row["plugs"]) for row in summary["plugs"]] + ["guards"]}
+    for label, (key, style) in _ROWS.items():
+        if key in columns[0]:
+            table[label] = [format(own[key], style) for own in columns]
     return table
