@@ -1,5 +1,6 @@
 """From a seed to a run: a site, and a scenario of one to three troubles."""
 
+import json
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,13 +15,20 @@ from ghatta_edge.site.toml_files import check_table
 from ghatta_sim.description import RiverPlant
 from ghatta_sim.description.appliances import MAX_APPLIANCES
 from ghatta_sim.description.site import MAX_DISCHARGE_M3_S, MAX_VELOCITY_M_S
-from ghatta_sim.twin.faults import APPLIANCE_FAULTS, PLANT_FAULTS, SENSOR_FAULTS, fault_names
+from ghatta_sim.twin.faults import (
+    APPLIANCE_FAULTS,
+    PLANT_FAULTS,
+    SENSOR_FAULTS,
+    SWITCH_FAULTS,
+    fault_names,
+)
 
 from ..bench.plant import usual_load_w
 from ..bench.promises.light import FAULTY_WITHIN_S, MENDED_WITHIN_S
 from ..bench.scenario import FORMAT_VERSION, Scenario
 from ..bench.scenario_file import scenario_site
 from .name_plates import draw_site
+from .villages import draw_village
 
 FIRST_S, LAST_S = 20, 300  # troubles begin and end between these
 _SPARE_S = 30
@@ -68,7 +76,7 @@ def calm_from_s(scenario: Scenario) -> int:
 
 
 def draw_run(seed: int, sources: Sequence[Source] = ()) -> Run:
-    """Without `sources`, half of the sites are examples and half come from name plates."""
+    """Without `sources`, half are examples. Of the drawn ones, two in five are villages."""
     dice = _Dice(seed)
     if sources:
         source = dice.pick(sources)
@@ -76,7 +84,8 @@ def draw_run(seed: int, sources: Sequence[Source] = ()) -> Run:
         name = dice.pick(example_names())
         source = Source(name, example_text(name))
     else:
-        source = Source(f"drawn-{seed}.toml", tomlkit.dumps(draw_site(seed)), drawn=True)
+        drawn = draw_village(seed) if seed % 5 < 2 else draw_site(seed)
+        source = Source(f"drawn-{seed}.toml", tomlkit.dumps(drawn), drawn=True)
     table = {"site": source.name, "seed": seed, "promises": True, "as_built": "all"}
     time_of_day_s = 1800 * dice.whole(0, 47) if dice.chance(0.6) else 19 * 3600
     run = Run(source, table | {"time_of_day": f"{time_of_day_s / 3600:g}h", "duration": "1s"})
@@ -115,6 +124,12 @@ def _fittings(site: Site, dice: _Dice) -> list[str]:
     kinds = [make.kind for _, make in site.each_appliance()]
     if dice.chance(1 / 3) and "vaccine" not in kinds and len(kinds) < MAX_APPLIANCES:
         fittings.append(VACCINES)
+        if on_feeders := [make for make in site.makes.values() if make.feeder]:
+            like = dice.pick(on_feeders)
+            fittings += [
+                f"appliances.vaccines.{key}={json.dumps(getattr(like, key))}"
+                for key in ("feeder", "switch")
+            ]
     return fittings
 
 
@@ -129,8 +144,15 @@ class _Troubles:
         self._appliances = [name for name, _ in site.each_appliance()]
         faults = [f for f in fault_names(site) if site.sensors.probes or not f.endswith("-probe")]
         self._of_plant = [fault for fault in faults if fault in PLANT_FAULTS]
-        self._of_appliances = [fault for fault in faults if fault in APPLIANCE_FAULTS]
+        self._of_appliances = [f for f in faults if f in APPLIANCE_FAULTS and self._having(f)]
         self._of_sensors = [fault for fault in faults if fault in SENSOR_FAULTS]
+
+    def _having(self, fault: str) -> list[str]:
+        """The appliances that have the part which it breaks."""
+        lacks = (
+            ("none", "plug") if fault.endswith("-probe") else ("none",) * (fault in SWITCH_FAULTS)
+        )
+        return [name for name, make in self._site.each_appliance() if make.switch not in lacks]
 
     def draw(self) -> list[Table]:
         dice = self._dice
@@ -170,7 +192,7 @@ class _Troubles:
         if until_s and fault != "de-excitation":
             event["until"] = seconds(until_s)
         if fault in APPLIANCE_FAULTS:
-            event["appliance"] = dice.pick(self._appliances)
+            event["appliance"] = dice.pick(self._having(fault))
         elif fault.startswith(("lying-", "false-")):
             gain = dice.scaled(1.1, 2.0)
             event["gain"] = _rounded(gain if dice.chance(0.5) else 1 / gain)

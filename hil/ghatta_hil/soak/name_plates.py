@@ -13,9 +13,11 @@ HEADS_M = {
     "cross-flow": (6, 50),
     "pump-as-turbine": (10, 60),
 }
+_LOW_HEADS_M = (2, 8)
+_NO_VANES = ("pump-as-turbine", "propeller")
 
 
-def draw_site(seed: int) -> dict[str, Any]:
+def draw_site(seed: int, low_head: bool = False) -> dict[str, Any]:
     """Only what a name plate and a tape measure give."""
     random = np.random.default_rng(seed)
 
@@ -26,14 +28,14 @@ def draw_site(seed: int) -> dict[str, Any]:
         return bool(random.integers(number) == 0)
 
     power_w = 1000 * 100 ** float(random.random())
-    kind = list(HEADS_M)[seed % len(HEADS_M)]
-    head_m = between(*HEADS_M[kind])
+    kind = "propeller" if low_head else list(HEADS_M)[seed % len(HEADS_M)]
+    head_m = between(*HEADS_M.get(kind, _LOW_HEADS_M))
     flow_m3_s = float(f"{power_w / (0.52 * 9810 * head_m):.3g}")
     length_m = head_m * between(2, 6)
     # Wide enough to lose about a twentieth of the head.
     diameter_m = (0.02 * length_m * flow_m3_s**2 / (12.1 * 0.05 * head_m)) ** 0.2
     pond = one_in(4)
-    valves = ["hand"] * 4 + ["fixed"] * (not pond) + ["vanes"] * (kind != "pump-as-turbine")
+    valves = ["hand"] * 4 + ["fixed"] * (not pond) + ["vanes"] * (kind not in _NO_VANES)
     valve = valves[random.integers(len(valves))]
     synchronous = random.random() < math.log10(power_w / 1000) / 1.5 + 0.1
     rated_w = power_w * (between(1.25, 1.8) if synchronous else between(1.6, 2.4))

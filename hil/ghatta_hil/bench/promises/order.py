@@ -5,12 +5,18 @@ from collections.abc import Iterator
 from ghatta_fw import reasons
 from ghatta_sim.description.appliances import VACCINE_BAND_C
 from ghatta_sim.twin import scoring
+from ghatta_sim.twin.faults import SWITCH_FAULTS
 
 from ...run.chronicle import Event
+from ..scenario import RESTARTS
 from .finding import Finding
 from .watch import Second, Watch
 
-_WELDED = "its relay is welded"
+_WELDED = "its relay is welded, or it is plugged past it"
+_NO_SWITCH = "it has no switch, and the bus died or the board restarted"
+_SLOW_PLUG = "the bus was back before its plug could open"
+_PLUG_OPENS_S = 20
+_BY_SHED = scoring.EVENTS[scoring.STOP_FEEDER][1]
 _OWN_RESTART = "its own thermostat, timer or protector restarted it, on a closed relay"
 _OWN_STOPS = [
     scoring.EVENTS[kind][1]
@@ -21,6 +27,8 @@ _OWN_STOPS = [
         scoring.STOP_DELAY,
     )
 ]
+_BY_RELAY = scoring.EVENTS[scoring.STOP_RELAY][1]
+_ALWAYS_ON = ("welded-relay", "plugged-past")
 _EARLY = scoring.EVENTS[scoring.EARLY_INRUSH][1]
 # The controller took its compressor to have stopped, or to have stalled.
 _NOT_SHED = (
@@ -54,13 +62,24 @@ def _check_off_times(watch: Watch, names: list[str], events: list[Event]) -> Ite
             stop, index = stops[name], names.index(name)
             rest = watch.seconds[max(int(stop.time_s) - 1, 0) : int(event.time_s) + 1]
             excuse = ""
-            if any(("welded-relay", name) in each.faults for each in rest):
+            switch, off_s = watch.makes[index].switch, event.time_s - stop.time_s
+            if any((fault, name) in each.faults for each in rest for fault in _ALWAYS_ON):
                 excuse = _WELDED
             elif stop.reason in _OWN_STOPS and all(each.facts.powered[index] for each in rest[:-1]):
                 excuse = _OWN_RESTART
-            off_s = event.time_s - stop.time_s
+            elif switch == "none" and not _is_early_return(watch, stop, event):
+                excuse = _NO_SWITCH
+            elif switch == "plug" and off_s < _PLUG_OPENS_S and _BY_RELAY not in stop.reason:
+                excuse = _SLOW_PLUG
             what = f"{name} started {off_s:.0f} s after it stopped ({stop.reason})"
             yield Finding(6, event.time_s, what, excuse)
+
+
+def _is_early_return(watch: Watch, stop: Event, start: Event) -> bool:
+    """Of its feeder, by the gate's doing. A feeder's contact closes when the board restarts."""
+    restarts_s = [each.at for each in watch.scenario.event if each.do in RESTARTS]
+    restarted = any(stop.time_s - 1 <= at <= start.time_s for at in restarts_s)
+    return stop.reason == _BY_SHED and not restarted
 
 
 def _check_motors(watch: Watch, events: list[Event]) -> Iterator[Finding]:
@@ -77,7 +96,7 @@ def _check_motors(watch: Watch, events: list[Event]) -> Iterator[Finding]:
 
 
 def _is_faulty(second: Second, name: str) -> bool:
-    return any((fault, name) in second.faults for fault in ("welded-relay", "open-relay"))
+    return any((fault, name) in second.faults for fault in SWITCH_FAULTS)
 
 
 def _food(watch: Watch, names: list[str], second: Second) -> list[int]:
@@ -85,7 +104,9 @@ def _food(watch: Watch, names: list[str], second: Second) -> list[int]:
     return [
         index
         for index, make in enumerate(watch.makes)
-        if make.kind != "vaccine" and not _is_faulty(second, names[index])
+        if make.kind != "vaccine"
+        and make.switch == "relay"
+        and not _is_faulty(second, names[index])
     ]
 
 
