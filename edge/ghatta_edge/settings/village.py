@@ -9,6 +9,11 @@ from ghatta_sim.description import Appliance
 
 from ..site import Site
 
+# How long the gate waits before it sheds compressors with no switch. At a low voltage a stall
+# lasts a minute, until its protector opens; a large generator does not feel it.
+_STALL_S, _JOINT_START_S = 60, 4
+_TELLING_SHARE = 0.1  # of the generator's rating, for one start
+
 
 def village_settings(site: Site, policy: str) -> Settings:
     """Only `feeders`, where every appliance has a relay and a line of its own."""
@@ -18,6 +23,8 @@ def village_settings(site: Site, policy: str) -> Settings:
     if makes := [make for _, make in site.each_unswitched()]:
         starting = [make for make in makes if not make.inverter] or makes
         heaviest = max(starting, key=lambda make: make.start_power_w * make.start_time_s)
+        weak = heaviest.start_power_w > _TELLING_SHARE * site.plant.generator.rated_power_w
+        settings["stall_s"] = _STALL_S if weak else _JOINT_START_S
         settings["unswitched"] = {
             "count": len(makes),
             "start_w": round(heaviest.start_power_w),

@@ -9,8 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-STALL_S = 60  # at a low voltage, a stalled compressor's protector takes this long to open
-_CALM_S = 5
+_CALM_S, _LONG_S = 5, 3600
 _DOUBT_S = 10
 _WAVERS = 4 * PERCENT  # a false reading at the very limit must not keep the village dark
 _UPSET_S = 3  # longer than any start
@@ -70,7 +69,7 @@ class Bus:
         self._upset_s = min(self._upset_s + 1, _UPSET_S) if self._is_off_speed() else 0
         troubled = self.sinking or self.failing or self.down
         self._calm_s = 0 if troubled else min(self._calm_s + 1, _CALM_S)
-        self.troubled_s = 0 if self._calm_s == _CALM_S else min(self.troubled_s + 1, STALL_S)
+        self.troubled_s = 0 if self._calm_s == _CALM_S else min(self.troubled_s + 1, _LONG_S)
         if self._doubted:
             turns = not self._reads_low
         else:

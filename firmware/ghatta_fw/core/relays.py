@@ -8,7 +8,7 @@ from .. import reasons
 from ..board import FIRST_LAMP, Outputs
 from ..journal import FIRST_FEEDER, FIRST_MOTOR, Journal
 from ..settings import Settings
-from .bus import STALL_S, Bus
+from .bus import Bus
 from .buttons import Buttons
 from .clock import Clock
 from .mode import Mode
@@ -56,6 +56,7 @@ class Relays:
         self._moved_s = [-1] * _SUBJECTS  # the second before the boot
         self._min_off_s = [-1] * FIRST_MOTOR
         self._spared_until_s = 0
+        self._stall_s: int = settings.get("stall_s", 0)
         self._clock, self._mode, self._bus = clock, mode, bus
         self._outputs, self._journal = outputs, journal
         for index in self.appliances:
@@ -122,7 +123,7 @@ class Relays:
         """Whether the bus's trouble may be a stalled compressor that only its protector can end."""
         for subject in self.circuits:
             if self.closed[subject] and self.has_compressors(subject):
-                return self._bus.troubled_s < STALL_S
+                return self._bus.troubled_s < self._stall_s
         return False
 
     def has_shed(self) -> bool:

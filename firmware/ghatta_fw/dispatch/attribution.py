@@ -51,7 +51,21 @@ class Attribution:
             self._end_unseen_defrost(fitting, watch.after_w)
         # An overload that a converter limits rises and falls too, but stays high.
         stray = trusted and abs(watch.after_w) < _RUNS_ON * watts
-        return self._offer_to_watches(watch, ago_s, stray and self._is_too_heavy(watts, ticks))
+        owner = self._offer_to_watches(watch, ago_s)
+        clear = watts > max(2.0 * watch.onset_threshold_w, _LEAST_STRAY_W) and not heater_off
+        if owner is None and clear and stray and self._loads.are_all_heard():
+            self._note_unclaimed(watts, ticks)
+        return owner
+
+    def _note_unclaimed(self, watts: int, ticks: int) -> None:
+        self._unswitched.note_unclaimed()
+        if any(each.phase == WATCH and each.could_have_started(False) for each in self._appliances):
+            return
+        # A compressor seldom stops and starts again in one run, but no relay is accused on that.
+        if self._is_too_heavy(watts, ticks, False):
+            self._unswitched.note_start(watts, ticks)
+        if self._is_too_heavy(watts, ticks, True):
+            self._stray.note(watts)
 
     def note_cut(self, ago_s: int, watts: int) -> None:
         """An inrush is being cut before it could be measured. Its time still hints at a delay."""
@@ -64,11 +78,11 @@ class Attribution:
                 else:
                     learner.note_lead(age_s, watts, LIKELY)
 
-    def _is_too_heavy(self, watts: int, ticks: int) -> bool:
+    def _is_too_heavy(self, watts: int, ticks: int, even_in_a_run: bool) -> bool:
         """Whether the inrush is too heavy for every appliance that could have started."""
         for appliance in self._appliances:
             profile = appliance.profile
-            if appliance.could_have_started():
+            if appliance.could_have_started(even_in_a_run):
                 start_w = profile.start_w
                 if not profile.starts or (
                     2 * watts < 3 * start_w and watts * ticks < 2 * start_w * profile.start_ticks
@@ -98,7 +112,7 @@ class Attribution:
             if appliance.phase == RUN:
                 appliance.note_start()
 
-    def _offer_to_watches(self, watch: InrushWatch, ago_s: int, stray: bool) -> "Appliance | None":
+    def _offer_to_watches(self, watch: InrushWatch, ago_s: int) -> "Appliance | None":
         watts = watch.watts
         watched = [each for each in self._appliances if each.phase == WATCH and each.may_start()]
         matching = [e for e in watched if e.learner.response.matches(e.age_s - ago_s, watts)]
@@ -113,14 +127,6 @@ class Attribution:
             suspicion = LIKELY if len(watched) == 1 else POSSIBLE
         for appliance in watched:
             appliance.learner.note_lead(appliance.age_s - ago_s, watts, suspicion)
-        if not self._loads.are_all_heard() or watts <= max(
-            2.0 * watch.onset_threshold_w, _LEAST_STRAY_W
-        ):
-            return None
-        self._unswitched.note_unclaimed()
-        if stray and all(each.may_be_plugged_past() for each in watched):
-            self._unswitched.note_start(watts, watch.start_ticks)
-            self._stray.note(watts)
         return None
 
     def note_rise(self, rise_w: int) -> None:

@@ -1,7 +1,6 @@
 """Sheds load when the river falls, and brings the feeders back in order."""
 
 from .. import reasons
-from ..core.bus import STALL_S
 from ..loads.appliance import DEFERRABLE, Appliance
 from ..loads.feeder import Feeder
 from ..loads.order import Loads
@@ -48,7 +47,8 @@ class Shedder:
         self._share = self._before_share = 1.0  # of the village that is connected
         self._before_w = 0.0
         self._since_step_s = self._steady_s = self._seconds = 0
-        self._lows_w = [0.0, 0.0]  # the least load in this half minute, and in the last
+        self._lows_w = [0.0, 0.0]  # the least load in this half of a stall's time, and in the last
+        self._low_s: int = max(settings.get("stall_s", 0) // 2, 1)
 
     def pause(self) -> None:
         """A feeder has moved, and the load estimate has yet to show it."""
@@ -195,7 +195,7 @@ class Shedder:
                 self._cold_chain_s = _COLD_CHAIN_MEMORY_S
 
     def _note_low(self, load_w: float) -> None:
-        self._seconds = (self._seconds + 1) % (STALL_S // 2)
+        self._seconds = (self._seconds + 1) % self._low_s
         now_w, last_w = self._lows_w
         self._lows_w = [min(now_w, load_w), last_w] if self._seconds else [load_w, now_w]
 

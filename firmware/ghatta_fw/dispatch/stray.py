@@ -12,7 +12,7 @@ _CLEAR_S = 480
 _LIKE = 3  # a welded appliance's inrush is within this factor of what is known of it
 _JUST_OPENED_S = 5
 _AGAIN_WITHIN_S = 4 * 3600
-_ADVISE_EVERY_S = 86_400
+_LOOK_EVERY_S, _ADVISE_EVERY_S = 20, 86_400
 _ROUND_S = 2 * 3600
 _ROUNDS_FORGOTTEN_S = 12 * 3600
 
@@ -28,12 +28,12 @@ class StrayStarts:
         # Set by one with every relay open, or by more that no lesson explains; cleared in 8 min.
         self._alarm = Alarm(journal, reasons.STRAY_START, 1, _CLEAR_S)
         self._last_w = self._rounds = self._verdict_s = self._feeders_on = self._calm_s = 0
-        self._advised_s = 0
+        self._advised_s = self._turn = self._explained = 0
+        self._suspected = False
         self._last_s = self._round_s = _ROUNDS_FORGOTTEN_S
 
     def note(self, watts: int) -> None:
-        suspected = any(each.learner.silent for each in self._appliances)
-        if suspected or self._loads.unswitched.listed:  # then it is no news
+        if self._suspected or self._loads.unswitched.listed:  # then it is no news
             return
         again = self._last_s < _AGAIN_WITHIN_S and is_near(self._last_w, watts, ONE_LOAD)
         self._last_w, self._last_s = watts, 0
@@ -73,10 +73,14 @@ class StrayStarts:
     def _advise(self) -> None:
         """Once a day at most. One that draws nothing through its relay may be among them."""
         unswitched = self._loads.unswitched
-        suspected = any(each.may_be_plugged_past() for each in self._appliances)
-        unswitched.each_second(suspected)
+        self._turn = (self._turn + 1) % _LOOK_EVERY_S
+        if not self._turn:
+            self._suspected = any(each.may_be_plugged_past() for each in self._appliances)
+            self._explained = sum([each.unplanned_starts_an_hour() for each in self._appliances])
+        suspected = self._suspected
+        unswitched.each_second(suspected, self._explained)
         self._advised_s = max(self._advised_s - 1, 0)
-        if unswitched.exceeds(unswitched.listed) and not (suspected or self._advised_s):
+        if unswitched.exceeds_list() and not (suspected or self._advised_s):
             self._advised_s = _ADVISE_EVERY_S
             self._journal.add("advice", PLANT, reasons.UNLISTED)
 

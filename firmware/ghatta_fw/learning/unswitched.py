@@ -1,13 +1,19 @@
-"""What is known of the compressors that start with no relay's leave, all taken together."""
+"""What is known of the compressors that start with no relay's leave, all taken together.
+
+Their starts hide among those of appliances whose relays are left closed. So when there is cause
+to suspect some, a search leaves no relay closed for a few hours.
+"""
 
 from ..settings import Settings
 from .profile import MOST, blend
 
 _HOUR_S = 3600
-_START = 256  # in the tally, which fades by a part in `_FADING` each minute
-_FADING = 360  # so that it holds about six hours
-_SEARCH_S = 4 * _HOUR_S  # in which any fridge starts twice
-_OFTEN = 3 * _START  # less may be households' switches, or defrosts that were missed
+_START = 3600  # in the tallies; so one start an hour adds one each second
+_FADING = 360  # they lose one part in so many each minute, and so hold about six hours
+_SEEN, _OFTEN = _START, 2 * _START  # more than once, and more than twice
+_TOO_MANY = 4 * _START  # beyond those that the closed relays explain
+_SEARCH_S = 5 * _HOUR_S  # in which any fridge starts twice
+_SEARCH_EVERY_S = 72 * _HOUR_S
 _MOST_AN_HOUR = 4  # starts of one fridge
 
 
@@ -20,48 +26,57 @@ class Unswitched:
         self.start_w: int = stated.get("start_w", 0)
         self.start_ticks: int = stated.get("start_ticks", 1)
         self.starts = 0
-        self._tally = self._seconds = self._searched_s = 0
-        self._unclaimed = False  # since the search began
+        self._tally = self._surplus = self._seconds = 0
+        self._searched_s = _SEARCH_EVERY_S  # since the last search began
+        self._suspected = self._unclaimed = False
 
     def is_seen(self) -> bool:
-        """More than once in the last hours."""
-        return self._tally > _START
+        return self._tally > _SEEN
 
     def may_start(self) -> bool:
         return self.listed > 0 or self._tally > _OFTEN
 
     def starts_an_hour(self) -> float:
-        """In its first hours this is too low."""
+        """Of those that could be told from the others. In its first hours this is too low."""
         return self._tally * _HOUR_S / (60 * _FADING * _START)
 
-    def exceeds(self, fridges: int) -> bool:
-        """Whether more start than so many fridges could."""
-        often = self._tally > _OFTEN
-        return often and self.starts_an_hour() > _MOST_AN_HOUR * fridges
+    def exceeds_list(self) -> bool:
+        """Whether more start than those in the site file could."""
+        return self._tally > _OFTEN and self.starts_an_hour() > _MOST_AN_HOUR * self.listed
 
     def is_searching(self) -> bool:
-        """Whether relays should close only for planned starts, so that any other start shows."""
-        return 0 < self._searched_s < _SEARCH_S and not (self.listed or self.is_seen())
+        return self._searched_s < _SEARCH_S and not self.may_start()
 
     def may_hide(self) -> bool:
-        """Whether their starts may still be among those that nobody claimed."""
+        """Whether their starts may still be among those that nobody has claimed."""
         return self._unclaimed and self._searched_s < _SEARCH_S
 
     def note_unclaimed(self) -> None:
-        self._unclaimed = self._searched_s > 0
+        """A start that is not known to be any one appliance's."""
+        self._unclaimed, self._surplus = True, min(self._surplus + _START, MOST)
 
     def note_start(self, watts: int, ticks: int) -> None:
+        """One that cannot have come through a relay."""
         heavier = watts * ticks > self.start_w * self.start_ticks
-        earlier = min(self.starts, 1) if heavier else self.starts + 1
+        earlier = min(self.starts, 1) if heavier or not self.start_w else self.starts + 1
         self.start_w = blend(self.start_w, watts, earlier)
         self.start_ticks = blend(self.start_ticks, ticks, earlier)
         self.starts = min(self.starts + 1, MOST)
-        self._tally = min(self._tally + _START, MOST * _START)
+        self._tally += _START
 
-    def each_second(self, suspected: bool) -> None:
-        """They are `suspected` while an appliance draws nothing through its relay."""
-        self._searched_s = min(self._searched_s + 1, _SEARCH_S) if suspected else 0
-        self._unclaimed = self._unclaimed and suspected
-        self._seconds = (self._seconds + 1) % 60
+    def each_second(self, suspected: bool, explained: int) -> None:
+        """One is `suspected` while an appliance draws nothing through its relay.
+
+        `explained` is how many starts an hour the closed relays may allow, at the most.
+        """
+        self._surplus = max(self._surplus - explained, 0)
+        self._searched_s = min(self._searched_s + 1, _SEARCH_EVERY_S)
+        too_many = self._surplus > _TOO_MANY and self._searched_s == _SEARCH_EVERY_S
+        if too_many or (suspected and not self._suspected):
+            self._searched_s, self._surplus, self._unclaimed = 0, 0, False
+        elif self._suspected and not suspected:  # it has drawn power after all
+            self._searched_s = _SEARCH_EVERY_S
+        self._suspected, self._seconds = suspected, (self._seconds + 1) % 60
         if not self._seconds:
             self._tally -= (self._tally + _FADING - 1) // _FADING
+            self._surplus -= self._surplus // _FADING

@@ -36,7 +36,8 @@ _LONG_S = 1_000_000  # timers stop here, and so never leave the small integers
 _TIMING_S = 2  # an inrush is timed to a second, and so is the closing
 _PLUG_TIMING_S = 6  # its confirmation comes late
 _PLUG_OPENS_S = 30
-_SUSPECT_WATCHES = 3
+_SUSPECT_WATCHES = 3  # in which it drew nothing
+_HOUR_S, _WATCHED_STARTS = 3600, 4
 _METER_NOISE_W, _METERED_RUN_S = 5, 30
 _PROVEN_PERCENT = 40  # of its rest: a run that has just been proven cannot have come round again
 
@@ -118,14 +119,21 @@ class Appliance:
         """It has been given power again and again, and has drawn none."""
         return self.learner.silent or self.learner.response.fruitless >= _SUSPECT_WATCHES
 
-    def could_have_started(self) -> bool:
+    def could_have_started(self, even_in_a_run: bool) -> bool:
         """Whether an inrush that was seen just now can have come through its switch."""
         if self.profile.answer == SOFT or self.may_be_plugged_past() or self.is_seen_running():
             return False
         if not self.closed:
             return self.has_plug and self.age_s < _PLUG_OPENS_S
-        # A run is ended before its thermostat can call again, once its cycle is known.
-        return self.phase != RUN or self.learner.lessons > 0 or self.profile.defrost_w > 0
+        return even_in_a_run or self.phase != RUN
+
+    def unplanned_starts_an_hour(self) -> int:
+        """At the most, while it stays in its phase."""
+        if self.phase not in (LEFT, WATCH) or not self.could_have_started(False):
+            return 0
+        if self.phase == WATCH or self.learner.lessons:
+            return _WATCHED_STARTS
+        return _HOUR_S // (self.profile.run_s + self.profile.rest_s) + 1
 
     def may_start(self) -> bool:
         """Whether it could be drawing an inrush just now."""

@@ -36,7 +36,7 @@ def _voltage_at(site: Record, load: Record) -> float:
 
 @compiled
 def _is_shed(site: Record, load: Record) -> bool:
-    return bool(load.feeder >= 0 and not site.feeders[load.feeder].on)
+    return bool(load.feeder >= 0 and not (site.feeders[load.feeder].on or site.breaker_open))
 
 
 @compiled

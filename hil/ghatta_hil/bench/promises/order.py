@@ -58,7 +58,7 @@ def _check_off_times(watch: Watch, names: list[str], events: list[Event]) -> Ite
         name = event.appliance
         if event.event in ("stop", "abort", "stall"):
             stops[name] = event
-        elif event.reason == _EARLY and name in stops:
+        elif event.reason == _EARLY and name in stops and name in names:
             stop, index = stops[name], names.index(name)
             rest = watch.seconds[max(int(stop.time_s) - 1, 0) : int(event.time_s) + 1]
             excuse = ""
