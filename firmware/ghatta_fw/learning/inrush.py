@@ -82,7 +82,12 @@ class InrushWatch:
             excess_w = load_w - self.base_w * voltage / self._voltage
             self.excess_w = excess_w / (voltage * voltage) if voltage > 0.5 else self._peak_w
             self.ticks += 1
-            return self._follow_rise() if self.high else self._follow_fall()
+            outcome = self._follow_rise() if self.high else self._follow_fall()
+            if outcome == NOISE and voltage > 0.5:
+                # Or a voltage that has risen meanwhile would begin one false rise after another.
+                self.base_w *= voltage / self._voltage
+                self._voltage = voltage
+            return outcome
         excess_w = load_w - self.base_w
         if self._deaf_ticks:
             self._deaf_ticks -= 1
