@@ -33,7 +33,7 @@ class StrayStarts:
         self._last_s = self._round_s = _ROUNDS_FORGOTTEN_S
 
     def note(self, watts: int) -> None:
-        if self._suspected or self._loads.unswitched.listed:  # then it is no news
+        if self._suspected or self._loads.unswitched.may_start():  # then it is no news
             return
         again = self._last_s < _AGAIN_WITHIN_S and is_near(self._last_w, watts, ONE_LOAD)
         self._last_w, self._last_s = watts, 0

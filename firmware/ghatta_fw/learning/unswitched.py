@@ -28,7 +28,7 @@ class Unswitched:
         self.starts = 0
         self._tally = self._surplus = self._seconds = 0
         self._searched_s = _SEARCH_EVERY_S  # since the last search began
-        self._suspected = self._unclaimed = False
+        self._suspected = False
 
     def is_seen(self) -> bool:
         return self._tally > _SEEN
@@ -47,13 +47,9 @@ class Unswitched:
     def is_searching(self) -> bool:
         return self._searched_s < _SEARCH_S and not self.may_start()
 
-    def may_hide(self) -> bool:
-        """Whether their starts may still be among those that nobody has claimed."""
-        return self._unclaimed and self._searched_s < _SEARCH_S
-
     def note_unclaimed(self) -> None:
         """A start that is not known to be any one appliance's."""
-        self._unclaimed, self._surplus = True, min(self._surplus + _START, MOST)
+        self._surplus = min(self._surplus + _START, MOST)
 
     def note_start(self, watts: int, ticks: int) -> None:
         """One that cannot have come through a relay."""
@@ -73,7 +69,7 @@ class Unswitched:
         self._searched_s = min(self._searched_s + 1, _SEARCH_EVERY_S)
         too_many = self._surplus > _TOO_MANY and self._searched_s == _SEARCH_EVERY_S
         if too_many or (suspected and not self._suspected):
-            self._searched_s, self._surplus, self._unclaimed = 0, 0, False
+            self._searched_s = self._surplus = 0
         elif self._suspected and not suspected:  # it has drawn power after all
             self._searched_s = _SEARCH_EVERY_S
         self._suspected, self._seconds = suspected, (self._seconds + 1) % 60

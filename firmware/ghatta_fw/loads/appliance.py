@@ -253,9 +253,9 @@ class Appliance:
         unswitched = self._unswitched
         if unswitched.listed:  # among whose starts its own cannot be told
             return reasons.DRAWS_NOTHING
-        if unswitched.is_seen():
+        if unswitched.is_seen() or self.alarm == reasons.PLUGGED_PAST:
             return reasons.PLUGGED_PAST
-        return reasons.DRAWS_NOTHING if unswitched.may_hide() else reasons.COMPRESSOR_SILENT
+        return reasons.DRAWS_NOTHING if unswitched.is_searching() else reasons.COMPRESSOR_SILENT
 
     def set_alarm(self, alarm: str) -> None:
         if alarm != self.alarm:
