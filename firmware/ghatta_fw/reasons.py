@@ -4,6 +4,7 @@
 COVERED = "the reserve covers a start"
 BEST_TO_BE_HAD = "no reserve will cover it, and this is the best that can be had"
 BLIND = "no start can be planned, so it gets its power"
+CANNOT_HELP = "the village overloads the plant, and keeping it off cannot help"
 TRIAL = "it has been off for long, so it is tried"
 TIMER_DUE = "the timer allows a start"
 STARTED = "the inrush has come and gone"

@@ -59,6 +59,8 @@ class ClosedRelays:
             answer = appliance.profile.answer
             if answer != SOFT and appliance.age_s > (_CHECK_ODD_S if answer == ODD else due_s):
                 learner.check()
+        # In an overload that it cannot help, a fridge is left on and is not tested.
+        blind = blind or self._loads.is_slight(appliance)
         if not blind:
             appliance.welcome = (self.ample and not appliance.protector.stalls) or (
                 not learner.lessons

@@ -101,6 +101,9 @@ class Sequencer:
         for appliance in self._loads.queue:
             if not appliance.ready:
                 continue
+            if self._loads.is_slight(appliance):
+                self._starter.begin(appliance, reasons.CANNOT_HELP)
+                return
             if appliance is not self._refused and self._is_near(appliance):
                 # The outlook is up to a second old, and rough between its knots.
                 fresh_w = self._reserve.spare_for(self.planned_ticks(appliance) * TICK_S)

@@ -17,6 +17,7 @@ _PAUSE_STEPS = 3  # for the load estimate to show the last cut
 _RESTORE_PAUSE_S = 6
 _START_LASTS_S = 2  # with its measurement
 _KNOWN_SHARE = 0.4  # with less of the village connected, its whole load cannot be inferred
+_NO_ROOM = 0.1  # of the load; with less to spare, the plant is as good as overloaded
 _SPARING_A_START = 1.1
 _CROWDED = 1.1  # times the firm power
 _CROWDED_S = 90
@@ -110,6 +111,7 @@ class Shedder:
         connected_w = max(load_w - loads.compressors_w(), 0.0)
         self._learn(connected_w)
         self._note_low(load_w)
+        loads.note_supply(load_w > self._supply.admit_w - _NO_ROOM * load_w, self._supply.firm_w)
         self._guard_cold_chain(connected_w)
         self.held_w, self.wants_gap = 0.0, False
         feeder = loads.first_shed_feeder()

@@ -166,7 +166,7 @@ class Starter:
         appliance, watch = self.appliance, self.watch
         ticks = watch.ticks if watch.high else 0
         self.meter.disturb()
-        if appliance and appliance.closed:
+        if appliance and appliance.closed and not self._loads.is_slight(appliance):
             appliance.note_failed_start(ticks, watch.mean_w() if ticks else 0)
         elif ticks:
             self._attribution.note_cut(ticks // TICKS_PER_S, int(watch.excess_w))

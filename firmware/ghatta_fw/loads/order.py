@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _LONGEST_START_TICKS = 70  # of any fridge that has been measured, with its scatter
 _SOONEST_RESTART_S = 600
+_SLIGHT_SHARE = 0.1  # of the plant's power, for a start
 _GIVES_WAY = {RUN: 12, LEFT: 8, DEFROST: 4}
 
 
@@ -34,6 +35,7 @@ class Loads:
         # MicroPython's sort is not stable, so the index settles ties.
         self.feeders = sorted(feeders, key=lambda feeder: 8 * feeder.priority + feeder.index)
         self.motors: list[Motor] = []
+        self._slight_w = 0.0
         self._relays = relays
         self.queue: list[Appliance] = []  # those that are ready, most urgent first
 
@@ -53,6 +55,15 @@ class Loads:
                 while place and queue[place - 1].rank < appliance.rank:
                     place -= 1
                 queue.insert(place, appliance)
+
+    def note_supply(self, overloaded: bool, firm_w: float) -> None:
+        """Call once a second."""
+        beyond_help = overloaded and self.weakest_circuit() is None
+        self._slight_w = _SLIGHT_SHARE * firm_w if beyond_help else 0.0
+
+    def is_slight(self, appliance: Appliance) -> bool:
+        """Whether the village overloads the plant so that keeping this one off cannot help."""
+        return appliance.profile.start_w < self._slight_w
 
     def compressors_w(self) -> float:
         """What the appliances and motors are thought to draw."""
@@ -94,7 +105,11 @@ class Loads:
         food_is_on = any(each.closed and each.priority for each in self.appliances)
         for appliance in self.appliances:
             profile = appliance.profile
-            if not appliance.may_start() or appliance.started_s < UNCUT_S:
+            if (
+                not appliance.may_start()
+                or appliance.started_s < UNCUT_S
+                or self.is_slight(appliance)
+            ):
                 continue
             if food_is_on and not appliance.priority:  # it may be running, and vaccines go last
                 continue
@@ -126,7 +141,7 @@ class Loads:
         """Least important first; then the one that gives most for the least harm; then coldest."""
         found, found_order = None, 0
         for appliance in self.appliances:
-            if appliance.closed:
+            if appliance.closed and not self.is_slight(appliance):
                 order = 64 * appliance.importance() + _GIVES_WAY.get(appliance.phase, 0)
                 order += 32 if appliance.started_s >= UNCUT_S else 0
                 order += 16 if appliance.has_run_enough() else 0
@@ -189,7 +204,7 @@ class Loads:
         """Whether any was opened. The gate keeps a vaccine fridge on while anything else is."""
         found = False
         for appliance in self.appliances:
-            if appliance.closed:
+            if appliance.closed and not self.is_slight(appliance):
                 appliance.open(reason)
                 found = found or not appliance.closed
         return found
