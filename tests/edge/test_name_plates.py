@@ -1,5 +1,6 @@
 """A site from its name plates: what is derived, and `ghatta init --ask`."""
 
+import io
 import json
 import tomllib
 
@@ -122,9 +123,12 @@ def test_any_plate_is_taken_or_refused(changes):
     assert site.plant.turbine.inertia_kg_m2 > 0
 
 
+def answer(monkeypatch, answers):
+    monkeypatch.setattr("sys.stdin", io.StringIO("\n".join(answers) + "\n"))
+
+
 def test_questions_lead_to_a_file_and_a_bad_answer_is_asked_again(tmp_path, monkeypatch):
-    answers = iter([*ANSWERS[:2], "sixty", "6000", *ANSWERS[2:]])
-    monkeypatch.setattr("builtins.input", lambda: next(answers))
+    answer(monkeypatch, [*ANSWERS[:2], "sixty", "6000", *ANSWERS[2:]])
     done = ghatta("init", "--ask", tmp_path / "mine.toml", "--json")
     site = load_site(json.loads(done.stdout)["path"])
     assert ("expected a number" in done.stderr, "head_m is 6000" in done.stderr) == (True, True)

@@ -139,6 +139,6 @@ def test_relay_closes_only_when_covered_and_one_at_a_time(velocity, load_w, seed
 def test_settings_of_another_version_or_size_are_refused(sabah):
     board = board_settings(sabah)
     assert FIRST_FEEDER == MAX_APPLIANCES
-    for change in ({"version": 3}, {"policy": "guess"}, {"appliances": board["appliances"] * 3}):
+    for change in ({"version": 4}, {"policy": "guess"}, {"appliances": board["appliances"] * 3}):
         with pytest.raises(ValueError, match=next(iter(change))):
             Controller(board | change)

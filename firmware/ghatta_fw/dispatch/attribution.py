@@ -32,7 +32,7 @@ class Attribution:
         heater_off = watch.after_w < _HEATER_OFF_W
         fitting = []
         for appliance in self._appliances:
-            if not appliance.closed or appliance.is_seen_running():
+            if not appliance.closed or appliance.switch.runs:
                 continue
             profile, learner = appliance.profile, appliance.learner
             # What the heater gave up is part of the start.
@@ -58,11 +58,11 @@ class Attribution:
         return owner
 
     def _note_unclaimed(self, watts: int, ticks: int) -> None:
-        self._unswitched.note_unclaimed()
+        counts = self._unswitched.note_unclaimed()
         if any(each.phase == WATCH and each.could_have_started(False) for each in self._appliances):
             return
         # A compressor seldom stops and starts again in one run, but no relay is accused on that.
-        if self._is_too_heavy(watts, ticks, False):
+        if counts and self._is_too_heavy(watts, ticks, False):
             self._unswitched.note_start(watts, ticks)
         if self._is_too_heavy(watts, ticks, True):
             self._stray.note(watts)

@@ -101,7 +101,7 @@ class Starter:
         appliance = self.appliance
         if not self._observer.dimmed or self.watch.ticks > _LONGEST_DIP_TICKS:
             return False
-        if appliance and not appliance.has_plug:
+        if appliance and not appliance.switch.is_plug:
             return appliance.may_dim_bus()
         # No relay can cut it in time, and a shed would cost more than the dip.
         return self.watch.high and (appliance is not None or self._loads.has_unswitched())
@@ -123,14 +123,19 @@ class Starter:
             return False
         if appliance.phase == TRIAL:  # it draws nothing, so there is nothing to measure
             return not self.watch.ticks and appliance is not self._measured
-        return appliance.has_plug or (not self.busy and self.meter.calm())
+        return appliance.switch.is_plug or (not self.busy and self.meter.calm())
 
     def end(self, appliance: Appliance, reason: str) -> None:
         """Open its relay, and learn from the fall if it can be measured."""
         if appliance.phase == TRIAL or not appliance.may_open(reason):
             appliance.open(reason)
             return
-        if appliance.has_plug or self.busy or not self.meter.calm() or self._observer.slow_to_see:
+        if (
+            appliance.switch.is_plug
+            or self.busy
+            or not self.meter.calm()
+            or self._observer.slow_to_see
+        ):
             appliance.open(reason)
             self.meter.disturb()
             return
@@ -204,7 +209,7 @@ class Starter:
             if observer.sagging and self.appliance:
                 # The voltage shows an inrush ticks before the load does; a light rotor needs them.
                 self.inrush_w = max(self.inrush_w, float(self.appliance.profile.start_w))
-            if not (self.appliance and self.appliance.is_closing()):
+            if not (self.appliance and self.appliance.switch.is_closing()):
                 self._keen_ticks -= 1
         self._settle_ticks = max(self._settle_ticks - 1, 0)
         settling = self._settle_ticks and self.state >= SETTLING
@@ -245,7 +250,9 @@ class Starter:
             self._note_start(appliance)
         elif event == inrush.STEP and appliance is None:
             self._hunt_stall(watch.watts, watch.patience_ticks)
-        elif event == inrush.STEP and appliance and appliance.closed and not appliance.has_plug:
+        elif (
+            event == inrush.STEP and appliance and appliance.closed and not appliance.switch.is_plug
+        ):
             judge_lasting_rise(appliance, self.meter, watch.watts, watch.patience_ticks)
         self._enter(states.OVER)
 
@@ -302,7 +309,7 @@ class Starter:
         elif appliance and appliance.phase == TRIAL:
             if appliance.profile.answer <= AT_ONCE and not unseen:
                 self.unanswered = min(self.unanswered + 1, MOST)
-            if appliance.has_plug:
-                meter.overrule(appliance.metered_w())
+            if appliance.switch.is_plug:
+                meter.overrule(appliance.switch.metered_w())
                 unseen = False
             judge_closing(appliance, meter, self.watch.threshold_w, unseen, self._watch_s)

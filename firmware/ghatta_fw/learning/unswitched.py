@@ -14,6 +14,7 @@ _SEEN, _OFTEN = _START, 2 * _START  # more than once, and more than twice
 _TOO_MANY = 4 * _START  # beyond those that the closed relays explain
 _SEARCH_S = 5 * _HOUR_S  # in which any fridge starts twice
 _SEARCH_EVERY_S = 72 * _HOUR_S
+_APART_S = 300  # so that a burst from a noisy sensor counts once
 _MOST_AN_HOUR = 4  # starts of one fridge
 
 
@@ -28,7 +29,7 @@ class Unswitched:
         self.starts = 0
         self._tally = self._surplus = self._seconds = 0
         self._searched_s = _SEARCH_EVERY_S  # since the last search began
-        self._suspected = False
+        self._quiet_s, self._suspected = _APART_S, False
 
     def is_seen(self) -> bool:
         return self._tally > _SEEN
@@ -47,9 +48,12 @@ class Unswitched:
     def is_searching(self) -> bool:
         return self._searched_s < _SEARCH_S and not self.may_start()
 
-    def note_unclaimed(self) -> None:
-        """A start that is not known to be any one appliance's."""
-        self._surplus = min(self._surplus + _START, MOST)
+    def note_unclaimed(self) -> bool:
+        """A start that is not known to be any one appliance's. Returns whether it counts."""
+        if self._quiet_s < _APART_S and not self.may_start():
+            return False
+        self._surplus, self._quiet_s = min(self._surplus + _START, MOST), 0
+        return True
 
     def note_start(self, watts: int, ticks: int) -> None:
         """One that cannot have come through a relay."""
@@ -66,6 +70,7 @@ class Unswitched:
         `explained` is how many starts an hour the closed relays may allow, at the most.
         """
         self._surplus = max(self._surplus - explained, 0)
+        self._quiet_s = min(self._quiet_s + 1, _APART_S)
         self._searched_s = min(self._searched_s + 1, _SEARCH_EVERY_S)
         too_many = self._surplus > _TOO_MANY and self._searched_s == _SEARCH_EVERY_S
         if too_many or (suspected and not self._suspected):

@@ -12,11 +12,11 @@ from ..learning.profile import ABOVE_FAILURE, DELAYED, SOFT
 from ..learning.unswitched import Unswitched
 from ..make import Make
 from ..sensing.probe import Probe
-from . import metering, phases
+from . import phases
 from .cabinet import Cabinet
-from .metering import Metering
 from .phases import BOOKED, DEFROST, LEFT, OPEN, RUN, TRIAL, WATCH, next_phase
 from .protector import Protector
+from .switch import Switch
 from .vaccines import VaccineWatch
 
 DEFERRABLE = 10  # less important than any priority: the cabinet can wait on its own cold
@@ -33,12 +33,9 @@ _PROVING_S = 70  # a load that lasts so long is a heater: a protector would end 
 _STARVED_S = 600
 _DIMMING_TRIES = 2
 _LONG_S = 1_000_000  # timers stop here, and so never leave the small integers
-_TIMING_S = 2  # an inrush is timed to a second, and so is the closing
-_PLUG_TIMING_S = 6  # its confirmation comes late
-_PLUG_OPENS_S = 30
 _SUSPECT_WATCHES = 3  # in which it drew nothing
 _HOUR_S, _WATCHED_STARTS = 3600, 4
-_METER_NOISE_W, _METERED_RUN_S = 5, 30
+_METER_NOISE_W = 5
 _PROVEN_PERCENT = 40  # of its rest: a run that has just been proven cannot have come round again
 
 
@@ -50,6 +47,7 @@ class Appliance:
         index: int,
         make: Make,
         probed: bool,
+        switch: Switch,
         unswitched: Unswitched,
         relays: Relays,
         journal: Journal,
@@ -57,7 +55,7 @@ class Appliance:
         self.make = make
         self.index = index
         self.priority = relays.priorities[index]
-        self.has_plug = index in relays.plugs
+        self.switch = switch
         self.learner = Learner(index, make, journal)
         self.profile = self.learner.profile
         self.cabinet = Cabinet(make, self.profile)
@@ -79,9 +77,7 @@ class Appliance:
         self.alarm = ""
         self._cuts = 0  # of its starts, in a row
         coldest_c = make.set_point_c - make.half_band_k - _COLDER_THAN_ANY_THERMOSTAT_K
-        self._probe = Probe(index, coldest_c, journal) if probed and not self.has_plug else None
-        self._metering = Metering() if self.has_plug else None
-        self._timing_s = _PLUG_TIMING_S if self.has_plug else _TIMING_S
+        self._probe = Probe(index, coldest_c, journal) if probed and not switch.is_plug else None
         self._unswitched = unswitched
         self._vaccines = VaccineWatch(index, make, journal) if make.vaccine else None
         self._relays = relays
@@ -104,27 +100,16 @@ class Appliance:
         defrost = self.learner.defrost
         return defrost.watts if defrost.paused else self.profile.running_w
 
-    def is_closing(self) -> bool:
-        """Whether its plug has yet to confirm."""
-        return self.closed and not self._relays.confirmed[self.index]
-
-    def metered_w(self) -> int:
-        """Negative where it is not measured."""
-        return self._relays.metered_w[self.index]
-
-    def is_seen_running(self) -> bool:
-        return self._metering is not None and self._metering.runs
-
     def may_be_plugged_past(self) -> bool:
         """It has been given power again and again, and has drawn none."""
         return self.learner.silent or self.learner.response.fruitless >= _SUSPECT_WATCHES
 
     def could_have_started(self, even_in_a_run: bool) -> bool:
         """Whether an inrush that was seen just now can have come through its switch."""
-        if self.profile.answer == SOFT or self.may_be_plugged_past() or self.is_seen_running():
+        if self.profile.answer == SOFT or self.may_be_plugged_past() or self.switch.runs:
             return False
         if not self.closed:
-            return self.has_plug and self.age_s < _PLUG_OPENS_S
+            return self.age_s < self.switch.opens_within_s
         return even_in_a_run or self.phase != RUN
 
     def unplanned_starts_an_hour(self) -> int:
@@ -137,7 +122,7 @@ class Appliance:
 
     def may_start(self) -> bool:
         """Whether it could be drawing an inrush just now."""
-        if self.is_seen_running():
+        if self.switch.runs:
             return False
         if self.phase == BOOKED:
             return self.booked_in_s() <= 0
@@ -145,11 +130,19 @@ class Appliance:
 
     def booked_in_s(self) -> int:
         """Until the first moment at which its delay can be over."""
-        return self.profile.delay_s - self.profile.delay_scatter_s() - self._timing_s - self.age_s
+        return (
+            self.profile.delay_s
+            - self.profile.delay_scatter_s()
+            - self.switch.timing_s
+            - self.age_s
+        )
 
     def delay_was_over(self, ago_s: int) -> bool:
         """Whether its known delay could have ended that long ago."""
-        delay_s, within_s = self.profile.delay_s, self.profile.delay_scatter_s() + self._timing_s
+        delay_s, within_s = (
+            self.profile.delay_s,
+            self.profile.delay_scatter_s() + self.switch.timing_s,
+        )
         return delay_s > 0 and abs(self.age_s - ago_s - delay_s) <= within_s
 
     def visit(self, inputs: Inputs, may_extend: bool) -> None:
@@ -167,7 +160,7 @@ class Appliance:
             urgency_k += _VACCINE_LEAD_K
             self.rank += _VACCINE_RANK
         self.urgent = urgency_k > (_CALM_K if self.urgent else _URGENT_K) and not learner.silent
-        if self.age_s < _LONG_S and not self.is_closing():
+        if self.age_s < _LONG_S and not self.switch.is_closing():
             self.age_s += 1
         if self.started_s < _LONG_S:
             self.started_s += 1
@@ -180,10 +173,7 @@ class Appliance:
             self._rest()
         elif phase == RUN:
             self._follow_run(may_extend)
-        if self._metering:
-            self._follow_meter(
-                self._metering.read(self.metered_w() if self.closed else -1, learner)
-            )
+        self.switch.follow(self)
         self._update_alarm()
 
     def _rest(self) -> None:
@@ -207,33 +197,12 @@ class Appliance:
         on_feeder = index in relays.feeder_of
         return relays.heard[index] > 0 and (not on_feeder or relays.is_fed(index))
 
-    def _follow_meter(self, seen: int) -> None:
-        """A run or a defrost lasts for just as long as its plug shows it."""
-        phase, learner = self.phase, self.learner
-        has_inrush = self.profile.starts > 0 and self.profile.answer < SOFT
-        if seen == metering.STALLED:
-            self.note_stall(self.make.protector_ticks)
-        elif seen == metering.HEATING and phase in (RUN, TRIAL, BOOKED):
-            learner.note_heating(self.metered_w(), 0, phase == RUN)
-            self.note_heater()
-        elif seen == metering.RUNNING and phase in (DEFROST, TRIAL, BOOKED) and has_inrush:
-            if phase == DEFROST:
-                learner.note_defrost_end()
-            self.note_start()
-        elif phase in (RUN, DEFROST) and seen == metering.IDLE and self.has_run_enough():
-            self.end_phase()
-        elif phase in (RUN, DEFROST) and seen > metering.IDLE:
-            self.until_s = max(self.until_s, self.age_s + _METERED_RUN_S)
-            if phase == RUN:
-                learner.note_running()
-
     def _follow_run(self, may_extend: bool) -> None:
         cabinet = self.cabinet
         if cabinet.still_runs():
             self.learner.note_running()
             if may_extend:
-                proven_s = self.age_s - _PROBE_LAG_S + _PROVEN_PERCENT * self.profile.rest_s // 100
-                self.until_s = max(self.until_s, proven_s)
+                self.prolong_phase(_PROVEN_PERCENT * self.profile.rest_s // 100 - _PROBE_LAG_S)
         elif cabinet.looks_stopped() and self.has_run_enough():
             self.end_phase()
 
@@ -286,7 +255,7 @@ class Appliance:
         if self._relays.closed[self.index] == self.closed:
             return False
         if self.closed:
-            watts = self.metered_w()
+            watts = self.switch.metered_w()
             self.conclude(*self._note_opened(), None if watts < 0 else watts, _METER_NOISE_W)
         else:
             self.closed, self.ready = True, False
@@ -308,6 +277,9 @@ class Appliance:
         if phase != phases.NO:
             self.phase, self.until_s = phase, self.age_s + lasting_s
 
+    def prolong_phase(self, seconds: int) -> None:
+        self.until_s = max(self.until_s, self.age_s + seconds)
+
     def end_phase(self) -> None:
         self.until_s = self.age_s
 
@@ -315,7 +287,7 @@ class Appliance:
         """A `faint` start may pass unseen, and must not be cut for that."""
         latest_s = self.profile.delay_s + self.profile.delay_scatter_s()
         self.move(
-            phases.IS_LATE, latest_s + (UNCUT_S if faint else self._timing_s + 1) - self.age_s
+            phases.IS_LATE, latest_s + (UNCUT_S if faint else self.switch.timing_s + 1) - self.age_s
         )
 
     def conclude(self, phase: int, over: bool, fall_w: "int | None", noise_w: int) -> None:

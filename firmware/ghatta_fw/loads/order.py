@@ -9,6 +9,7 @@ from ..settings import Settings
 from .appliance import DEFERRABLE, UNCUT_S, Appliance
 from .feeder import Feeder
 from .phases import BOOKED, DEFROST, LEFT, RUN
+from .switch import Switch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,16 +21,25 @@ _SLIGHT_SHARE = 0.1  # of the plant's power, for a start
 _GIVES_WAY = {RUN: 12, LEFT: 8, DEFROST: 4}
 
 
+def _new_plug(index: int, relays: Relays) -> Switch:
+    from .plug import Plug  # so that other boards' heaps do not hold it
+
+    return Plug(index, relays)
+
+
 class Loads:
     """Cold cabinets give way first, since they lose nothing by it; then all else by priority."""
 
     def __init__(self, settings: Settings, relays: Relays, journal: Journal) -> None:
         makes, probed = read_makes(settings), settings["sensors"]["probes"]
         self.unswitched = Unswitched(settings)
-        self.appliances = [
-            Appliance(index, makes[make], probed, self.unswitched, relays, journal)
-            for index, make in enumerate(settings["appliances"])
-        ]
+        self.appliances: list[Appliance] = []
+        wired = Switch()
+        for index, place in enumerate(settings["appliances"]):
+            switch = _new_plug(index, relays) if index in relays.plugs else wired
+            self.appliances.append(
+                Appliance(index, makes[place], probed, switch, self.unswitched, relays, journal)
+            )
         count = len(settings["feeders"])
         feeders = [Feeder(index, settings, relays, self.appliances) for index in range(count)]
         # MicroPython's sort is not stable, so the index settles ties.

@@ -119,7 +119,7 @@ class SiteCheck:
         load_w, firm_w = base_load_w + self._cooling_w, self._firm_w(flow)
         limits = [self._limits(name, make, flow, base_load_w) for name, make in self._makes.items()]
         reasons, remedies = self._overload(flow, base_load_w), []
-        # In an overload nothing starts, and that is no second trouble.
+        # One that starts under a smaller load is not to blame for an overload.
         stuck = [e for e in limits if not e.can_start and not (reasons and e.max_base_load_w)]
         lines = self._line_check(flow, base_load_w)
         by_line = [each.name for each in stuck if lines.is_to_blame(each.name)]
@@ -129,6 +129,8 @@ class SiteCheck:
             for limit in stuck
             if limit.name not in by_line
         ]
+        waiting = [each for each in limits if not (each.can_start or each in stuck)]
+        reasons += [f"{each.name} cannot start while that overload lasts" for each in waiting]
         is_short = bool(reasons)
         if is_short:
             remedies += self._remedies(flow, base_load_w, limits)
@@ -217,8 +219,6 @@ class SiteCheck:
 
     def _why_not(self, name: str, flow: float, load_w: float, overloaded: bool) -> str:
         make, load_w = without_lines(self._makes[name]), self._cooling_w if overloaded else load_w
-        if load_w >= self._bench.steady_maximum_w(self._usable(flow)):
-            return "the plant has no power left for it"
         return self._bench.why_not(self._usable(flow), load_w, make, self._with_margin)
 
     def _line_check(self, flow: float, base_w: float) -> LineCheck:

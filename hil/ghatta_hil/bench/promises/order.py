@@ -12,7 +12,6 @@ from ..scenario import RESTARTS
 from .finding import Finding
 from .watch import Second, Watch
 
-_WELDED = "its relay is welded, or it is plugged past it"
 _NO_SWITCH = "it has no switch, and the bus died or the board restarted"
 _SLOW_PLUG = "the bus was back before its plug could open"
 _PLUG_OPENS_S = 20
@@ -28,7 +27,7 @@ _OWN_STOPS = [
     )
 ]
 _BY_RELAY = scoring.EVENTS[scoring.STOP_RELAY][1]
-_ALWAYS_ON = ("welded-relay", "plugged-past")
+_ALWAYS_ON = {"welded-relay": "its relay is welded", "plugged-past": "it is plugged past its relay"}
 _EARLY = scoring.EVENTS[scoring.EARLY_INRUSH][1]
 # The controller took its compressor to have stopped, or to have stalled.
 _NOT_SHED = (
@@ -63,8 +62,8 @@ def _check_off_times(watch: Watch, names: list[str], events: list[Event]) -> Ite
             rest = watch.seconds[max(int(stop.time_s) - 1, 0) : int(event.time_s) + 1]
             excuse = ""
             switch, off_s = watch.makes[index].switch, event.time_s - stop.time_s
-            if any((fault, name) in each.faults for each in rest for fault in _ALWAYS_ON):
-                excuse = _WELDED
+            if faults := [f for f in _ALWAYS_ON if any((f, name) in each.faults for each in rest)]:
+                excuse = _ALWAYS_ON[faults[0]]
             elif stop.reason in _OWN_STOPS and all(each.facts.powered[index] for each in rest[:-1]):
                 excuse = _OWN_RESTART
             elif switch == "none" and not _is_early_return(watch, stop, event):
