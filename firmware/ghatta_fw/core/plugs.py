@@ -28,7 +28,7 @@ class Plugs:
         if turn in self._plugs:
             self._read(turn, inputs.plugs[turn])
         elif turn == TICKS_PER_S - 1:
-            self._alarm.check(_CONFIRM_S in self._silent_s)
+            self._alarm.check(max(self._silent_s) == _CONFIRM_S)
 
     def _read(self, index: int, reading: "int | None") -> None:
         relays, silent_s = self._relays, self._silent_s
