@@ -104,7 +104,7 @@ class Controller:
     def _new_planner(self, loads: "Loads | None") -> None:
         """It knows nothing of the plant. Of the appliances it knows what `loads` does."""
         self._drop_planner()
-        self.loads = loads or Loads(self._settings, self.gate.relays, self.journal)
+        self.loads = loads or Loads(self._settings, self.gate.relays, self.journal, self.gate.plugs)
         self.planner = planner = Planner(
             self._settings,
             self.gate,

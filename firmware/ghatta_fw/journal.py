@@ -1,5 +1,7 @@
 """Decisions and alarms, each with a reason that an operator can read."""
 
+from array import array
+
 PLANT = -1  # a subject is PLANT, an appliance's index, or a feeder's or motor's from these on
 FIRST_FEEDER, FIRST_MOTOR = 32, 40
 _CAPACITY = 128
@@ -18,9 +20,9 @@ class Journal:
         self.alarms: list[tuple[int, str]] = []  # subject and reason of those that stand
         self.acknowledged: list[tuple[int, str]] = []  # those of them
         self._unconfirmed_s: dict[tuple[int, str], int] = {}  # by subject and reason
-        self._ticks = [0] * _CAPACITY
+        self._ticks = array("i", [0] * _CAPACITY)
         self._events = [""] * _CAPACITY
-        self._subjects = [PLANT] * _CAPACITY
+        self._subjects = array("b", [PLANT] * _CAPACITY)
         self._reasons = [""] * _CAPACITY
 
     def add(self, event: str, subject: int, reason: str) -> None:

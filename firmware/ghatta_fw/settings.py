@@ -9,7 +9,7 @@ else:
     Settings = dict
 
 VERSION = 3
-WIRED_VERSION = 2  # the same, with every appliance on a relay and a line of its own
+WIRED_VERSION = 2  # the same, with every appliance on a relay; earlier firmware takes these too
 MAX_APPLIANCES = 32
 MAX_FEEDERS = 8
 POLICIES = ("reserve", "timer", "none")

@@ -44,12 +44,11 @@ def board_settings(site: Site, policy: str = "reserve") -> Settings:
         else wheel_settings(site, plant)
     )
     heaviest_w = max((watts for _, watts, _ in site.village.heaters()), default=0.0)
-    wired = all(make.switch == "relay" for make in site.makes.values())
-    wired = wired and not any(load.feeder for load in site.appliances.values())
+    village = village_settings(site, policy)
     still_speed = max(0.0008, 10 * sensors.edge_jitter_us * 1e-6 / (WINDOW_TICKS * TICK_S))
     pulse_s = 1 / sensors.tachometer_pulses_per_rev / usual_rev_s(site)
     return own | {
-        "version": WIRED_VERSION if wired else VERSION,  # which an earlier firmware refuses
+        "version": VERSION if "village" in village else WIRED_VERSION,
         "plant": plant.kind if isinstance(plant, RiverPlant) else "wheel",
         "plant_id": plant_id(site),
         "has_panel": site.has_panel,
@@ -75,7 +74,7 @@ def board_settings(site: Site, policy: str = "reserve") -> Settings:
             "still_speed": still_speed,
             "moved_speed": max(_MOVED_OVER_STILL * still_speed, _MOVED_PER_S * pulse_s),
         },
-        **village_settings(site, policy),
+        **village,
         "makes": [list(_make(make, site)) for make in makes],
         "appliances": [index for index, make in enumerate(makes) for _ in range(make.count)],
         "appliance_ids": [appliance_id(name) for name, _ in site.each_switched()],

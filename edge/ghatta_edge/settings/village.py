@@ -18,6 +18,9 @@ _TELLING_SHARE = 0.1  # of the generator's rating, for one start
 def village_settings(site: Site, policy: str) -> Settings:
     """Only `feeders`, where every appliance has a relay and a line of its own."""
     settings: Settings = {"feeders": [_feeder(site, name) for name in site.village.feeders]}
+    wired = all(make.switch == "relay" for make in site.makes.values())
+    if not wired or any(load.feeder for load in site.appliances.values()):
+        settings["village"] = True
     if site.plug_names() and policy != "none":
         settings["plugs"] = list(site.plug_names())
     if makes := [make for _, make in site.each_unswitched()]:

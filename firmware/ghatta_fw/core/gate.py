@@ -17,6 +17,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
+    from .plugs import Plugs
+
 _VOUCHED_S = 45  # which is longer than the estimate takes after a boot or a black start
 _CONFIRM_TICKS = 2  # the planner gets the first, since it may know which start to cut
 _PAUSE_TICKS = 5  # for the bus to answer a relay
@@ -30,20 +32,29 @@ class Gate:
         self, settings: Settings, report: "array[int]", outputs: Outputs, journal: Journal
     ) -> None:
         self.clock, self.mode, self.bus = Clock(), Mode(), new_bus(settings, report)
-        self.relays = Relays(settings, self.clock, self.mode, self.bus, outputs, journal)
+        self.plugs: Plugs | None = None
+        if settings.get("village"):
+            self.relays = self._village_relays(settings, outputs, journal)
+        else:
+            self.relays = Relays(settings, self.clock, self.mode, self.bus, outputs, journal)
         self.restarts = Restarts(self.relays, self.clock, journal)
         self._trials = Trials(self.relays, self.clock, self.bus)
         self._alarms = StateAlarms(self.bus, outputs, journal)
         self._report, self._outputs, self._journal = report, outputs, journal
         self._sheds: bool = settings["policy"] == "reserve"
-        self._plugs = None
-        if self.relays.plugs:
-            from .plugs import Plugs  # so that other boards' heaps do not hold it
-
-            self._plugs = Plugs(settings, self.relays, journal)
         self._has_motors = bool(settings.get("motors"))
         self._braked = self._vouched_s = self._moves = 0
         self._failing_ticks = self._pause_ticks = self._dip_ticks = 0
+
+    def _village_relays(self, settings: Settings, outputs: Outputs, journal: Journal) -> Relays:
+        # Imported here, so that other boards' heaps do not hold them.
+        from .plugs import Plugs as NewPlugs
+        from .village_relays import VillageRelays
+
+        relays = VillageRelays(settings, self.clock, self.mode, self.bus, outputs, journal)
+        if settings.get("plugs"):
+            self.plugs = NewPlugs(settings, relays, self.mode, journal)
+        return relays
 
     def vouch(self) -> None:
         """The planner has an estimate that it trusts. It must say so again and again."""
@@ -76,8 +87,8 @@ class Gate:
             self._catch_collapse(borne)
         if self._has_motors:
             self._follow_buttons(inputs.buttons)
-        if self._plugs:
-            self._plugs.tick(inputs)
+        if self.plugs:
+            self.plugs.tick(inputs)
         for subject in inputs.lost_relays:
             # When the module is back, its loads must not start by themselves.
             self.relays.open(subject, reasons.RELAY_LOST)

@@ -1,7 +1,6 @@
 """The only writer of relays. It refuses what would break an off time, or a rule of safety.
 
-A relay is known by its subject in the journal. A smart plug is a relay too: only `heard`,
-`confirmed` and `metered_w` tell the planner of the difference.
+A relay is known by its subject in the journal.
 """
 
 from .. import reasons
@@ -16,7 +15,6 @@ from .mode import Mode
 _PRIORITY, _VACCINE, _MIN_OFF_S = 0, 1, 2  # columns of a make
 _SUBJECTS = FIRST_MOTOR + FIRST_LAMP
 _FOR_LACK = (reasons.OVERLOAD, reasons.ROTOR_FALLING)
-_IN_A_COLLAPSE = (reasons.ROTOR_FALLING, reasons.TRIAL_FAILED)
 _FOR_OTHERS = (
     reasons.FOR_A_START,
     reasons.FOR_CABINET,
@@ -49,29 +47,20 @@ class Relays:
         self.moves = 0  # wraps
         self.never_closed = True  # no appliance has had power since the boot
         self.heard = bytearray(b"\x01" * len(self.appliances))  # it will follow a command
-        self.confirmed = bytearray(len(self.appliances))  # it is known to have closed
-        self.metered_w = [-1] * len(self.appliances)  # where that is measured
-        self.plugs: list[int] = settings.get("plugs", [])
-        self.feeder_of: dict[int, int] = {}  # for what hangs on one
         self._moved_s = [-1] * _SUBJECTS  # the second before the boot
-        self._min_off_s = [-1] * FIRST_MOTOR
+        self._min_off_s = []
         self._spared_until_s = 0
-        self._stall_s: int = settings.get("stall_s", 0)
         self._clock, self._mode, self._bus = clock, mode, bus
         self._outputs, self._journal = outputs, journal
         for index in self.appliances:
             make = settings["makes"][settings["appliances"][index]]
             self.priorities[index] = 0 if make[_VACCINE] else make[_PRIORITY]
-            self._min_off_s[index] = make[_MIN_OFF_S]
+            self._min_off_s.append(make[_MIN_OFF_S])
             if settings["policy"] == "none":
-                self.closed[index] = self.confirmed[index] = outputs.appliances[index] = 1
+                self.closed[index] = outputs.appliances[index] = 1
         for index, feeder in enumerate(settings["feeders"]):
             self.closed[FIRST_FEEDER + index] = 1
             self.priorities[FIRST_FEEDER + index] = feeder["priority"]
-            # Compressors with no switch come back with their feeder, and need their rest.
-            self._min_off_s[FIRST_FEEDER + index] = feeder.get("min_off_s", -1)
-            for subject in feeder.get("carries", ()):
-                self.feeder_of[subject] = FIRST_FEEDER + index
             if feeder["sheddable"]:
                 self.circuits.append(FIRST_FEEDER + index)
         for index, motor in enumerate(motors):
@@ -86,20 +75,6 @@ class Relays:
         """At a boot: no appliance has had power for this long."""
         for index in self.appliances:
             self._moved_s[index] = -1 - open_s
-
-    def note_plug(self, index: int, heard: bool, on: bool, watts: int) -> None:
-        self.heard[index], self.metered_w[index] = heard, watts
-        self.confirmed[index] = on and self.closed[index] > 0
-
-    def note_powered(self, index: int) -> None:
-        """It should be open, but its plug may be on. Its off time counts from now."""
-        self._moved_s[index], self.never_closed = self._clock.seconds, False
-
-    def is_fed(self, subject: int) -> bool:
-        """Whether the bus has power, and its feeder is on."""
-        if subject in self.feeder_of and not self.closed[self.feeder_of[subject]]:
-            return False
-        return self._mode.is_live()
 
     def spare_feeders(self, seconds: int) -> None:
         """For this long none is shed to make room, but only for a lack that the bus shows."""
@@ -117,14 +92,15 @@ class Relays:
 
     def has_compressors(self, subject: int) -> bool:
         """Whether it is a feeder with some that have no switch."""
-        return FIRST_FEEDER <= subject < FIRST_MOTOR and self._min_off_s[subject] >= 0
+        return False
 
     def may_be_stall(self) -> bool:
         """Whether the bus's trouble may be a stalled compressor that only its protector can end."""
-        for subject in self.circuits:
-            if self.closed[subject] and self.has_compressors(subject):
-                return self._bus.troubled_s < self._stall_s
         return False
+
+    def is_fed(self, subject: int) -> bool:
+        """Whether its feeder is on, if it hangs on one."""
+        return True
 
     def has_shed(self) -> bool:
         return sum(self._outputs.feeders) < len(self._outputs.feeders)
@@ -133,12 +109,11 @@ class Relays:
         return bool(self.buttons.asking >> motor - FIRST_MOTOR & 1)
 
     def may_close(self, subject: int) -> bool:
-        if self.closed[subject] or not self.is_fed(subject):
+        if self.closed[subject] or not self._mode.is_live():
             return False
-        if subject >= FIRST_MOTOR:
-            return self.is_asked_for(subject)
-        rested = self.age_s(subject) > self._min_off_s[subject]
-        return rested and (subject >= FIRST_FEEDER or self.heard[subject] > 0)
+        if subject < FIRST_FEEDER:
+            return bool(self.age_s(subject) > self._min_off_s[subject])
+        return subject < FIRST_MOTOR or self.is_asked_for(subject)
 
     def may_open(self, subject: int, reason: str) -> bool:
         if not self.closed[subject]:
@@ -147,14 +122,7 @@ class Relays:
             bus = self._bus
             needless = reason in _FOR_LACK and not (bus.short or bus.failing)
             spared = reason in _FOR_OTHERS and self._clock.seconds < self._spared_until_s
-            # Shed in a stall, its compressors would all start at once when it returns.
-            hasty = reason in _IN_A_COLLAPSE and self.has_compressors(subject)
-            if (
-                needless
-                or spared
-                or (hasty and self.may_be_stall())
-                or subject not in self.circuits
-            ):
+            if needless or spared or subject not in self.circuits:
                 return False
         if self.priorities[subject] or not (reason in _FOR_LACK or reason in _FOR_OTHERS):
             return True
@@ -176,9 +144,6 @@ class Relays:
         if subject >= FIRST_MOTOR and not self.closed[subject] and self.is_asked_for(subject):
             self._journal.add("refuse", subject, reason)
         if allowed:
-            for load in self.appliances + self.circuits if self.feeder_of else ():
-                if self.feeder_of.get(load) == subject:  # or it would start with the feeder
-                    self.open(load, reasons.FEEDER_SHED)
             self._move(subject, 0, reason)
         if subject >= FIRST_MOTOR and not self.closed[subject]:
             self.buttons.forget(subject - FIRST_MOTOR)
@@ -195,7 +160,6 @@ class Relays:
         event = "close" if closed else "open"
         if subject < FIRST_FEEDER:
             self._outputs.appliances[subject], self.never_closed = closed, False
-            self.confirmed[subject] = closed and subject not in self.plugs
         elif subject < FIRST_MOTOR:
             self._outputs.feeders[subject - FIRST_FEEDER] = closed
             event = "restore" if closed else "shed"

@@ -11,13 +11,16 @@ from ..learning.learner import Learner
 from ..learning.profile import ABOVE_FAILURE, DELAYED, SOFT
 from ..learning.unswitched import Unswitched
 from ..make import Make
-from ..sensing.probe import Probe
 from . import phases
 from .cabinet import Cabinet
 from .phases import BOOKED, DEFROST, LEFT, OPEN, RUN, TRIAL, WATCH, next_phase
 from .protector import Protector
 from .switch import Switch
-from .vaccines import VaccineWatch
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..sensing.probe import Probe
+    from .vaccines import VaccineWatch
 
 DEFERRABLE = 10  # less important than any priority: the cabinet can wait on its own cold
 UNCUT_S = 12  # a start is cut if its relay opens sooner than this
@@ -37,6 +40,18 @@ _SUSPECT_WATCHES = 3  # in which it drew nothing
 _HOUR_S, _WATCHED_STARTS = 3600, 4
 _METER_NOISE_W = 5
 _PROVEN_PERCENT = 40  # of its rest: a run that has just been proven cannot have come round again
+
+
+def _new_probe(index: int, coldest_c: float, journal: Journal) -> "Probe":
+    from ..sensing.probe import Probe  # here, so that a board's heap holds only what it needs
+
+    return Probe(index, coldest_c, journal)
+
+
+def _new_vaccine_watch(index: int, make: Make, journal: Journal) -> "VaccineWatch":
+    from .vaccines import VaccineWatch
+
+    return VaccineWatch(index, make, journal)
 
 
 class Appliance:
@@ -77,9 +92,11 @@ class Appliance:
         self.alarm = ""
         self._cuts = 0  # of its starts, in a row
         coldest_c = make.set_point_c - make.half_band_k - _COLDER_THAN_ANY_THERMOSTAT_K
-        self._probe = Probe(index, coldest_c, journal) if probed and not switch.is_plug else None
+        self._probe = (
+            _new_probe(index, coldest_c, journal) if probed and not switch.is_plug else None
+        )
         self._unswitched = unswitched
-        self._vaccines = VaccineWatch(index, make, journal) if make.vaccine else None
+        self._vaccines = _new_vaccine_watch(index, make, journal) if make.vaccine else None
         self._relays = relays
         self._journal = journal
 
@@ -182,7 +199,8 @@ class Appliance:
         self.ready = (
             self._relays.age_s(self.index) > least_off_s
             and not self.held
-            and self._is_within_reach()
+            and self._relays.heard[self.index] > 0
+            and self._relays.is_fed(self.index)
             and (
                 self.welcome
                 or learner.wants_power()
@@ -191,11 +209,6 @@ class Appliance:
             )
         )
         self.waited_s = min(self.waited_s + 1, _LONG_S) if self.ready else 0
-
-    def _is_within_reach(self) -> bool:
-        relays, index = self._relays, self.index
-        on_feeder = index in relays.feeder_of
-        return relays.heard[index] > 0 and (not on_feeder or relays.is_fed(index))
 
     def _follow_run(self, may_extend: bool) -> None:
         cabinet = self.cabinet

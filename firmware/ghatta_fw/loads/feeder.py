@@ -53,7 +53,9 @@ class Feeder:
 
     def has_only_houses(self) -> bool:
         for subject in self._carries:
-            if self._relays.closed[subject] or subject in self._relays.plugs:
+            if self._relays.closed[subject] or (
+                subject < FIRST_FEEDER and self._appliances[subject].switch.is_plug
+            ):
                 return False
         return not self.has_compressors
 

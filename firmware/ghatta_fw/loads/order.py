@@ -13,6 +13,7 @@ from .switch import Switch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ..core.plugs import Plugs
     from .motor import Motor
 
 _LONGEST_START_TICKS = 70  # of any fridge that has been measured, with its scatter
@@ -21,22 +22,24 @@ _SLIGHT_SHARE = 0.1  # of the plant's power, for a start
 _GIVES_WAY = {RUN: 12, LEFT: 8, DEFROST: 4}
 
 
-def _new_plug(index: int, relays: Relays) -> Switch:
+def _new_plug(index: int, relays: Relays, plugs: "Plugs") -> Switch:
     from .plug import Plug  # so that other boards' heaps do not hold it
 
-    return Plug(index, relays)
+    return Plug(index, relays, plugs)
 
 
 class Loads:
     """Cold cabinets give way first, since they lose nothing by it; then all else by priority."""
 
-    def __init__(self, settings: Settings, relays: Relays, journal: Journal) -> None:
+    def __init__(
+        self, settings: Settings, relays: Relays, journal: Journal, plugs: "Plugs | None" = None
+    ) -> None:
         makes, probed = read_makes(settings), settings["sensors"]["probes"]
         self.unswitched = Unswitched(settings)
         self.appliances: list[Appliance] = []
         wired = Switch()
         for index, place in enumerate(settings["appliances"]):
-            switch = _new_plug(index, relays) if index in relays.plugs else wired
+            switch = _new_plug(index, relays, plugs) if plugs and index in plugs.places else wired
             self.appliances.append(
                 Appliance(index, makes[place], probed, switch, self.unswitched, relays, journal)
             )

@@ -1,5 +1,6 @@
 """A smart plug, which switches late but measures what its appliance draws."""
 
+from ..core.plugs import Plugs
 from ..core.relays import Relays
 from ..learning.profile import SOFT, SWITCHED_W
 from .appliance import Appliance
@@ -13,17 +14,17 @@ _RUNS_ON_S = 30  # beyond the last reading that showed it running
 
 
 class Plug(Switch):
-    def __init__(self, index: int, relays: Relays) -> None:
+    def __init__(self, index: int, relays: Relays, plugs: Plugs) -> None:
         super().__init__()
         self.is_plug, self.timing_s, self.opens_within_s = True, _TIMING_S, _OPENS_WITHIN_S
-        self._index, self._relays = index, relays
+        self._index, self._relays, self._plugs = index, relays, plugs
         self._seen, self._lasted_s = _UNSURE, 0
 
     def is_closing(self) -> bool:
-        return self._relays.closed[self._index] > self._relays.confirmed[self._index]
+        return self._relays.closed[self._index] > self._plugs.confirmed[self._index]
 
     def metered_w(self) -> int:
-        return self._relays.metered_w[self._index]
+        return self._plugs.metered_w[self._index]
 
     def follow(self, appliance: Appliance) -> None:
         seen = _read(appliance, self.metered_w()) if appliance.closed else _UNSURE

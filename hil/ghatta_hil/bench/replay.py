@@ -126,7 +126,8 @@ class _Player:
         inputs.take_panel_signals([tick[key] for key in PANEL_SIGNAL_NAMES.split()])
         slot, inputs.probe_count = (tick["tick"] - 1) % TICKS_PER_S, tick["probe_count"]
         if slot < len(inputs.probes):
-            readings = inputs.plugs if slot in controller.gate.relays.plugs else inputs.probes
+            plugs = controller.gate.plugs
+            readings = inputs.plugs if plugs and slot in plugs.places else inputs.probes
             readings[slot] = None if tick["probe"] == messages.NO_PROBE else tick["probe"]
         self._beat(tick)
         controller.tick(inputs)
