@@ -2,7 +2,7 @@
 
 from .. import reasons
 from ..board import Inputs
-from ..journal import Alarm, Journal
+from ..journal import Journal
 
 _PER_K = 16  # counts of a DS18B20
 _LOWEST, _HIGHEST = -50 * _PER_K, 60 * _PER_K  # leaves out its error values, 85 and -127 °C
@@ -20,8 +20,9 @@ class Probe:
         self._lowest = max(int(_PER_K * coldest_c), _LOWEST)
         self._jumps = 0
         self._index = index
-        # Set by 10 s of unusable readings; cleared by 10 s of usable ones.
-        self._fault = Alarm(journal, reasons.PROBE_FAULT, _STALE_S, _STALE_S, index)
+        self._journal = journal
+        self._faulty = (index, reasons.PROBE_FAULT) in journal.alarms
+        self._streak = 0  # of readings that say otherwise
         self._round = -1
         self._round_age_s = 0
         self._raw: int | None = None
@@ -44,6 +45,15 @@ class Probe:
             or self._round_age_s >= _STALE_S
             or self._raw_age_s >= _STUCK_S
         )
-        if self._fault.check(bad) or bad or raw is None:
-            return None
-        return raw / _PER_K
+        self._judge(bad)
+        return None if self._faulty or bad or raw is None else raw / _PER_K
+
+    def _judge(self, bad: bool) -> None:
+        """By ten readings in a row. An `Alarm` for each probe would crowd a board's heap."""
+        self._streak = 0 if bad == self._faulty else self._streak + 1
+        if self._streak == _STALE_S:
+            self._faulty, self._streak = bad, 0
+            if not bad:
+                self._journal.withdraw(self._index, reasons.PROBE_FAULT)
+        if self._faulty and bad:
+            self._journal.confirm(self._index, reasons.PROBE_FAULT)
