@@ -255,6 +255,9 @@ class Starter:
         ):
             judge_lasting_rise(appliance, self.meter, watch.watts, watch.patience_ticks)
         self._enter(states.OVER)
+        if appliance and appliance.switch.is_closing():  # its own start may be yet to come
+            self._enter(states.CLOSED)
+            self.appliance, self._keen_ticks = appliance, self._watch_ticks
 
     def _note_start(self, appliance: "Appliance | None") -> None:
         watch, observer = self.watch, self._observer
