@@ -171,3 +171,16 @@ def test_any_evidence_leaves_a_profile_that_can_be_stored_and_recalled(make, sig
         assert all(type(figure) is int and 0 <= figure <= MOST for figure in row)
         Profile(make).recall(row)
         assert learner.cycle.window_s() > 0
+
+
+def test_voltage_that_rises_in_a_false_onset_begins_no_run_of_them():
+    watch, onsets = inrush.InrushWatch(0), 0
+    watch.ignore(100)
+    for _ in range(500):
+        watch.tick(30_000, 0.8, False)
+    for tick in range(3000):
+        # A load of constant power, with a blip just as the voltage recovers.
+        event = watch.tick(30_000 + 8000 * (tick < 3), 0.8 if tick < 2 else 1.0, False)
+        if event == inrush.ONSET:
+            onsets, watch.patience_ticks = onsets + 1, 170
+    assert onsets <= 2
