@@ -23,9 +23,10 @@ from ..storage.staging import staged
 from .samples import COUNTS, FLAGS, QUANTITIES
 
 _LATER = ("feeders_on", "vaccines_out", "uptime_s")
+_OF_APPLIANCES = ("name", "state", "reason", "air_c", "food_c", "probed", "power_w", "energy_kwh")
 _COLUMNS = {
     "samples": ("seq", "time", *QUANTITIES, *FLAGS, *COUNTS, "warmest_k", "backlog", *_LATER),
-    "appliances": ("seq", "time", "name", "state", "reason", "air_c", "food_c", "probed"),
+    "appliances": ("seq", "time", *_OF_APPLIANCES),
     "learnt": ("seq", "time", *learnt.KEYS),
     "events": ("seq", "time", "appliance", "event", "reason", "command_id", "accepted"),
 }
