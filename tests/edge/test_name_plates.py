@@ -143,3 +143,27 @@ def test_answers_that_end_early_write_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr("builtins.input", ended)
     done = ghatta("init", "--ask", tmp_path / "mine.toml")
     assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+
+
+def test_questions_hang_the_fridges_on_feeders(tmp_path, monkeypatch):
+    switches = ["2", "", "plug", "relay", "shelly"]
+    lines = ["east", "100", "70", "300", "35", "", "east", "west", "650", "", "no"]
+    answer(monkeypatch, [*ANSWERS, *switches, *lines, "5", "3", "0", "1"])
+    assert ghatta("init", "--ask", tmp_path / "mine.toml").returncode == 0
+    site = load_site(str(tmp_path / "mine.toml"))
+    assert {name: (m.count, m.feeder, m.switch) for name, m in site.makes.items()} == {
+        "fridge-east": (3, "east", "none"),
+        "fridge-west": (1, "west", "none"),
+        "freezer": (1, "west", "plug"),
+        "vaccines": (1, "east", "relay"),
+    }
+    west = site.village.feeders["west"]
+    assert (west.share, west.line_m, west.sheddable, site.plugs.kind) == (0.3, 650, False, "shelly")
+
+
+def test_narrow_pipe_is_asked_for_again_and_a_low_head_is_taken(tmp_path, monkeypatch):
+    plant = ["Sungai", "propeller", "1.2", "300", "400", "6", "200", "450", "steel"]
+    answer(monkeypatch, [*plant, *ANSWERS[8:]])
+    done = ghatta("init", "--ask", tmp_path / "mine.toml")
+    assert done.stderr.count("Its inner diameter") == 2
+    assert ghatta("check", tmp_path / "mine.toml").returncode in (0, 1)
