@@ -69,7 +69,7 @@ def test_unplugged_appliance_is_reported_and_costs_the_village_nothing(probes):
     compressor.heat, compressor.cooling_s = 2, 1e12  # its protector never closes again
     events = loop.run(9000)
     assert [(e.appliance, e.reason) for e in only(events, "alarm")] == [
-        ("freezer-1", reasons.COMPRESSOR_SILENT)
+        ("freezer-1", reasons.COMPRESSOR_SILENT if probes == "true" else reasons.DRAWS_NOTHING)
     ]
     assert only(events, "shed") == []
 

@@ -179,13 +179,8 @@ def test_pond_carries_the_evening_and_is_filled_afterwards(valve):
     assert lowest < min(results["pond_share"], 0.98)
 
 
-_OVERLOADED = pytest.mark.xfail(
-    strict=True, reason="A feeder is shed for a warming cabinet for a minute, which is an alarm."
-)
-
-
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["sabah", pytest.param("himalaya", marks=_OVERLOADED), "puwa"])
+@pytest.mark.parametrize("name", ["sabah", "himalaya", "puwa"])
 def test_as_built_plant_starts_its_fridges_without_harm_or_alarm(name):
     loop = ClosedLoop(load_site(name), seed=5, truth=Truth(as_built="all"), score_from_s=2000)
     loop.run(4000)
