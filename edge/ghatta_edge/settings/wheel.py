@@ -22,6 +22,7 @@ _LEAST_AGILITY, _LEAST_FIRST_FLOW = 0.3, 0.1
 _UNPROVEN_INERTIA = 0.7
 _GENERATORS = {"induction": induction_settings, "synchronous": synchronous_settings}
 _LEAST_TURBULENCE = 0.01
+_ONE_CHOPPER = 0.5  # of the gain: on one phase of three it moves the zero crossings, and would ring
 
 
 def wheel_settings(site: Site, plant: DirectPlant) -> Settings:
@@ -68,6 +69,8 @@ def wheel_settings(site: Site, plant: DirectPlant) -> Settings:
     full_w = full_nm * synchronous_rad_s * drive.efficiency
     generator = _GENERATORS[plant.generator.kind](site, plant, full_w)
     loop = generator.pop("loop")
+    if plant.dump.phase:
+        loop = {key: _ONE_CHOPPER * each if "gain" in key else each for key, each in loop.items()}
     gain_w = min(loop["gain_per_j"] * kinetic_j, loop["most_gain_w"])
     trip_speed = plant.trip_speed if plant.can_trip else _ALARM_SPEED
     settings["sensors"] |= _gauge(site, plant, unit_m3_s, turbulence) | _meters(site)

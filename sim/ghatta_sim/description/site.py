@@ -188,13 +188,20 @@ class SiteDescription(Section):
 
     @model_validator(mode="after")
     def _phases_exist(self) -> Self:
-        for place, loads in (
-            ("appliances", self.appliances),
-            ("village.feeders", self.village.feeders),
-        ):
-            for name, load in loads.items():
-                if load.phase and self.phases != 3:
-                    raise KeyProblem(f"{place}.{name}.phase", "needs plant.generator.phases = 3")
+        stated = {f"appliances.{name}": load.phase for name, load in self.appliances.items()}
+        stated |= {f"village.feeders.{n}": each.phase for n, each in self.village.feeders.items()}
+        if isinstance(plant := self.plant, DirectPlant):
+            stated |= {f"plant.dump.steps.{n}": step.phase for n, step in plant.dump.steps.items()}
+            stated["plant.dump"] = plant.dump.phase
+        for place, phase in (*stated.items(), ("sensors", self.sensors.phase > 1)):
+            if phase and self.phases != 3:
+                raise KeyProblem(f"{place}.phase", "needs plant.generator.phases = 3")
+        if stated.get("plant.dump") not in (None, self.sensors.phase):
+            raise KeyProblem(
+                "sensors.phase",
+                f"is {self.sensors.phase}; expected that of the one chopper, {stated['plant.dump']}"
+                ": another phase's voltage can rise as the dump load takes more",
+            )
         return self
 
     @model_validator(mode="after")

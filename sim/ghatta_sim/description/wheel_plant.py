@@ -33,6 +33,7 @@ class DumpStep(Section):
 
     power_w: Annotated[float, between(10, 5e5, WATTS)]
     priority: Priority = 5
+    phase: Literal[1, 2, 3] | None = None  # None: spread over all
 
 
 class Dump(Section):
@@ -40,6 +41,7 @@ class Dump(Section):
 
     controller: Literal["ghatta", "existing"] = "ghatta"
     pwm_w: Annotated[float, between(0, 1e6, WATTS)]
+    phase: Literal[1, 2, 3] | None = None  # None: a chopper on each
     steps: dict[Name, DumpStep] = Field(default={}, max_length=MAX_DUMP_STEPS)
 
     @model_validator(mode="after")
@@ -54,9 +56,12 @@ class Dump(Section):
                 )
         return self
 
-    def steps_w(self) -> list[float]:
+    def each_step(self) -> list[tuple[str, DumpStep]]:
         """In the order in which they come on."""
-        return [step.power_w for step in sorted(self.steps.values(), key=lambda s: s.priority)]
+        return sorted(self.steps.items(), key=lambda each: each[1].priority)
+
+    def steps_w(self) -> list[float]:
+        return [step.power_w for _, step in self.each_step()]
 
 
 class DirectPlant(Section):

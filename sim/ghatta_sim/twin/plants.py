@@ -169,6 +169,7 @@ class WheelSide(_Side):
         record = self.sites[0]
         record.plant = truth.new_wheel_plant(site.grid)
         self.plant = plant = record.plant
+        plant.phases.sensed = site.sensors.phase
         self._drive = np.asarray(self.sites)["plant"]["drive"]  # a plain view is quicker to read
         record.sensors = new_sensors(site.sensors, 1 / math.tau)
         if site.sensors.level:
