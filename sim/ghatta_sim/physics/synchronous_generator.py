@@ -14,6 +14,7 @@ import math
 
 from ..compiled import Record, compiled, layout
 from ..description import Grid, SynchronousGenerator
+from ..description.chopper import SUBTRANSIENT_SHARE
 from .constants import TICK_S
 
 # All assumed.
@@ -21,7 +22,7 @@ DAMPER_S = 0.08
 REGULATOR_GAIN, REGULATOR_INTEGRAL_S, EXCITER_S = 10.0, 0.7, 0.05
 CEILING = 5.0
 _CEILING_PER_VOLTAGE, _REMANENCE = 8.0, 0.03
-_NEGATIVE_SHARE, _ZERO_SHARE = 0.75, 0.4  # of the transient reactance
+ZERO_SHARE = 0.4  # of the transient reactance
 
 COPPER = ("resistance",)  # the fields that rise as it warms
 SYNCHRONOUS_GENERATOR = layout(
@@ -66,13 +67,13 @@ def sequence_ohms(generator: Record, electrical_rad_s: float) -> tuple[complex, 
     """What the negative and the zero sequence meet in one phase."""
     negative, zero = (
         complex(generator.resistance, share * generator.transient) * _rated_ohm(generator)
-        for share in (_NEGATIVE_SHARE, _ZERO_SHARE)
+        for share in (SUBTRANSIENT_SHARE, ZERO_SHARE)
     )
     return negative, zero
 
 
 @compiled
-def _regulate(generator: Record, speed: float, step_s: float) -> None:
+def regulate(generator: Record, speed: float, step_s: float) -> None:
     voltage = abs(generator.voltage)
     aim = generator.aim * max(1 - generator.slope * max(generator.knee - speed, 0.0), 0.0)
     ceiling = min(_CEILING_PER_VOLTAGE * voltage, CEILING)
@@ -97,7 +98,7 @@ def advance_generator(
     turned_rad = cmath.phase(voltage * generator.voltage.conjugate())
     generator.electrical_rad_s = speed * generator.rated_rad_s + turned_rad / step_s
     generator.voltage = voltage
-    _regulate(generator, speed, step_s)
+    regulate(generator, speed, step_s)
     across = (generator.quadrature - transient) * current.imag - emf.real
     along = generator.field - emf.imag - (generator.direct - transient) * current.real
     generator.emf += step_s * complex(across / DAMPER_S, along / generator.field_s)
