@@ -25,7 +25,9 @@ SENSOR_FAULTS = (
     *(f"{mode}-{sensor}" for mode in MODES for sensor in SENSORS),
     *("late-edges", "adc-offset", "adc-nonlinearity", "false-echo", "dead-current", "dead-ballast"),
 )
-ALL_FAULTS = SENSOR_FAULTS + PLANT_FAULTS + APPLIANCE_FAULTS
+_BOARD_FLAGS = {"dead-board": "board_dead", "dead-backstop": "broken"}
+BOARD_FAULTS = tuple(_BOARD_FLAGS)
+ALL_FAULTS = SENSOR_FAULTS + PLANT_FAULTS + APPLIANCE_FAULTS + BOARD_FAULTS
 DEFAULT_GAIN = 1.25
 _NOISE = {"tachometer": 1500.0, "frequency": 1500.0, "voltage": 0.08, "gauge": 0.25}  # µs; shares
 _LATE_SHARE = 0.05
@@ -57,6 +59,7 @@ def fault_names(site: SiteDescription) -> tuple[str, ...]:
         "shorted-dump",
         *(RiverSide if isinstance(site.plant, RiverPlant) else WheelSide).faults,
         "unlisted-fridge",
+        *BOARD_FAULTS,
         *["dead-broker"] * bool(site.plug_names()),
         *(APPLIANCE_FAULTS if site.each_appliance() else ()),
     )
@@ -101,6 +104,8 @@ class Faults:
             return [(site.panel, f"{fault.removeprefix('dead-')}_gain", 0.0)]
         if fault in _FLAGS:
             return [(site, _FLAGS[fault], 1)]
+        if fault in _BOARD_FLAGS:
+            return [(site.backstop, _BOARD_FLAGS[fault], 1)]
         if fault == "shorted-dump":
             return [(site.plant, "dump_shorted", 1)]
         if fault == "late-edges":

@@ -6,6 +6,7 @@ A load is watts − j vars at the nominal voltage, and a line an impedance per s
 from ..compiled import Record, Records, compiled
 from ..description.motors import MAX_MOTORS
 from ..physics import motor as induction
+from ..physics.backstop import is_bypassed
 from ..physics.constants import TICK_S
 from ..physics.plug import advance_plug
 from . import scoring
@@ -65,15 +66,19 @@ def draw_loads(
     live: bool,
 ) -> None:
     """Sets `site.plant.phases.loads`."""
+    dead = site.backstop.board_dead != 0
     for phase in range(4):
         site.plant.phases.loads[phase] = 0j
     for index in range(site.feeder_count):
         feeder = site.feeders[index]
-        feeder.on = (feeder_relays[index] != 0 or feeder.always_on != 0) and not site.breaker_open
+        closed = feeder_relays[index] != 0 or feeder.always_on != 0 or dead
+        feeder.on = closed and not site.breaker_open
         for phase in range(4):
             feeder.hung[phase] = 0j
     for index in range(len(appliances)):
         closed = index < len(appliance_relays) and appliance_relays[index] != 0
+        if dead:
+            closed = is_bypassed(site.backstop, index)
         _draw_appliance(site, appliances[index], closed, live)
     if site.unlisted_plugged:
         _draw_appliance(site, site.unlisted, True, live)

@@ -15,6 +15,7 @@ WINDOW_TICKS = round(10 / TICK_S)  # the frequency is judged on 10 s means
 IN_BAND_K = 3.0
 _BROWNOUT_TICKS = round(0.1 / TICK_S)
 _RECOVERY_TICKS = round(5 / TICK_S)
+_RINGING_SWING, _RINGING_SWINGS = 0.15, 5  # of the duty, to and fro in each tick
 CUT_WITHIN_TICKS = round(10 / TICK_S)
 BLAMED_WITHIN_S = 3.0  # a brownout that begins this soon after an inrush is put down to it
 EVENT_CAPACITY = 1024
@@ -86,11 +87,12 @@ EVENTS = (
 
 SCORE = layout(
     "demanded_j served_j shed_j least_voltage top_speed_rad_s frequency_sum top_voltage "
-    "supplied_ticks least_house_voltage",
+    "supplied_ticks least_house_voltage duty duty_change",
     "tick low_ticks good_ticks in_brownout brownout_ticks good_windows events "
     "first_tick inrush_tick start_brownouts closings "
     "over_ticks longest_over_ticks recent_over_ticks "
     "dump_full unheld_ticks recent_unheld_ticks overloaded_ticks "
+    "swings ringing_ticks "
     "house_low_ticks house_good_ticks in_house_brownout house_brownouts",
     tally=("i8", len(EVENTS)),
     event_tick=("i8", EVENT_CAPACITY),
@@ -107,7 +109,7 @@ def restart_score(score: Record) -> None:
     score.demanded_j = score.served_j = score.shed_j = score.top_speed_rad_s = 0.0
     score.brownout_ticks = score.good_windows = score.start_brownouts = score.closings = 0
     score.top_voltage, score.longest_over_ticks = 0.0, 0
-    score.supplied_ticks, score.overloaded_ticks = 0.0, 0
+    score.supplied_ticks, score.overloaded_ticks, score.ringing_ticks = 0.0, 0, 0
     score.house_brownouts = score.in_house_brownout
 
 
@@ -139,6 +141,15 @@ def watch_overvoltage(score: Record, voltage: float) -> None:
     score.recent_unheld_ticks = max(score.recent_unheld_ticks, score.unheld_ticks)
     score.longest_over_ticks = max(score.longest_over_ticks, score.over_ticks)
     score.recent_over_ticks = max(score.recent_over_ticks, score.over_ticks)
+
+
+@compiled
+def watch_duty(score: Record, duty: float) -> None:
+    change = duty - score.duty
+    swung = change * score.duty_change < 0 and abs(change) > _RINGING_SWING
+    score.swings = score.swings + 1 if swung else 0
+    score.ringing_ticks += score.swings >= _RINGING_SWINGS
+    score.duty, score.duty_change = duty, change
 
 
 @compiled
