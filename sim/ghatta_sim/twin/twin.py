@@ -10,6 +10,7 @@ import numpy as np
 from ..compiled import new_records
 from ..description import Appliance, SiteDescription
 from ..physics import guard
+from ..physics.backstop import set_up_backstop
 from ..physics.cabinet import add_warm_food
 from ..physics.compressor import var_per_w
 from ..physics.constants import RAD_S_PER_RPM, TICK_S
@@ -23,6 +24,7 @@ from .plants import plant_side
 from .radio import Radio
 from .sensors import ADC_TOP
 from .surroundings import BLOCK_TICKS, NEVER, Conditions, Surroundings
+from .waveform import Waveform
 from .wiring import connect_load, connect_village
 from .witness import Witness
 
@@ -89,6 +91,9 @@ class Twin:
         connect_village(self._site, self.appliances, site)
         self._set_up_unlisted(site)
         self._fit_meters(site)
+        set_up_backstop(self._site.backstop, self.description)
+        self._board_dead = np.asarray(side.sites)["backstop"]["board_dead"]
+        self.waveform: Waveform | None = None
         # The board's side of the panel: its outputs, and then its three inputs.
         self.panel = memoryview(self._site.panel.wires)
         self._millers = [
@@ -152,6 +157,15 @@ class Twin:
         # Their errors are no smaller than the voltage sensor's, and do not cancel it.
         panel.current_gain = panel.ballast_gain = 2 - self.truth.voltage_gain
 
+    def use_waveforms(self, pwm_hz: int) -> Waveform:
+        """From now on its generator and its bus are instantaneous. Call before `stepper`."""
+        self.waveform = Waveform(self.description, self._site, pwm_hz)
+        return self.waveform
+
+    def is_board_dead(self) -> bool:
+        """Its outputs then count for nothing, and whoever runs the controller should stop."""
+        return bool(self._board_dead[0])
+
     def witness(self) -> Witness:
         """For a judge, who needs more of the true state than a `Reading`."""
         return Witness(self._side, self.appliances)
@@ -174,6 +188,8 @@ class Twin:
         self.appliances.calling_ticks = self.appliances.running_ticks = 0
         self._site.feeders["dim_ticks"] = self._site.feeders["dim_voltage_sum"] = 0
         self._unscored_j = float(self.plant.bus_j), float(self.plant.dump_j)
+        if self.waveform:
+            self.waveform.records["top_peak"] = 0.0
         for miller in self._millers:
             miller.waits_s.clear()
 
@@ -189,11 +205,12 @@ class Twin:
         if (len(appliance_relays), len(feeder_relays)) != wanted:
             raise ValueError(f"expected {wanted[0]} appliance and {wanted[1]} feeder relays")
         state = (self._side.sites, self.appliances, self.surroundings.moments)
-        bound = (*self._side.step_arguments(), *state, appliance_relays, feeder_relays)
+        step, first = self._side.step, self._side.step_arguments()
+        if self.waveform:
+            step, first = self.waveform.step, (*first, self.waveform.records)
+        bound = (*first, *state, appliance_relays, feeder_relays)
         # Calling the compiled code directly skips a type check that costs more than the tick.
-        direct = self._side.step.compile(
-            tuple(numba.typeof(value) for value in (*bound, 0, 0, False, 0))
-        )
+        direct = step.compile(tuple(numba.typeof(value) for value in (*bound, 0, 0, False, 0)))
         return partial(direct, *bound)
 
     def begin_second(self) -> Floats:
@@ -316,11 +333,13 @@ class Twin:
             "top_speed_rpm": float(score.top_speed_rad_s) / RAD_S_PER_RPM,
             "top_voltage_share": float(score.top_voltage),
             "overvoltage_s": round(int(score.longest_over_ticks) * TICK_S, 2),
+            "ringing_s": round(int(score.ringing_ticks) * TICK_S, 2),
             "energy_balance_error": (
                 abs(supplied_j - sum(ledger.values())) / max(supplied_j, self._first_energy_j, 1.0)
             ),
             **self._village_results(ticks),
             **self._side.waterway_results(),
+            **(self.waveform.results() if self.waveform else {}),
             **(self._motor_results(tally) if self._millers else {}),
         }
 
