@@ -280,3 +280,15 @@ def test_watchdog_reset_is_reported_and_the_light_blinks(pico):
         rig.tick()
         lit.append(dict(rig.board.report["levels"])[6])
     assert 10 <= sum(lit) <= 16
+
+
+def test_heartbeat_toggles_in_every_beat_and_stands_still_with_the_reflex(pico):
+    rig = pico("undershot")
+    rig.run(1)
+
+    def levels(ticks):
+        return [rig.tick() or dict(rig.board.report["levels"]).get(15) for _ in range(ticks)]
+
+    assert levels(6) in ([0, 1] * 3, [1, 0] * 3)
+    rig.once(timer_stops=True)
+    assert len(set(levels(4))) == 1

@@ -7,6 +7,7 @@ from ghatta_fw.board import TICK_S
 from ghatta_fw.settings import Settings
 from ghatta_sim.description import DirectPlant
 from ghatta_sim.description.checks import KeyProblem
+from ghatta_sim.description.chopper import chopper
 from ghatta_sim.errors import InputError
 
 from ..settings.board import usual_crossings_per_s, usual_rev_s
@@ -34,6 +35,12 @@ _OUTPUT_KEYS = (
 
 def _bounce_us(edges_per_s: float) -> int:
     return round(1e6 * _BOUNCE_SHARE / edges_per_s)
+
+
+def dump_pwm_hz(site: Site) -> int:
+    """As the site file says, or else the lowest that the power stage can do with."""
+    stage = None if "dump_pwm_hz" in site.board.model_fields_set else chopper(site)
+    return stage.pwm_hz if stage and not stage.trouble else site.board.dump_pwm_hz
 
 
 class WiringPlan:
@@ -78,8 +85,9 @@ class WiringPlan:
             key: claim(getattr(board, key), key)
             for key in ("tachometer_pin", "crossing_pin", "dump_pin", "brake_pin", "light_pin")
         }
-        settings |= board.model_dump(include={"dump_pwm_hz", "dump_active_low", "brake_active_low"})
+        settings |= board.model_dump(include={"dump_active_low", "brake_active_low"})
         settings |= {
+            "dump_pwm_hz": dump_pwm_hz(site),
             "tachometer_bounce_us": _bounce_us(pulses_per_s),
             "crossing_bounce_us": _bounce_us(usual_crossings_per_s(site)),
             "crossing_pulses": board.crossing_signal == "pulses",
@@ -96,6 +104,9 @@ class WiringPlan:
         if "line" in settings["relays"]:
             self._line_users[settings["relays"]["line"]].append(("relays", None))
         settings["lines"] = [self._line(number) for number in (0, 1)]
+        # Files from before the backstop may have its usual pin for something else.
+        if "heartbeat_pin" in board.model_fields_set or board.heartbeat_pin not in self.pins.uses:
+            settings["heartbeat_pin"] = claim(board.heartbeat_pin, "heartbeat_pin")
         outputs = json.dumps([settings[k] for k in _OUTPUT_KEYS if k in settings], sort_keys=True)
         return settings | {"id": f"{zlib.crc32(outputs.encode()):08x}"}
 

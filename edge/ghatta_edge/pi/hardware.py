@@ -147,8 +147,13 @@ class PiHardware(Hardware):
         self._dump = self.pwm(wiring["dump_pin"], wiring["dump_pwm_hz"], levels.permille)
         self._steps = [self.output(pin, levels.steps & 1) for pin in wiring["dump_step_pins"]]
         self._brake = self.output(wiring["brake_pin"], levels.brake)
+        pin = wiring.get("heartbeat_pin")
+        self._heartbeat, self._beats = None if pin is None else self.output(pin, 0), 0
 
     def write_dump(self, levels: Levels, on_trial: bool) -> None:
+        self._beats += 1
+        if self._heartbeat:
+            self._heartbeat(self._beats & 1)
         self._dump(levels.permille)
         self._brake(levels.brake)
         for number, step in enumerate(self._steps):

@@ -104,6 +104,7 @@ class Wiring(Section):
         default=[12, 13, 14, 15, 8, 9, 10, 11]
     )
     dump_active_low: bool = False
+    heartbeat_pin: Pin = 15
     brake_pin: Pin = 19
     brake_active_low: bool = False
     vanes_pin: Pin = 21

@@ -21,6 +21,7 @@ WIRING = (
     "dump_active_low",
     "brake_pin",
     "brake_active_low",
+    "heartbeat_pin",  # negative for none
     "step_count",
 )
 

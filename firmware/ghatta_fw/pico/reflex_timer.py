@@ -65,6 +65,8 @@ class ReflexTimer:
         self._dump_low, self._brake_low = wiring["dump_active_low"], wiring["brake_active_low"]
         self._steps = [Pin(pin, Pin.OUT, value=self._dump_low) for pin in step_pins]
         self._brake = Pin(wiring["brake_pin"], Pin.OUT, value=self._brake_low)
+        pin = wiring["heartbeat_pin"]  # for the backstop, which takes over when it stands still
+        self._heartbeat = Pin(pin, Pin.OUT, value=0) if pin >= 0 else None
         rest = _FULL_DUTY * self._dump_low
         self._pwm = PWM(Pin(wiring["dump_pin"]), freq=wiring["dump_pwm_hz"], duty_u16=rest)
         self._timer.init(
@@ -102,6 +104,8 @@ class ReflexTimer:
             brake = report[BRAKE] ^ self._brake_low
         self._pwm.duty_u16(permille * _FULL_DUTY // 1000)
         self._brake.value(brake)
+        if self._heartbeat:
+            self._heartbeat.value(self._written & 1)
         for pin in self._steps:
             pin.value(steps & 1)
             steps >>= 1

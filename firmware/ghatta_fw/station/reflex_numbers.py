@@ -15,6 +15,7 @@ def reflex_numbers(settings: Settings) -> list[int]:
         "tachometer_bounce_us": USUAL_BOUNCE_US,  # settings of version 1 name none
         "crossing_bounce_us": USUAL_BOUNCE_US,
         "other_channels": sum([1 << each for each in channels if each is not None]),
+        "heartbeat_pin": -1,
         "step_count": len(wiring["dump_step_pins"]),
     } | wiring
     step_pins: list[int] = wiring["dump_step_pins"]
