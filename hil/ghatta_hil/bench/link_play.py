@@ -21,6 +21,7 @@ class LinkPlay(Play):
         self._replug = replug
         self._round_trips_s = array("f")
         self._misses = self._journal_count = 0
+        self._dead = False
         self._heaps: list[int] = []
         self._restart_with(self._case.settings)
         self._client.retries = self._client.reopenings = 0
@@ -28,6 +29,8 @@ class LinkPlay(Play):
         for tick in range(self._ticks):
             self._tick = tick
             self._act()
+            if self._dead != self._plant.twin.is_board_dead():
+                self._follow_power()
             self._exchange(realtime)
             if self._can_ask():
                 self._carry_plugs(tick)
@@ -42,14 +45,21 @@ class LinkPlay(Play):
             self._outcome.timing = _timing(np.array(self._round_trips_s), self._heaps)
 
     def _can_ask(self) -> bool:
-        return not self._host_gone and self._tick >= self._boot_tick
+        return not (self._host_gone or self._dead) and self._tick >= self._boot_tick
+
+    def _follow_power(self) -> None:
+        """A dead board gets no signals, and boots when it has power again."""
+        self._dead = not self._dead
+        self._plant.rest()
+        if not self._dead:
+            self._trouble_board(Happening.model_construct(at=0.0, do="reboot"), True)
 
     def _exchange(self, realtime: bool) -> None:
         due_s = self._zero_s + self._tick * TICK_S
         if realtime:
             time.sleep(max(due_s - time.perf_counter(), 0))
         signals = self._plant.signals(self._tick)
-        if self._tick < self._boot_tick - BOOT_TICKS + REST_TICKS:
+        if self._dead or self._tick < self._boot_tick - BOOT_TICKS + REST_TICKS:
             return
         wires: bytes | None
         if self._tick < self._boot_tick:

@@ -26,9 +26,8 @@ _LOOK_EVERY_S = 30
 
 def needs_no_board(scenario: Scenario) -> bool:
     """Whether the closed loop, which runs a second at a time, can play all of it."""
-    if scenario.needs_bench_mode or any(
-        s.value.startswith("board_") for s in scenario.expect_state
-    ):
+    asks_board = any(each.value.startswith("board_") for each in scenario.expect_state)
+    if scenario.needs_bench_mode or asks_board or scenario.plant != "twin":
         return False
     return all(
         each.do in _DEEDS

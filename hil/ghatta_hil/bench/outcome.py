@@ -22,6 +22,7 @@ FIGURES = (
     *("top_head_share", "start_brownouts", "cut_starts", "relay_closings_per_day", "alarms"),
     *("protector_trips", "vaccines_in_band", "base_load_shed", "pond_share", *MOTOR_FIGURES),
     *("top_voltage_share", "overvoltage_s", "house_brownouts", "house_supply"),
+    *("ringing_s", "top_peak_share"),
 )
 EVENTS = (
     *dict.fromkeys(event for event, _ in scoring.EVENTS),
@@ -69,6 +70,7 @@ def all_figures(
     return (
         {"top_head_share": 0.0, "vaccines_in_band": 1.0, "pond_share": 0.0}
         | dict.fromkeys(MOTOR_FIGURES, 0)
+        | {"top_peak_share": results["top_voltage_share"]}  # the twin's is a clean sine
         | results
         | {"alarms": alarms, "top_speed_share": results["top_speed_rpm"] / trip_rpm(site)}
         | dict.fromkeys(("link_retries", "link_reopenings", "deadline_misses"), 0)

@@ -15,7 +15,7 @@ from ghatta_sim.description import RiverPlant
 from ghatta_sim.physics.constants import RAD_S_PER_RPM
 from ghatta_sim.records import Series
 from ghatta_sim.twin import Conditions, Twin
-from ghatta_sim.twin.front_end import POINTS, SIGNAL_FAULTS, FrontEnd, Waveforms
+from ghatta_sim.twin.front_end import SIGNAL_FAULTS, FrontEnd, Waveforms
 
 from ..run.plug_link import DELIVER_TICKS, PlugLink
 from .scenario import Scenario
@@ -78,6 +78,8 @@ class WiredPlant:
         self.twin = scenario_twin(scenario, site)
         self._site = site
         self.wiring = wiring = WiringPlan(site).settings
+        if scenario.plant == "waveform":
+            self.twin.use_waveforms(wiring["dump_pwm_hz"])
         self.devices = SerialDevices(wiring)
         self.front_end = FrontEnd(self.twin, wiring["voltage_ac"], wiring["crossing_pulses"])
         self.probes: list[int | None] = [None] * len(site.each_switched())
@@ -88,7 +90,8 @@ class WiredPlant:
         self._step = self.twin.stepper(self.appliances, self.feeders)
         self._score_tick = round(scenario.score_from) * TICKS_PER_S
         self._wrap_s = scenario.counters_wrap_at
-        self._raw = any(happening.fault in SIGNAL_FAULTS for happening in scenario.event)
+        self._raw = scenario.plant == "waveform"
+        self._raw |= any(happening.fault in SIGNAL_FAULTS for happening in scenario.event)
         self._offsets: list[int] = []
         self._flow = 0.0
         self.rest()
@@ -133,8 +136,9 @@ class WiredPlant:
         """The edges that would interrupt a Pico, and the samples that its ADC would take."""
         hertz = SINE_SAMPLE_HZ if self.wiring["voltage_ac"] else SAMPLE_HZ
         first, end = (-(-hertz * n // TICKS_PER_S) for n in (tick, tick + 1))
-        places = (np.arange(first, end) * TICKS_PER_S / hertz - tick) * POINTS
-        samples = np.rint(np.interp(places, np.arange(POINTS + 1), waveforms.voltage))
+        points = len(waveforms.voltage)
+        places = (np.arange(first, end) * TICKS_PER_S / hertz - tick) * (points - 1)
+        samples = np.rint(np.interp(places, np.arange(points), waveforms.voltage))
         both = not self.wiring["crossing_pulses"]
         values = {
             messages.TACHOMETER_SECTION: [

@@ -7,7 +7,9 @@ from contextlib import closing
 from ghatta_edge.link.client import Client
 from ghatta_edge.link.errors import LinkError
 from ghatta_edge.link.tick_log import TickLog
+from ghatta_sim.description import RiverPlant
 from ghatta_sim.errors import InputError
+from ghatta_sim.twin.front_end import SIGNAL_FAULTS
 
 from ..run.closed_loop import BOOT_TICKS
 from .cable import Cable
@@ -27,6 +29,7 @@ __all__ = ["BOOT_TICKS", "run_case"]
 
 _PATIENCE_S = 20.0
 _PIN_RETRY_S = 0.5
+_OF_THE_TWIN = (*SIGNAL_FAULTS, "late-edges", "adc-offset", "adc-nonlinearity", "de-excitation")
 
 
 def run_case(
@@ -38,7 +41,7 @@ def run_case(
 ) -> Outcome:
     """A link that dies fails the scenario. A board that is not in bench mode is an error."""
     outcome, began = Outcome(case.name), time.perf_counter()
-    outcome.skipped = target.cannot_play(case.scenario)
+    outcome.skipped = target.cannot_play(case.scenario) or _beyond_waveforms(case)
     if outcome.skipped:
         return outcome
     on_pins = case.scenario.needs_pins or not target.has_bench_mode
@@ -59,6 +62,18 @@ def run_case(
         outcome.failures.append(f"after {len(outcome.states)} s: {lost}")
     outcome.wall_s = time.perf_counter() - began
     return outcome
+
+
+def _beyond_waveforms(case: Case) -> str:
+    if case.scenario.plant != "waveform":
+        return ""
+    if isinstance(case.site.plant, RiverPlant):
+        return "a river turbine's converter has no waveform model"
+    if case.scenario.counters_wrap_at is not None:
+        return "only the twin's counters can be made to wrap"
+    faults = (each.fault or "" for each in case.scenario.event)
+    made_up = [f for f in faults if f in _OF_THE_TWIN or f.endswith(("-frequency", "-voltage"))]
+    return f"only the twin has the fault {made_up[0]}" if made_up else ""
 
 
 def _judge(case: Case, play: Play, outcome: Outcome) -> None:

@@ -167,6 +167,7 @@ class Scenario(Section):
     seed: Annotated[int, between(0, 2**32 - 1)] = 0
     mismatch: Annotated[float, between(0, 0.5)] = 0.1
     policy: Literal["reserve", "timer", "none"] = "reserve"
+    plant: Literal["twin", "waveform"] = "twin"
     black_start: bool = False
     time_of_day: Seconds = EVENING_S
     promises: bool = False
@@ -191,20 +192,22 @@ class Scenario(Section):
 
     @property
     def needs_bench_mode(self) -> bool:
-        torn = any(happening.do == "torn-settings" for happening in self.event)
+        torn = any(each.do == "torn-settings" or each.fault == "dead-board" for each in self.event)
         return torn or self.counters_wrap_at is not None
 
     @model_validator(mode="after")
     def _can_be_played(self) -> Self:
         if self.needs_pins and self.needs_bench_mode:
             raise ValueError(
-                "torn-settings and counters_wrap_at do not go with a fault of the chips, "
-                "a watchdog or a power cut"
+                "torn-settings, dead-board and counters_wrap_at do not go with a fault of the "
+                "chips, a watchdog or a power cut"
             )
         if self.needs_pins and self.fails_planner:
             raise ValueError(
                 "planner-fails does not go with a fault of the chips, a watchdog or a power cut"
             )
+        if self.promises and any(each.fault == "dead-board" for each in self.event):
+            raise KeyProblem("promises", "are not made by a dead board")
         if self.promises and self.policy != "reserve":
             raise KeyProblem("promises", f"are not made by the policy {self.policy!r}")
         return self

@@ -60,13 +60,17 @@ def read_scenario(path: Path) -> Scenario:
 
 
 def load_case(
-    name: str | Path, truth: Truth | None = None, score_from_s: int = 0, seed: int | None = None
+    name: str | Path,
+    truth: Truth | None = None,
+    score_from_s: int = 0,
+    seed: int | None = None,
+    plant: str | None = None,
 ) -> Case:
     """A file, or a packaged scenario, and a site file beside it. Flags add to what it says."""
     path = scenario_path(name)
     scenario = read_scenario(path)
-    if seed is not None:
-        scenario = scenario.model_copy(update={"seed": seed})
+    given = {"seed": seed, "plant": plant}
+    scenario = scenario.model_copy(update={k: v for k, v in given.items() if v is not None})
     try:
         scenario = _with_flags(scenario, truth or Truth(), score_from_s)
         site = _site(scenario, path.parent)

@@ -1,5 +1,6 @@
 """`ghatta hil`."""
 
+from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -28,6 +29,11 @@ _EMULATED = (
 )
 _PROFILED = "    {own_ms:14.2f}{all_ms:12.2f}{calls:8.2f}{longest_ms:12.2f}  {function}"
 _PROFILE_ROWS = 24
+
+
+class Plant(StrEnum):
+    TWIN = "twin"
+    WAVEFORM = "waveform"
 
 
 def run(
@@ -60,6 +66,9 @@ def run(
         bool, typer.Option("--profile", help="Where the emulated Pico's time goes, by function.")
     ] = False,
     seed: Annotated[int | None, typer.Option(help="In place of each scenario's own.")] = None,
+    plant: Annotated[
+        Plant | None, typer.Option(help="With waveform, voltages and currents are instantaneous.")
+    ] = None,
 ) -> None:
     """Run scenarios. Exits with 1 if any fails."""
     from ..bench import reports
@@ -75,7 +84,7 @@ def run(
     require_between("--seed", seed or 0, 0, 2**32 - 1)
     truth = Truth(tuple(true or ()), as_built)
     score_from_s = flags.score_from_s(score_from, flags.MAX_DURATION_S)
-    cases = [load_case(name, truth, score_from_s, seed) for name in dict.fromkeys(names)]
+    cases = [load_case(name, truth, score_from_s, seed, plant) for name in dict.fromkeys(names)]
     if len({case.name for case in cases}) < len(cases):
         raise InputError("Two scenarios have the same name; rename one file")
     if junit and junit.is_dir():

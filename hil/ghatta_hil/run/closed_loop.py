@@ -9,7 +9,7 @@ import numpy as np
 from ghatta_edge.link.learnt import Learnt, unpack_learnt, unpack_plant
 from ghatta_edge.settings.board import board_settings
 from ghatta_edge.site import Site
-from ghatta_fw.board import TICK_S, TICKS_PER_S, WRAP, Inputs
+from ghatta_fw.board import HOLD, TICK_S, TICKS_PER_S, WRAP, Inputs
 from ghatta_fw.controller import Controller
 from ghatta_fw.station.memory import pack_all, pack_plant, pack_rows, recall_rows
 from ghatta_sim.twin import DEFAULT_MISMATCH, Conditions, Twin
@@ -82,6 +82,7 @@ class ClosedLoop:
         self._estimates = [0.0] * TICKS_PER_S
         self._squared_error = self._flow_sum = 0.0
         self._alarms = self._booting_ticks = 0
+        self._was_dead = False
         self._boot(b"")
 
     def reboot(self) -> None:
@@ -124,6 +125,9 @@ class ClosedLoop:
                 self.twin.inject(fault)
                 decisions.append(Event(time_s, "", "fault", fault, "plant"))
         flows = self.twin.begin_second()
+        if self._was_dead and not self.twin.is_board_dead():
+            self.reboot()
+        self._was_dead = self.twin.is_board_dead()
         inputs, controller, step = self._inputs, self.controller, self._step
         if self.site.sensors.probes:
             inputs.probes[:] = self.twin.read_probes()
@@ -169,8 +173,12 @@ class ClosedLoop:
             link.exchange(tick, with_board)
 
     def _run_boot(self) -> int:
-        """Runs the ticks of this second that the boot takes, and returns how many they were."""
+        """Runs the ticks of this second that a boot or a dead board takes, and counts them."""
         ticks, outputs = min(self._booting_ticks, TICKS_PER_S), self.controller.outputs
+        if self._was_dead:
+            for _ in range(TICKS_PER_S):
+                self._step(0, 0, False, HOLD)
+            return TICKS_PER_S
         if not ticks:
             return 0
         step = self.twin.stepper(bytearray(len(outputs.appliances)), outputs.feeders)
