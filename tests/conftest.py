@@ -99,3 +99,8 @@ def mosquitto(need, keep, tmp_path):
 def influx(need, keep, tmp_path):
     need(find("influxd"), "influxdb")
     return keep(Influx(tmp_path))
+
+
+@pytest.fixture(scope="session")
+def ngspice(need):
+    return need(find("ngspice"), "ngspice")

@@ -6,6 +6,7 @@ from . import design, hil
 from .calibrate import calibrate
 from .campaign import campaign
 from .check import check
+from .circuit import circuit
 from .compile import compile_controller
 from .demo import demo
 from .inspect import inspect
@@ -17,7 +18,17 @@ from .transient import transient
 
 def register(app: typer.Typer) -> None:
     """The `ghatta.commands` entry point."""
-    for command in (inspect, calibrate, check, simulate, campaign, transient, replay, demo):
+    for command in (
+        inspect,
+        calibrate,
+        check,
+        circuit,
+        simulate,
+        campaign,
+        transient,
+        replay,
+        demo,
+    ):
         app.command()(command)
     app.command("compile")(compile_controller)
     tools = typer.Typer(no_args_is_help=True, help="Size a plant.")

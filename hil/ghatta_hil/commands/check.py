@@ -35,7 +35,11 @@ def check(
     from ghatta_sim.design.assumptions import weigh_assumptions
     from ghatta_sim.design.check import SiteCheck
 
+    from ..planning.circuit.parts import why_not_served
+
     verdict = SiteCheck(checked, checked.controller.margin, lull(checked)).run(flow, base_load_w)
+    if why := why_not_served(checked):
+        verdict.notes.append(f"`ghatta circuit` cannot serve this dump load: {why}.")
     weights = weigh_assumptions(checked, flow, base_load_w)
     assumed = [each._asdict() | {"effect": weights.get(each.key)} for each in checked.assumed]
     assumed.sort(key=lambda each: -1 if each["effect"] is None else each["effect"], reverse=True)

@@ -1,0 +1,1 @@
+"""`ghatta circuit`: a site's power stage, as parts, a drawing and a netlist."""
