@@ -12,7 +12,7 @@ from ghatta_edge.boards.relay_map import relay_channels
 from ghatta_edge.commands.learnt_figures import read_learnt, site_entries
 from ghatta_edge.link.learnt import KEYS
 from ghatta_edge.pi.memory_files import MemoryFiles
-from ghatta_edge.settings.board import board_settings
+from ghatta_edge.settings.board import board_settings, plant_id
 from ghatta_edge.site.edit import edit_appliances
 from ghatta_edge.site.file import example_text, load_site
 from ghatta_fw.controller import Controller
@@ -113,3 +113,7 @@ def test_any_figures_give_a_valid_site_or_a_message(sabah, tmp_path_factory, cha
         learnt, message = [], str(error)
         assert message.startswith(str(source))
     edit_appliances("sabah", site_entries(sabah, learnt), None)
+
+
+def test_plants_keep_the_ids_under_which_a_release_stored_what_it_learnt():
+    assert [plant_id(load_site(name)) for name in ("sabah", "himalaya")] == [1187227447, 1140958665]

@@ -5,6 +5,7 @@ These formulas are the controller's own. They take nothing from the twin's physi
 
 import math
 from binascii import crc32
+from typing import Any
 
 from ghatta_fw.board import TICK_S, WRAP
 from ghatta_fw.learning.profile import LONGEST_S, SHORTEST_S
@@ -30,6 +31,9 @@ _VALVE_LULL = 0.02
 _MOVED_OVER_STILL = 5
 _MOVED_PER_S = 0.3  # between two of its marks, a tachometer misses a change of speed
 _STUCK_GAUGE_READINGS = 40
+# Nothing that is learnt depends on these.
+_PLANT_WIRING: Any = {"dump": {"phase": True, "steps": {"__all__": {"phase"}}}}
+_SENSOR_WIRING = {"probes", "phase", "tachometer", "ballast"}
 
 
 def board_settings(site: Site, policy: str = "reserve") -> Settings:
@@ -88,7 +92,10 @@ def appliance_id(name: str) -> int:
 
 def plant_id(site: Site) -> int:
     """Changes with the plant's figures, so that what was learnt against others is dropped."""
-    figures = site.plant.model_dump_json(), site.sensors.model_dump_json(exclude={"probes"})
+    figures = (
+        site.plant.model_dump_json(exclude=_PLANT_WIRING),
+        site.sensors.model_dump_json(exclude=_SENSOR_WIRING),
+    )
     return crc32("".join(figures).encode()) & WRAP | PLANT_MARK
 
 
