@@ -8,7 +8,7 @@ from ghatta_sim.errors import InputError
 
 PLANNING = (
     "inspect", "calibrate", "check", "simulate", "campaign", "transient", "replay", "demo",
-    "design", "hil", "compile",
+    "design", "hil", "compile", "circuit",
 )  # fmt: skip
 _WHOLE = "In a clone of Ghatta, best on a laptop or server, run: pip install ."
 _OPCUA = "OPC UA is not installed. In a clone of Ghatta, run: pip install './deploy/site[opcua]'"
