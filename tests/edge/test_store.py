@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ghatta_edge.messaging.ranges import Ranges
@@ -121,6 +121,9 @@ def test_full_disk_spares_unsent_rows_and_reuses_the_room_of_sent_ones(tmp_path)
         store._connection.execute("PRAGMA max_page_count = 1")
         fill(store, 100, 10**6)
         assert ("full" in store.trouble, len(stored(store.path))) == (True, 1000)
+        assert [row.seq for row in store.rows(*store.ledger.take(600, 0)[0])] == [
+            *range(1001, 1101)
+        ]
         for row in numbers(store.ledger.take(600, 600)):
             store.ledger.sent(row, 0.0)
         store.flush()
@@ -138,6 +141,102 @@ def test_rows_from_before_the_clock_was_set_get_their_true_time_unless_sent(tmp_
         0,
         *range(10**9 + 1000, 10**9 + 4000, 1000),
     ]
+
+
+YEARS_MS, DAYS_MS = 3 * 10**11, 3 * 10**8
+
+
+@pytest.mark.parametrize(
+    ("first_error_ms", "steps_ms"),
+    [
+        (0, [YEARS_MS, -YEARS_MS]),
+        (0, [-YEARS_MS, YEARS_MS]),
+        (-DAYS_MS, [DAYS_MS, YEARS_MS, -YEARS_MS]),
+        (-DAYS_MS, [YEARS_MS, DAYS_MS - YEARS_MS, -YEARS_MS, YEARS_MS]),
+    ],
+)
+def test_clock_that_jumps_and_comes_back_leaves_the_first_and_last_rows_true(
+    tmp_path, first_error_ms, steps_ms
+):
+    error_ms = first_error_ms
+    with closing(Store(tmp_path / "s.sqlite", 1e9)) as store:
+        for number, step_ms in enumerate([*steps_ms, 0]):
+            fill(store, 2, 2000 * number + error_ms)
+            if step_ms:
+                store.redate(step_ms)
+            error_ms += step_ms
+    times = [row.time_ms for row in stored(store.path)]
+    true = list(range(0, 1000 * len(times), 1000))
+    assert (times[:2], times[-4:]) == (true[:2], true[-4:])
+
+
+def test_rows_whose_time_the_bridge_has_confirmed_stay_when_the_clock_jumps(tmp_path):
+    with closing(Store(tmp_path / "s.sqlite", 1e9)) as store:
+        store.dating.measure(store.dating.base_s())
+        fill(store, 2)
+        store.redate(YEARS_MS)
+        fill(store, 1, YEARS_MS + 2000)
+        assert [store.dating.correction_s(row) for row in (1, 3)] == [0, -YEARS_MS // 1000]
+    assert [row.time_ms for row in stored(store.path)] == [0, 1000, YEARS_MS + 2000]
+
+
+@settings(max_examples=25, deadline=None)
+@given(st.floats(0, 1, exclude_max=True), st.sampled_from([0, 0xFF, 0x0D]))
+def test_one_bad_block_costs_no_more_than_its_own_rows(tmp_path_factory, place, byte):
+    path = tmp_path_factory.mktemp("card") / "s.sqlite"
+    with closing(Store(path, 1e9)) as store:
+        for number in range(1000):
+            store.add(SAMPLE, 1000 * number, {"load_w": number})
+    data = bytearray(path.read_bytes())
+    at = 4096 * int(1 + place * (len(data) // 4096 - 1))
+    is_root = data[at] == 5  # of the table, through which alone its rows are found
+    data[at : at + 4096] = bytes([byte]) * 4096
+    path.write_bytes(data)
+    with closing(Store(path, 1e9)) as store:
+        fill(store, 5, 10**7)
+        store.flush()
+        assert store.trouble == ""
+        assert [row.seq for row in store.newest(5)] == [*range(1001, 1006)]
+        assert len(store.rows(1, 1001)) >= (0 if is_root else 800)
+
+
+def test_rescue_goes_on_after_a_restart_and_unsent_rows_can_be_sent_meanwhile(tmp_path):
+    path = tmp_path / "s.sqlite"
+    with closing(Store(path, 1e9)) as store:
+        for number in range(15_000):
+            store.add(SAMPLE, 1000 * number, {})
+    with closing(sqlite3.connect(path)) as connection:
+        query = "SELECT rootpage FROM sqlite_master WHERE name = 'by_time'"
+        (page,) = connection.execute(query).fetchone()
+    with path.open("r+b") as file:
+        file.seek(4096 * (page - 1))
+        file.write(bytes(4096))
+    with closing(Store(path, 1e9)) as store:
+        fill(store, 1, 10**8)
+        assert (store.damages, store.ledger.backlog(), len(store.rows(1, 11))) == (1, 15_001, 10)
+    assert len(stored(path)) < 15_000
+    Store(path, 1e9).close()
+    assert [row.seq for row in stored(path)] == [*range(1, 15_002)]
+
+
+def test_unwritable_disk_sends_from_memory_and_catches_up_when_it_recovers(tmp_path, monkeypatch):
+    path = tmp_path / "s.sqlite"
+    with closing(Store(path, 1e9)) as store:
+        fill(store, 2)
+    connect = sqlite3.connect
+
+    def read_only(address, **options):
+        uri = address if options.get("uri") else f"{address.as_uri()}?mode=ro"
+        return connect(uri, **options | {"uri": True})
+
+    monkeypatch.setattr(sqlite3, "connect", read_only)
+    with closing(Store(path, 1e9)) as store:
+        fill(store, 3, 10**6)
+        assert ("readonly" in store.trouble, store.ledger.take(9, 0)) == (True, [(3, 6)])
+        assert [row.seq for row in store.rows(1, 6)] == [1, 2, 3, 4, 5]
+        monkeypatch.undo()
+        store.flush()
+        assert (store.trouble, len(stored(path))) == ("", 5)
 
 
 def test_damaged_file_is_kept_aside_and_a_newer_or_busy_one_refused(tmp_path):

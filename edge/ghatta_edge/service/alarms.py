@@ -6,6 +6,7 @@ from ..messaging.signs import UPLINK
 OTHER_SETTINGS = "board: its settings are not this site file's; run `ghatta flash`"
 BENCH = "board: in bench mode, so nothing is controlled"
 UNWRITTEN = "storage: cannot be written; samples wait in memory"
+DAMAGED = "storage: the database was damaged, and a new one begun; replace the card"
 LOST = "storage: full; the oldest unsent messages were given up"
 
 BAD_HOST = f"{UPLINK} mqtt.url holds no valid host name"

@@ -33,6 +33,7 @@ _SEND_LEARNT_S, _LOW_BANDWIDTH_LEARNT_S = 600, 6 * 3600
 _LONGEST_POLL_S = 0.5  # the board holds only five seconds of ticks
 _FIRST_TICK = 50  # until then the sensors have given nothing
 _SOONEST_NEWS_S = LOW_BANDWIDTH_INTERVAL_S + 1
+_STANDS_S = 3600  # an alarm for something that is over
 _NEWS = ("blackout", "brake", "feeders_off", "alarms")
 _VACCINE_ALARMS = (reasons.VACCINES_WARM, reasons.VACCINES_COLD)
 _log = logging.getLogger(__name__)
@@ -58,9 +59,9 @@ class Collector:
         self._polls_per_sample = math.ceil(interval_s / _LONGEST_POLL_S)
         self.poll_s = interval_s / self._polls_per_sample
         self._detail_every = max(min(_DETAIL_EVERY, round(300 / interval_s)), 1)
-        self._polls = self._samples = self._lost = 0
+        self._polls = self._samples = self._lost = self._damages = 0
         self._boot_id: int | None = None
-        self._flush_at_s = self._lost_until_s = 0.0
+        self._flush_at_s = self._lost_until_s = self._damaged_until_s = 0.0
         self._ask_learnt_s = self._send_learnt_s = 0.0
         self._sampled_s = self._pulsed_s = time.monotonic()
         self._news: tuple[Any, ...] = ()
@@ -73,10 +74,7 @@ class Collector:
 
     def poll(self) -> None:
         if step_ms := self.clock.take_step_ms():
-            if step_ms > 0:
-                self._store.redate(step_ms)
-            else:
-                self._store.clock_went_back()
+            self._store.redate(step_ms)
             self.note("clock", f"the clock was set by {step_ms / 1000:+.0f} s")
         try:
             self._ask_board()
@@ -245,13 +243,15 @@ class Collector:
     def _flush(self) -> None:
         store, now_s = self._store, time.monotonic()
         self._flush_at_s = now_s + self._site.storage.batch_s - self.poll_s / 2
-        troubled = store.trouble
         store.flush()
-        if store.trouble and not troubled:
+        if store.trouble and alarms.UNWRITTEN not in self._own_alarms:
             _log.error("%s: %s", store.path, store.trouble)
         self.alarm(alarms.UNWRITTEN, bool(store.trouble))
+        if store.damages > self._damages:
+            self._damages, self._damaged_until_s = store.damages, now_s + _STANDS_S
+        self.alarm(alarms.DAMAGED, now_s < self._damaged_until_s)
         if self._site.mqtt.url:
             if store.lost > self._lost:
-                self._lost, self._lost_until_s = store.lost, now_s + 3600
+                self._lost, self._lost_until_s = store.lost, now_s + _STANDS_S
             self.alarm(alarms.LOST, now_s < self._lost_until_s)
             self._live.backlog = store.ledger.backlog()

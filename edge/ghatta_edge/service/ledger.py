@@ -54,11 +54,13 @@ class Ledger:
                 ranges.remove(0, end)
         return lost
 
-    def give_up(self, row: int) -> None:
-        """It has gone, or cannot be read."""
+    def give_up(self, row: int) -> bool:
+        """It has gone, or cannot be read. Returns whether it was never sent."""
         with self._lock:
-            for ranges in (self._unsent, self._unconfirmed):
+            unsent = bool(self._unsent.within(row, row + 1))
+            for ranges in (self._unsent, self._waiting, self._unconfirmed):
                 ranges.remove(row, row + 1)
+        return unsent
 
     def put_back(self, runs: Iterable[Run]) -> None:
         """They were handed to the client, but the broker has not taken them."""

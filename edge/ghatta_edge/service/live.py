@@ -1,6 +1,5 @@
 """The site as it is now, for the page and OPC UA. It needs neither the disk nor the network."""
 
-import json
 import time
 from collections import deque
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ from ghatta_sim.description import DirectPlant
 
 from ..messaging.signs import PULSE, WARM_K
 from ..site import Site
-from ..storage.database import SAMPLE, Row, unpack
+from ..storage.database import SAMPLE, Row, body_of
 
 STALE_S = 5.0
 HISTORY_S = 3600
@@ -72,10 +71,11 @@ class Live:
         """Fill the history from the database, at the start."""
         for row in rows:
             age_s = (now_ms - row.time_ms) / 1000
-            if row.kind != SAMPLE:
-                self.note_event(json.loads(unpack(row.body)), row.time_ms)
-            elif 0 <= age_s < HISTORY_S:
-                self._remember(time.monotonic() - age_s, json.loads(unpack(row.body)))
+            body = body_of(row)
+            if body and row.kind != SAMPLE:
+                self.note_event(body, row.time_ms)
+            elif body and 0 <= age_s < HISTORY_S:
+                self._remember(time.monotonic() - age_s, body)
 
     def _remember(self, at_s: float, sample: dict[str, Any]) -> None:
         values = sample | {"volts": self.bus_volts(sample) or 0.0}

@@ -14,7 +14,7 @@ from ..link.errors import LinkError
 from ..link.tick_log import TickLog
 from ..plugs.broker import PlugBroker
 from ..site import Site
-from ..storage.database import Reader, database_path
+from ..storage.database import database_path
 from . import alarms, systemd
 from .collector import Collector
 from .live import HISTORY_S, Live
@@ -56,8 +56,7 @@ class EdgeService:
             stack.enter_context(closing(store))
             self.addresses["database"] = str(store.path)
             self._collector = collector = Collector(site, self._client, store, live, self._checksum)
-            with closing(Reader(store.path)) as reader:
-                live.recall(reader.newest(HISTORY_S), collector.clock.now_ms())
+            live.recall(store.newest(HISTORY_S), collector.clock.now_ms())
             if site.page.enabled:
                 page = stack.enter_context(PageServer(live, self._controls))
                 self.addresses["page"], self._parts["page"] = page.url, page.alive

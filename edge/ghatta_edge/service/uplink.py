@@ -3,7 +3,6 @@
 import json
 import logging
 import queue
-import sqlite3
 import threading
 import time
 import zlib
@@ -15,7 +14,7 @@ from ghatta_sim.errors import InputError
 from ..messaging import topics
 from ..messaging.ranges import Ranges
 from ..site import Site
-from ..storage.database import SAMPLE, Reader, Row, iso_time, unpack
+from ..storage.database import SAMPLE, Row, iso_time, unpack
 from . import alarms
 from .hearing import Hearing
 from .live import Live
@@ -77,14 +76,12 @@ class Uplink:
         self._client = self._session.client
 
     def _run(self) -> None:
-        reader = Reader(self._store.path)
         while not self._finished():
             self._stirring.stir()
             self._mend_session()
             self._judge()
-            busy = self._session.is_ready(time.monotonic()) and self._publish(reader)
+            busy = self._session.is_ready(time.monotonic()) and self._publish()
             self._take_acks(0.0 if busy else 0.05)
-        reader.close()
 
     def _mend_session(self) -> None:
         old, death, now_s = self._session, self._client.death, time.monotonic()
@@ -120,7 +117,7 @@ class Uplink:
         done = not (self._client.is_connected() and self._store.ledger.backlog())
         return done or time.monotonic() > self._stop_at_s
 
-    def _publish(self, reader: Reader) -> bool:
+    def _publish(self) -> bool:
         """Returns whether anything went out."""
         now_s, flying = time.monotonic(), len(self._in_flight)
         self._session.keep_up(now_s)
@@ -133,13 +130,7 @@ class Uplink:
         room = int(window) - flying
         runs = self._store.ledger.take(most - flying, room * (2 * room >= window))
         for start, end in runs:
-            try:
-                rows = {row.id: row for row in reader.rows(start, end)}
-            except sqlite3.Error as error:
-                _log.error(
-                    "%s: messages %d to %d cannot be read: %s", self._store.path, start, end, error
-                )
-                rows = {}
+            rows = {row.id: row for row in self._store.rows(start, end)}
             for row_id in range(start, end):
                 payload = self._payload(rows[row_id]) if row_id in rows else None
                 if payload is None:

@@ -26,6 +26,7 @@ CREATE TABLE recordings (id INTEGER PRIMARY KEY, time_ms INTEGER NOT NULL, body 
 CREATE TABLE state (only INTEGER PRIMARY KEY CHECK (only = 1), json TEXT NOT NULL);
 PRAGMA user_version = {FORMAT_VERSION};
 """
+_MOST_SIFTED = 5000  # rows, each of which may cost a query
 # Part of the format: a body is deflated with this as its dictionary, to a third of its size.
 _USUAL_WORDS = (
     b'"event":"open","appliance":"freezer-","reason":"the thermostat is not calling'
@@ -67,6 +68,14 @@ def unpack(packed: bytes) -> bytes:
     return zlib.decompressobj(wbits=-12, zdict=_USUAL_WORDS).decompress(packed)
 
 
+def body_of(row: Row) -> dict[str, Any] | None:
+    """None if it is damaged."""
+    try:
+        return dict(json.loads(unpack(row.body)))
+    except (zlib.error, ValueError, TypeError):
+        return None
+
+
 def iso_time(time_ms: int) -> str:
     moment = datetime.fromtimestamp(time_ms // 1000, UTC)
     return f"{moment:%Y-%m-%dT%H:%M:%S}.{time_ms % 1000:03d}Z"
@@ -82,22 +91,59 @@ def check_version(connection: sqlite3.Connection, path: Path) -> int:
     return version
 
 
+def read_state(connection: sqlite3.Connection) -> dict[str, Any]:
+    try:
+        return dict(json.loads(connection.execute("SELECT json FROM state").fetchone()[0]))
+    except (TypeError, ValueError):
+        raise sqlite3.DatabaseError("its state cannot be read") from None
+
+
+def is_damage(error: Exception) -> bool:
+    """As against a disk that is full, read-only or busy, which may recover."""
+    return isinstance(error, sqlite3.DatabaseError) and not isinstance(
+        error, sqlite3.OperationalError
+    )
+
+
 class Reader:
     """Reads while the service writes. Each read is short, so that the log can be folded in."""
 
     def __init__(self, path: Path) -> None:
         if not path.is_file():
             raise InputError(f"{path}: does not exist; `ghatta run` makes it, or give --data")
-        address = f"{path.resolve().as_uri()}?mode=ro"
+        try:
+            self._connect(path, "mode=ro")
+        except sqlite3.OperationalError:  # a read-only disk has no place for the log's index
+            self._connect(path, "immutable=1")
+
+    def _connect(self, path: Path, how: str) -> None:
+        address = f"{path.resolve().as_uri()}?{how}"
         self._connection = sqlite3.connect(address, uri=True, check_same_thread=False)
-        check_version(self._connection, path)
+        try:
+            check_version(self._connection, path)
+        except (sqlite3.Error, InputError):
+            self._connection.close()
+            raise
 
     def close(self) -> None:
         self._connection.close()
 
+    def state(self) -> dict[str, Any]:
+        return read_state(self._connection)
+
     def rows(self, start: int, end: int) -> list[Row]:
+        """Those in a damaged block are passed over."""
         query = "SELECT * FROM messages WHERE id >= ? AND id < ?"
-        return [Row(*row) for row in self._connection.execute(query, (start, end))]
+        try:
+            return [Row(*row) for row in self._connection.execute(query, (start, end))]
+        except sqlite3.DatabaseError as error:
+            if not is_damage(error) or end - start > _MOST_SIFTED:
+                raise
+        middle = (start + end) // 2
+        return self.rows(start, middle) + self.rows(middle, end) if middle > start else []
+
+    def first_id(self) -> int:
+        return int(self._connection.execute("SELECT min(id) FROM messages").fetchone()[0] or 0)
 
     def newest(self, count: int) -> list[Row]:
         query = "SELECT * FROM messages ORDER BY id DESC LIMIT ?"

@@ -43,7 +43,7 @@ _REASONS = {
     "settings": (
         reasons.SETTINGS_REFUSED, reasons.NO_SETTINGS, alarms.OTHER_SETTINGS, alarms.BENCH,
     ),
-    "computer": (alarms.UNWRITTEN, alarms.LOST, *alarms.PART_STOPPED.values()),
+    "computer": (alarms.UNWRITTEN, alarms.DAMAGED, alarms.LOST, *alarms.PART_STOPPED.values()),
     "network": (alarms.UNREACHABLE,),
     "unheard": tuple(each for each in alarms.OF_UPLINK if each != alarms.UNREACHABLE),
     "more_water": (reasons.WATER_SHORT,),
