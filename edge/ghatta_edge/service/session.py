@@ -23,6 +23,7 @@ _ANSWER_S = 30  # the bridge's time counts only if it comes this soon after aski
 _ASK_AGAIN_S, _ASK_SOON_S = 3600, 60
 _HOLD_S = 3  # stored messages wait this long for the time, so that they can be dated
 _UNDERSTOOD_S = 4
+_PING_S, _SLOW_PING_S = 30, 120  # a dropped connection is noticed within twice this
 _OWN_IN_FLIGHT = 2  # the status, and one discovery message
 _DENIALS = ("Not authorized", "Topic name invalid")
 _LAST_S = 9e9
@@ -67,7 +68,7 @@ class Session:
 
     def start(self) -> None:
         options = {"clean_start": True} if self.version_5 else {}
-        self.connection.start(300 if self._site.mqtt.low_bandwidth else 30, **options)
+        self.connection.start(_SLOW_PING_S if self._site.mqtt.low_bandwidth else _PING_S, **options)
 
     def stop(self) -> None:
         if self.client.is_connected() and self.client.death is None:
