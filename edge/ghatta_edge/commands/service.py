@@ -15,6 +15,7 @@ import typer
 
 from ghatta_sim.errors import InputError
 
+from ..link.ports import PortFinder
 from ..messaging.credentials import read_secret
 from ..messaging.topics import level
 from ..site import Site
@@ -67,6 +68,9 @@ def run(
     from ..service.main import EdgeService, start_logging, stop_on_signals
     from .connect import connect
 
+    finder = PortFinder(port or checked.board.port)
+    if checked.board.kind == "pico" and finder.is_taken():  # or two would speak for the site
+        raise InputError(f"{finder}: another program has the port; is `ghatta run` running?")
     expected, stopped = checksum(settings_file(checked)), stop_on_signals()
     start_logging(verbose)
     with connect(checked, port) as client, EdgeService(checked, client, expected) as service:

@@ -13,6 +13,7 @@ from .errors import LinkError
 _PICO_USB_ID = (0x2E8A, 0x0005)  # a Raspberry Pi board that runs MicroPython
 _BAUD = 115200  # USB ignores it, but for 1200, which would start the boot loader
 _RESET_S = 1.5
+_TAKEN = "another program has the port; stop `ghatta run` first"
 
 
 class Transport(Protocol):
@@ -70,6 +71,14 @@ class PortFinder:
                     raise LinkError(f"{self}: {explain(error)}") from None
                 time.sleep(0.2)
 
+    def is_taken(self) -> bool:
+        """Whether another program has the port open."""
+        try:
+            self.open().close()
+        except OSError as error:
+            return explain(error) == _TAKEN
+        return False
+
     def settle(self) -> None:
         """Let a board that is resetting leave the bus, or its old port would be found."""
         time.sleep(_RESET_S)
@@ -93,8 +102,8 @@ class PortFinder:
 
 def explain(error: OSError) -> str:
     text = str(error)
-    if "exclusively lock" in text:
-        return "another program has the port; stop `ghatta run` first"
+    if "exclusively lock" in text or "PermissionError(13" in text:  # the second on Windows
+        return _TAKEN
     if "Permission denied" in text:
         return "permission denied; join the group dialout"
     return os.strerror(error.errno) if error.errno else text
