@@ -67,7 +67,7 @@ class LoopGauge(Section):
 
 
 class Meter(Section):
-    kind: Literal["pzem-004t", "sdm120"]
+    kind: Literal["pzem-004t", "sdm120", "sdm630"]
     line: _Line = "b"
     address: _Address = 1
 

@@ -193,4 +193,5 @@ class WiredPlant:
         """The true state, which the meter then shows too."""
         reading = self.twin.take_reading()
         self.devices.bus = (reading.voltage_v, reading.load_w, reading.frequency_hz)
+        self.devices.delivered_kwh = float(self.twin.plant["bus_j"]) / 3.6e6
         return reading._asdict() | {"flow": self._flow, "feeders_on": sum(self.feeders)}

@@ -6,6 +6,7 @@ from typing import Any
 from ghatta_fw.board import NO_ECHO
 
 _METER_WAKES_V = 80.0
+_USED_METER_KWH = 1234.5  # what its register shows when the run begins
 _JOINED_MIDWAY = b"\xe0\xdf"  # the tail of one frame...
 _SPIKE = b"\xff\x00\x1e\x1d"  # ...and a sound one from a drop of water at 30 mm
 
@@ -46,6 +47,7 @@ class SerialDevices:
 
     def __init__(self, wiring: dict[str, Any]) -> None:
         self.bus = (0.0, 0.0, 0.0)
+        self.delivered_kwh = 0.0
         self.broken_frames = False
         self._gauge, self._meter = wiring["gauge"] or {"kind": ""}, wiring["meter"]
         self._waiting = {0: b"", 1: b""}
@@ -103,12 +105,17 @@ class SerialDevices:
         volts, watts, hertz = self.bus
         if volts < _METER_WAKES_V:
             return None
-        if self._meter["kind"] == "sdm120":
-            values = {0x00: volts, 0x06: watts / volts, 0x0C: watts, 0x46: hertz}
+        kwh = _USED_METER_KWH + self.delivered_kwh
+        floats = {
+            "sdm120": {0x00: volts, 0x06: watts / volts, 0x0C: watts},
+            "sdm630": {0x00: volts, 0x02: volts, 0x04: volts, 0x0C: watts / 3, 0x34: watts},
+        }
+        if self._meter["kind"] in floats:
+            values = floats[self._meter["kind"]] | {0x46: hertz, 0x48: kwh}
             asked = range(first, first + count, 2)  # those that it lacks read as zero
             return b"".join(struct.pack(">f", values.get(each, 0.0)) for each in asked)
-        milliamps, deciwatts = (
-            divmod(round(v), 65536)[::-1] for v in (1000 * watts / volts, 10 * watts)
+        milliamps, deciwatts, watt_hours = (
+            divmod(round(v), 65536)[::-1] for v in (1000 * watts / volts, 10 * watts, 1000 * kwh)
         )
-        registers = (round(10 * volts), *milliamps, *deciwatts, 0, 0, round(10 * hertz), 100, 0)
-        return struct.pack(">10H", *registers) if first == 0 else None
+        registers = (round(10 * volts), *milliamps, *deciwatts, *watt_hours, round(10 * hertz))
+        return struct.pack(">10H", *registers, 100, 0) if first == 0 else None
