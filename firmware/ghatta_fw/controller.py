@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from array import array
     from typing import Any
 
+    from .monitor import Monitor
+
 _FORGIVEN_S = 300  # a planner that has run for this long is taken to be sound
 _BACK_OFF, _LONGEST_REST_S = 4, 256
 
@@ -49,11 +51,19 @@ class Controller:
         self._settings = settings
         self._rest_s = self._begins_s = 0
         self._new_planner(None)
+        self.monitor: Monitor | None = None
+        if settings.get("monitors"):
+            from .monitor import Monitor as NewMonitor  # other boards' heaps need not hold it
+
+            self.monitor = NewMonitor(settings, self.gate, self.report)
 
     def tick(self, inputs: Inputs) -> None:
         self.beat(inputs)
         self.gate.tick(inputs)
         self.seconds = seconds = self.gate.clock.seconds
+        if self.monitor:
+            self.monitor.tick(inputs)
+            return
         if seconds < self._begins_s:
             return
         try:

@@ -22,7 +22,7 @@ def panel_bits(site: Site) -> dict[str, int]:
     motors = [name for name, _ in site.each_motor()]
     bits = {name: index for index, name in enumerate(motors)}
     bits |= {f"{name}-lamp": FIRST_LAMP + index for index, name in enumerate(motors)}
-    if site.valve == "hand":
+    if site.has_lamps:
         bits |= {"short-lamp": SHORT_LAMP, "plenty-lamp": PLENTY_LAMP}
     return bits
 

@@ -52,10 +52,11 @@ def board_settings(site: Site, policy: str = "reserve") -> Settings:
     still_speed = max(0.0008, 10 * sensors.edge_jitter_us * 1e-6 / (WINDOW_TICKS * TICK_S))
     pulse_s = 1 / sensors.tachometer_pulses_per_rev / usual_rev_s(site)
     return own | {
-        "version": VERSION if "village" in village else WIRED_VERSION,
+        "version": VERSION if "village" in village or site.only_monitors else WIRED_VERSION,
         "plant": plant.kind if isinstance(plant, RiverPlant) else "wheel",
         "plant_id": plant_id(site),
         "has_panel": site.has_panel,
+        **({"monitors": True} if site.only_monitors else {}),
         "motors": [_motor(motor, own) for _, motor in site.each_motor()],
         "switched_w": round(_SWITCHED_MARGIN * heaviest_w),
         "policy": policy,

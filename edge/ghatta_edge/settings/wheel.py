@@ -72,13 +72,14 @@ def wheel_settings(site: Site, plant: DirectPlant) -> Settings:
     if plant.dump.phase:
         loop = {key: _ONE_CHOPPER * each if "gain" in key else each for key, each in loop.items()}
     gain_w = min(loop["gain_per_j"] * kinetic_j, loop["most_gain_w"])
-    trip_speed = plant.trip_speed if plant.can_trip else _ALARM_SPEED
+    can_trip = plant.can_trip and not site.only_monitors
+    trip_speed = plant.trip_speed if can_trip else _ALARM_SPEED
     settings["sensors"] |= _gauge(site, plant, unit_m3_s, turbulence) | _meters(site)
     settings["sensors"]["agility"] = max(_LEAST_AGILITY, full_w / (2 * kinetic_j))
     return settings | {
         "nominal_rad_s": synchronous_rad_s * (1 + generator["usual_slip"]),
         "trip_speed": trip_speed * (1 + generator["usual_slip"]),
-        "can_trip": plant.can_trip,
+        "can_trip": can_trip,
         "full_torque_nm": full_nm,
         "full_w": full_w,
         "generator": generator,
@@ -122,10 +123,11 @@ def _gauge(site: Site, plant: DirectPlant, unit_m3_s: float, turbulence: float) 
 
 
 def _meters(site: Site) -> Settings:
+    meters: Settings = {"ballast": site.sensors.ballast} if site.only_monitors else {}
     if not (full_scale_a := site.sensors.current_full_scale_a):
-        return {}
+        return meters
     full_scale_w = full_scale_a * site.grid.voltage_v * site.village.power_factor
-    return {"watts_per_count": full_scale_w / _ADC_TOP}
+    return meters | {"watts_per_count": full_scale_w / _ADC_TOP}
 
 
 def _pond(site: Site, plant: DirectPlant) -> Settings:

@@ -50,6 +50,8 @@ class Sensors(Section):
     """How the sensors are scaled, and how noisy they are."""
 
     probes: bool = False
+    tachometer: bool = True  # without one, Ghatta only monitors
+    ballast: bool = True  # the voltage across that of an existing load controller
     phase: Literal[1, 2, 3] = 1  # of the voltage and the zero crossings
     tachometer_pulses_per_rev: Annotated[int, between(1, 4096)] = 24
     edge_jitter_us: Annotated[float, between(0, 200)] = 15.0

@@ -92,12 +92,26 @@ class SiteDescription(Section):
         return self.plant.valve if isinstance(self.plant, DirectPlant) else "none"
 
     @property
+    def pond_m3(self) -> float:
+        return self.plant.pond_m3 if isinstance(self.plant, DirectPlant) else 0.0
+
+    @property
     def has_gauge(self) -> bool:
         return isinstance(self.plant, RiverPlant) or self.sensors.level is not None
 
     @property
     def reads_ballast(self) -> bool:
         return isinstance(self.plant, DirectPlant) and self.plant.dump.controller == "existing"
+
+    @property
+    def only_monitors(self) -> bool:
+        """It has no tachometer, and switches nothing."""
+        return not self.sensors.tachometer
+
+    @property
+    def has_lamps(self) -> bool:
+        """Those that tell the operator when to turn the valve."""
+        return self.valve == "hand" and not self.only_monitors
 
     @property
     def has_panel(self) -> bool:
@@ -184,6 +198,26 @@ class SiteDescription(Section):
             if (value is not None) != wanted:
                 problem = "is missing, and is needed" if wanted else "has no use"
                 raise KeyProblem(key, f"{problem} where plant.kind is {self.plant.kind!r}")
+        return self
+
+    @model_validator(mode="after")
+    def _only_a_monitor_lacks_sensors(self) -> Self:
+        if not self.only_monitors:
+            if not self.sensors.ballast:
+                raise KeyProblem("sensors.ballast", "is false, which needs sensors.tachometer too")
+            return self
+        feeders = self.village.feeders.values()
+        for wrong, needed in (
+            (not self.reads_ballast, "plant.dump.controller = 'existing'"),
+            (self.each_switched(), "switch = 'none' for every appliance"),
+            (self.each_motor(), "motors left out, and counted in village.daily_load"),
+            (any(feeder.sheddable for feeder in feeders), "sheddable = false for every feeder"),
+            (self.sensors.level, "sensors.level left out"),
+        ):
+            if wrong:
+                raise KeyProblem(
+                    "sensors.tachometer", f"is false, so Ghatta only monitors, which needs {needed}"
+                )
         return self
 
     @model_validator(mode="after")

@@ -46,8 +46,9 @@ _FLAGS = {
 
 
 def fault_names(site: SiteDescription) -> tuple[str, ...]:
+    fitted = SENSORS[site.only_monitors : 3 + site.has_gauge]
     return (
-        *(f"{mode}-{sensor}" for mode in MODES for sensor in SENSORS[: 3 + site.has_gauge]),
+        *(f"{mode}-{sensor}" for mode in MODES for sensor in fitted),
         "late-edges",
         "adc-offset",
         "adc-nonlinearity",
