@@ -15,7 +15,7 @@ from ghatta_fw.settings import MAX_APPLIANCES
 
 from .errors import LinkError, Refused
 from .ports import Transport, explain
-from .status import Entry, pack_plugs, unpack_entries, unpack_status
+from .status import Entry, pack_plugs, unpack_details, unpack_entries, unpack_status
 
 _REOPEN_AFTER_TRIES = 8
 _CHUNK_BYTES = 192
@@ -119,6 +119,13 @@ class Client:
 
     def status(self) -> dict[str, Any]:
         return unpack_status(self.ask(messages.STATUS))
+
+    def details(self) -> dict[str, Any]:
+        """Empty from earlier firmware."""
+        try:
+            return unpack_details(self.ask(messages.DETAILS))
+        except Refused:
+            return {}
 
     def events(self, cursor: int) -> tuple[list[Entry], int, int]:
         """The entries from number `cursor` on, the next cursor, and how many were overwritten."""

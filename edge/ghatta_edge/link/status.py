@@ -4,6 +4,7 @@ import math
 import struct
 from typing import Any, NamedTuple
 
+from ghatta_fw.board import PLENTY_LAMP, SHORT_LAMP
 from ghatta_fw.journal import FIRST_FEEDER, FIRST_MOTOR, PLANT
 from ghatta_fw.link import messages
 
@@ -11,6 +12,7 @@ from ..site import Site
 
 _FLAGS = ("valid", "degraded", "blackout", "brake")
 _STATES = ("closed", "cooling", "ready", "urgent", "probed", "held", "defrosting")
+_MOTOR_STATES = ("off", "waiting", "starting", "running", "refused")
 
 
 class Entry(NamedTuple):
@@ -45,6 +47,15 @@ def unpack_status(payload: bytes) -> dict[str, Any]:
         for state, wait, air, food in rows
     ]
     return status
+
+
+def unpack_details(payload: bytes) -> dict[str, Any]:
+    """What is not known is left out."""
+    kwh, pond, panel = struct.unpack_from(messages.DETAILS_HEAD, payload)
+    known = {k: v for k, v in (("meter_kwh", kwh), ("pond_share", pond)) if math.isfinite(v)}
+    states = payload[struct.calcsize(messages.DETAILS_HEAD) :]
+    lamp = "short" if panel >> SHORT_LAMP & 1 else "plenty" if panel >> PLENTY_LAMP & 1 else ""
+    return known | {"lamp": lamp, "motors": [_MOTOR_STATES[each] for each in states]}
 
 
 def _bits(value: int, names: tuple[str, ...]) -> dict[str, Any]:

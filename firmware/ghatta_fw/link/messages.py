@@ -21,7 +21,9 @@ TRY = 12  # TRY_BODY; refused until the board has seen the plant stand still for
 PANEL_TICKS = 13  # like TICKS, with a PANEL_ROW after each row; only for a site that has a panel
 BENCH_BEAT = 14  # like BENCH_TICK, for the reflex alone, as it runs while a board boots
 PLUGS = 15  # `Inputs.plugs` in 16 bits each, or NO_PROBE; answered with `Outputs.appliances`
+DETAILS = 16  # answered with DETAILS_HEAD, and a byte for the state of each motor
 
+DETAILS_HEAD = "<ffH"  # the meter's kWh, how full the pond is reckoned to be, and `Outputs.panel`
 CURSOR = "<I"
 EVENTS_HEAD = "<II"  # the number of the first entry, and of the next that the board will make
 ENTRY = "<IbB"  # tick, subject, and the length of "event reason"

@@ -87,6 +87,10 @@ class Governor:
         """How much of its own moves may show in the load estimate just now."""
         return 0.0
 
+    def pond_share(self) -> float:
+        """How full the pond is, or NaN where nothing tells."""
+        return float("nan")
+
 
 class Calibration:
     """Fits the observer's model to the plant, and alone changes the `Survey`."""

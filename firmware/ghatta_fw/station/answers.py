@@ -2,6 +2,7 @@
 
 import struct
 
+from ..controller import Controller
 from ..journal import COUNT_MASK, Journal
 from ..link import messages
 from ..link.frames import MAX_PAYLOAD
@@ -16,39 +17,27 @@ _MOST_ENTRIES = 6  # in one answer, which must fit between two ticks
 
 def status(station: Station, boot_id: int, damaged_frames: int) -> bytes:
     controller, pacer, meter = station.controller, station.pacer, station.board.meter
-    observer, outputs = controller.observer, controller.outputs
-    flags = observer.valid * messages.VALID + observer.degraded * messages.DEGRADED
-    flags += controller.gate.is_dark() * messages.BLACKOUT + outputs.brake * messages.BRAKE
-    volts, hertz = observer.terminals()
-    metered = meter is not None and meter.fresh
-    parts = [
-        struct.pack(
-            messages.STATUS_HEAD,
-            boot_id,
-            controller.journal.tick,
-            controller.journal.count,
-            pacer.overruns,
-            pacer.worst_us,
-            station.heap_used,
-            damaged_frames,
-            len(controller.journal.alarms),
-            flags,
-            bits(outputs.feeders),
-            outputs.dump_steps,
-            observer.speed_rad_s * _RPM_PER_RAD_S,
-            volts,
-            hertz,
-            observer.filter.flow * observer.flow_unit,
-            _NAN if observer.gauge.stale.active else observer.gauge.flow * observer.flow_unit,
-            observer.load_w,
-            controller.governor.dump_w,
-            controller.supply.firm_w,
-            controller.reserve.energy_j(),
-            meter.volts if meter and metered else _NAN,
-            meter.watts if meter and metered else _NAN,
-            meter.hertz if meter and metered else _NAN,
-        )
-    ]
+    observer, outputs, monitor = controller.observer, controller.outputs, controller.monitor
+    flags = controller.gate.is_dark() * messages.BLACKOUT + outputs.brake * messages.BRAKE
+    if monitor:
+        flags += messages.VALID
+    else:
+        flags += observer.valid * messages.VALID + observer.degraded * messages.DEGRADED
+    figures = (
+        boot_id,
+        controller.journal.tick,
+        controller.journal.count,
+        pacer.overruns,
+        pacer.worst_us,
+        station.heap_used,
+        damaged_frames,
+        len(controller.journal.alarms),
+        flags,
+        bits(outputs.feeders),
+        outputs.dump_steps,
+    ) + (monitor.figures() if monitor else _estimates(controller))
+    metered = (meter.volts, meter.watts, meter.hertz) if meter and meter.fresh else (_NAN,) * 3
+    parts = [struct.pack(messages.STATUS_HEAD, *(figures + metered))]
     for appliance in controller.loads.appliances:
         cabinet, set_point_c = appliance.cabinet, appliance.make.set_point_c
         state = outputs.appliances[appliance.index] * messages.CLOSED
@@ -65,6 +54,30 @@ def status(station: Station, boot_id: int, damaged_frames: int) -> bytes:
             )
         )
     return b"".join(parts)
+
+
+def _estimates(controller: Controller) -> "tuple[float, ...]":
+    observer = controller.observer
+    volts, hertz = observer.terminals()
+    return (
+        observer.speed_rad_s * _RPM_PER_RAD_S,
+        volts,
+        hertz,
+        observer.filter.flow * observer.flow_unit,
+        _NAN if observer.gauge.stale.active else observer.gauge.flow * observer.flow_unit,
+        observer.load_w,
+        controller.governor.dump_w,
+        controller.supply.firm_w,
+        controller.reserve.energy_j(),
+    )
+
+
+def details(station: Station) -> bytes:
+    controller, meter = station.controller, station.board.meter
+    kwh = meter.kwh if meter and meter.fresh else _NAN
+    pond = _NAN if controller.monitor else controller.governor.pond_share()
+    head = struct.pack(messages.DETAILS_HEAD, kwh, pond, controller.outputs.panel)
+    return head + bytes([motor.state for motor in controller.loads.motors])
 
 
 def events(journal: Journal, cursor: int) -> bytes:

@@ -69,6 +69,8 @@ class Service:
             raise ValueError("the board has no usable settings")
         if kind == messages.STATUS:
             return answers.status(boot.station, self._identity["boot_id"], self._decoder.damaged)
+        if kind == messages.DETAILS:
+            return answers.details(boot.station)
         if on_bench:
             return boot.station.bench_tick(payload, kind == messages.BENCH_BEAT)
         if kind in (messages.TICKS, messages.PANEL_TICKS):

@@ -161,6 +161,9 @@ class VaneGovernor(LoadController):
             self._move_to(self._wanted, _PACE)
         outputs.vanes_permille = round(1000.0 * turbine.opening)
 
+    def pond_share(self) -> float:
+        return 1.0 - self._drawn_m3 / self._pond_m3 if self._pond_m3 else super().pond_share()
+
     def _drawing(self) -> float:
         return self._turbine.opening_for(self._figures["draw"] * self._estimate.stream)
 
