@@ -28,10 +28,18 @@ def read(path: str) -> "bytes | None":
         return None
 
 
+def _replace(source: str, target: str) -> None:
+    """MicroPython has only `rename`, which on Windows refuses a target that exists."""
+    if hasattr(os, "replace"):
+        os.replace(source, target)
+    else:
+        os.rename(source, target)
+
+
 def write(path: str, data: bytes) -> None:
     with open(path + ".part", "wb") as file:
         file.write(data)
-    os.rename(path + ".part", path)
+    _replace(path + ".part", path)
 
 
 def remove(path: str) -> None:
@@ -73,7 +81,7 @@ class Store:
 
     def _move(self, source: str, target: str) -> bool:
         try:
-            os.rename(self._stem + source, self._stem + target)
+            _replace(self._stem + source, self._stem + target)
         except OSError:
             return False
         return True
