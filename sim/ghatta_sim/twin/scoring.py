@@ -13,6 +13,7 @@ FREQUENCY_BAND = 0.02
 OVERLOADED_FREQUENCY = 0.95  # with nothing dumped
 WINDOW_TICKS = round(10 / TICK_S)  # the frequency is judged on 10 s means
 IN_BAND_K = 3.0
+_RUNNING_VOLTAGE, _VOLTAGE_LIMIT, _SPEED_LIMIT = 0.5, 0.15, 0.1
 _BROWNOUT_TICKS = round(0.1 / TICK_S)
 _RECOVERY_TICKS = round(5 / TICK_S)
 _RINGING_SWING, _RINGING_SWINGS = 0.15, 5  # of the duty, to and fro in each tick
@@ -92,7 +93,7 @@ SCORE = layout(
     "first_tick inrush_tick start_brownouts closings "
     "over_ticks longest_over_ticks recent_over_ticks "
     "dump_full unheld_ticks recent_unheld_ticks overloaded_ticks "
-    "swings ringing_ticks "
+    "swings ringing_ticks running_ticks sound_ticks "
     "house_low_ticks house_good_ticks in_house_brownout house_brownouts",
     tally=("i8", len(EVENTS)),
     event_tick=("i8", EVENT_CAPACITY),
@@ -110,6 +111,7 @@ def restart_score(score: Record) -> None:
     score.brownout_ticks = score.good_windows = score.start_brownouts = score.closings = 0
     score.top_voltage, score.longest_over_ticks = 0.0, 0
     score.supplied_ticks, score.overloaded_ticks, score.ringing_ticks = 0.0, 0, 0
+    score.running_ticks = score.sound_ticks = 0
     score.house_brownouts = score.in_house_brownout
 
 
@@ -156,6 +158,8 @@ def watch_duty(score: Record, duty: float) -> None:
 def watch_bus(score: Record, voltage: float, frequency: float) -> None:
     """Both are shares of nominal."""
     score.frequency_sum += frequency
+    score.running_ticks += voltage >= _RUNNING_VOLTAGE
+    score.sound_ticks += abs(voltage - 1) <= _VOLTAGE_LIMIT and abs(frequency - 1) <= _SPEED_LIMIT
     if (score.tick + 1) % WINDOW_TICKS == 0:
         score.good_windows += abs(score.frequency_sum / WINDOW_TICKS - 1) <= FREQUENCY_BAND
         score.frequency_sum = 0.0

@@ -156,6 +156,8 @@ class Twin:
         panel.metered = site.reads_ballast or bool(full_scale_a)
         # Their errors are no smaller than the voltage sensor's, and do not cancel it.
         panel.current_gain = panel.ballast_gain = 2 - self.truth.voltage_gain
+        panel.ballast_gain *= site.sensors.ballast
+        self.sensors.tachometer.dead = site.only_monitors
 
     def use_waveforms(self, pwm_hz: int) -> Waveform:
         """From now on its generator and its bus are instantaneous. Call before `stepper`."""
@@ -361,6 +363,8 @@ class Twin:
             "never_started": int(
                 (self.appliances.calling_ticks[~ran] > _NEVER_STARTED_TICKS).sum()
             ),
+            "running_h": int(score.running_ticks) * TICK_S / 3600,
+            "within_limits_h": int(score.sound_ticks) * TICK_S / 3600,
             "made_kwh": delivered_kwh + dumped_kwh,
             "delivered_kwh": delivered_kwh,
             "dumped_kwh": dumped_kwh,
