@@ -16,6 +16,9 @@ def commission(site: Site, client: Client, operator: Operator) -> list[Finding]:
     if site.board.kind == "pico" and hello["settings"] != image.checksum(image.settings_file(site)):
         raise LinkError(f"The board does not have the settings of {site.name}; run `ghatta flash`")
     visit = Visit(site, client, operator)
+    if site.only_monitors:  # it has no output, so the plant need not stop
+        sensors.try_running_bus(visit)
+        return visit.findings
     sensors.try_gauge(visit)
     sensors.try_probes(visit)
     if not operator.agrees("Stop the plant, and make the mains side dead. Is it so?"):

@@ -7,6 +7,7 @@ _LISTEN_S, _CREEP_S = 3.0, 10
 _LIVE_SHARE = 0.05  # of the voltage's full scale
 _RATIO_TOLERANCE, _VOLTAGE_TOLERANCE, _GAUGE_TOLERANCE = 0.15, 0.02, 0.05
 _PROBE_ROUND_S = 8
+_BUS_PARTS = ("the zero crossings", "the voltage")
 
 
 def is_still(visit: Visit) -> bool:
@@ -73,24 +74,36 @@ def try_tachometer(visit: Visit) -> None:
 
 
 def try_generator(visit: Visit) -> None:
-    parts = ("the zero crossings", "the voltage")
     question = (
         "Open the village's breaker, let the generator come up, and watch a hand meter on it. "
         "Is it up?"
     )
     if not (sound := visit.all_sound()) or not visit.operator.agrees(question):
-        for part in parts:
+        for part in _BUS_PARTS:
             visit.skip(part, "it was not run up" if sound else "mend the above before running up")
         return
+    try_running_bus(visit)
+
+
+def try_running_bus(visit: Visit) -> None:
     signals = visit.listen(_LISTEN_S)
-    visit.note(parts[0], _crossings_fault(visit, signals), f"{signals.crossings_per_s / 2:.1f} Hz")
-    visit.note(parts[1], _voltage_fault(visit, signals), f"{signals.volts:.0f} V")
+    hertz = f"{signals.crossings_per_s / 2:.1f} Hz"
+    visit.note(_BUS_PARTS[0], _crossings_fault(visit, signals), hertz)
+    visit.note(_BUS_PARTS[1], _voltage_fault(visit, signals), f"{signals.volts:.0f} V")
+    if visit.site.board.meter:
+        watts = visit.client.status()["meter_w"]
+        wrong = "it does not answer; check its address, the baud rate, and wires A and B"
+        visit.note("the meter", wrong if watts is None else "", f"{watts or 0:.0f} W")
 
 
 def _crossings_fault(visit: Visit, signals: Signals) -> str:
     site = visit.site
     if not signals.crossings_per_s:
         return f"GPIO {site.board.crossing_pin} gets none"
+    if site.only_monitors:
+        share = signals.crossings_per_s / usual_crossings_per_s(site)
+        off = abs(share - 1) > 2 * _RATIO_TOLERANCE
+        return f"they come at {share:.2f} times the nominal rate; check board.crossing_signal" * off
     usual_pulses_per_s = site.sensors.tachometer_pulses_per_rev * usual_rev_s(site)
     ratio = signals.pulses_per_s / usual_pulses_per_s * usual_crossings_per_s(site)
     ratio /= signals.crossings_per_s
