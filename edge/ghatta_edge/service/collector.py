@@ -18,13 +18,15 @@ from ..messaging.signs import PULSE, PULSE_S, UPLINK, WARM_K
 from ..site import Site
 from ..storage.database import EVENT, RECORDING, SAMPLE
 from . import alarms
+from .brownouts import Brownouts
 from .clock import Clock
 from .live import ROUTINE_EVENTS, Live
 from .orders import Orders
 from .plugs import PlugService
 from .recordings import Recording, is_trigger
-from .samples import DETAILS, LEARNT, make_sample
+from .samples import DETAILS, LEARNT, detail_figures, make_sample, needs_details
 from .store import Store
+from .totals import Totals
 
 LOW_BANDWIDTH_INTERVAL_S = 60
 _DETAIL_EVERY = 10  # samples
@@ -34,7 +36,9 @@ _LONGEST_POLL_S = 0.5  # the board holds only five seconds of ticks
 _FIRST_TICK = 50  # until then the sensors have given nothing
 _SOONEST_NEWS_S = LOW_BANDWIDTH_INTERVAL_S + 1
 _STANDS_S = 3600  # an alarm for something that is over
-_NEWS = ("blackout", "brake", "feeders_off", "alarms")
+_NEWS = ("blackout", "brake", "feeders_off", "alarms", "overloaded")
+# Under these alarms the board puts its model's figure in place of the reading.
+_MODELLED = {reasons.VOLTAGE_FAULT: "generator_v", reasons.FREQUENCY_FAULT: "generator_hz"}
 _VACCINE_ALARMS = (reasons.VACCINES_WARM, reasons.VACCINES_COLD)
 _log = logging.getLogger(__name__)
 
@@ -67,7 +71,11 @@ class Collector:
         self._news: tuple[Any, ...] = ()
         self._recording: Recording | None = None
         self._board_alarms: list[Entry] = []
+        self._needs_details = needs_details(site)
+        self._refusals: dict[str, str] = {}
+        self._totals, self._brownouts = Totals(site, store.notes.get("totals")), Brownouts(site)
         self._own_alarms: list[str] = list(store.notes.get("alarms", ()))
+        self._damages -= alarms.DAMAGED in self._own_alarms  # so that a restart does not end it
 
     def answering(self) -> bool:
         return alarms.BOARD_SILENT not in self._own_alarms
@@ -75,6 +83,7 @@ class Collector:
     def poll(self) -> None:
         if step_ms := self.clock.take_step_ms():
             self._store.redate(step_ms)
+            self._totals.clock_was_set(step_ms / 1000)
             self.note("clock", f"the clock was set by {step_ms / 1000:+.0f} s")
         try:
             self._ask_board()
@@ -144,18 +153,37 @@ class Collector:
             self._ask_learnt_s = time.monotonic() + _ASK_LEARNT_S
         status["alarms"] += sum(not own.startswith(UPLINK) for own in self._own_alarms)
         sample = make_sample(self._site, status)
+        self._complete(sample)
+        if alarms.BENCH not in self._own_alarms:
+            self._account(sample, now_ms)
+        self._live.note_sample(sample, now_ms)
+        self._store_if_due(sample, now_ms)
+        self._polls += 1
+        if self._recording and self._recording.fetch(self._client, status["tick"]):
+            self._keep_recording()
+
+    def _complete(self, sample: dict[str, Any]) -> None:
+        """Adds what the board's status does not hold."""
         sample["backlog"] = self._live.backlog
+        standing = {alarm.reason for alarm in self._board_alarms}
+        sample["overloaded"] = reasons.OVERLOADED in standing
+        for reason in standing & _MODELLED.keys():
+            sample.pop(_MODELLED[reason], None)
+        if self._needs_details:
+            sample |= detail_figures(self._site, self._client.details(), self._refusals)
         if self.plugs and len(sample["appliances"]) == len(self._site.each_switched()):
             for index, figures in self.plugs.figures().items():
                 sample["appliances"][index] |= figures
         if self._has_vaccines:
             spoiling = {a.subject for a in self._board_alarms if a.reason in _VACCINE_ALARMS}
             sample["vaccines_out"] = len(spoiling)
-        self._live.note_sample(sample, now_ms)
-        self._store_if_due(sample, now_ms)
-        self._polls += 1
-        if self._recording and self._recording.fetch(self._client, status["tick"]):
-            self._keep_recording()
+
+    def _account(self, sample: dict[str, Any], now_ms: int) -> None:
+        self._totals.add(sample, now_ms / 1000)
+        self._store.notes["totals"] = self._totals.saved()
+        sample |= self._totals.figures()
+        if news := self._brownouts.follow(sample, now_ms / 1000):
+            self.note(*news)
 
     def _store_if_due(self, sample: dict[str, Any], now_ms: int) -> None:
         """However long the interval, bad news waits for no more than a minute."""
@@ -223,6 +251,9 @@ class Collector:
         text = " ".join(filter(None, (event["event"], event["appliance"], "-", event["reason"])))
         _log.log(logging.DEBUG if routine else logging.INFO, "%s", text.replace("\n", "; "))
         self._live.note_event(event, time_ms)
+        self._brownouts.note_event(event, time_ms / 1000)
+        if event["event"] in ("refuse", "open", "shed"):
+            self._refusals[event["appliance"]] = event["reason"]
         if not (routine and self._site.mqtt.low_bandwidth):
             self._store.add(EVENT, time_ms, event)
         if not routine:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from ghatta_fw.board import TICKS_PER_S
 
 from ..site import Site
+from .totals import KEYS as TOTAL_KEYS
 
 
 class Quantity(NamedTuple):
@@ -27,6 +28,13 @@ QUANTITIES = {
     "meter_w": Quantity("Metered load", "W", 0),
     "meter_hz": Quantity("Bus frequency", "Hz", 2),
 }
+TOTALS = {
+    "made_kwh": Quantity("Energy made", "kWh", 3),
+    "delivered_kwh": Quantity("Energy delivered", "kWh", 3),
+    "dumped_kwh": Quantity("Energy dumped", "kWh", 3),
+    "running_h": Quantity("Running hours", "h", 3),
+    "within_limits_h": Quantity("Hours within limits", "h", 3),
+}
 FLAGS = {
     "valid": "Estimates are valid",
     "degraded": "Running without a sensor",
@@ -41,7 +49,7 @@ COUNTS = {
     "feeders_off": "Feeders shed",
 }
 _IN_LINE = "it is in the queue"
-DETAILS = ("appliances", "feeders")
+DETAILS = ("appliances", "feeders", "motors", "lamp", "pond_share", *TOTAL_KEYS)
 LEARNT = "learnt"
 
 
@@ -50,8 +58,35 @@ def quantities(site: Site) -> dict[str, Quantity]:
     return {
         key: each._replace(unit=site.flow_unit.replace("3", "³")) if each.unit == "flow" else each
         for key, each in QUANTITIES.items()
-        if site.board.meter or not key.startswith("meter")
+        if _is_fitted(site, key)
     }
+
+
+def _is_fitted(site: Site, key: str) -> bool:
+    if key.startswith("meter"):
+        return site.board.meter is not None
+    monitored = {"load_w": site.sensors.current_full_scale_a, "dump_w": site.sensors.ballast}
+    return not site.only_monitors or key.startswith("generator") or bool(monitored.get(key))
+
+
+def needs_details(site: Site) -> bool:
+    """Whether the board knows more of this site than its status holds."""
+    return bool(site.board.meter or site.each_motor() or site.has_lamps or site.pond_m3)
+
+
+def detail_figures(site: Site, details: dict[str, Any], refusals: dict[str, str]) -> dict[str, Any]:
+    """`refusals` has the last reason for which each motor was not started, or was stopped."""
+    figures: dict[str, Any] = {
+        key: round(details[key], 3) for key in ("meter_kwh", "pond_share") if key in details
+    }
+    if site.has_lamps and details:
+        figures["lamp"] = details["lamp"]
+    if states := details.get("motors"):
+        figures["motors"] = [
+            {"name": name, "state": state, "reason": refusals.get(name, "") * (state == "refused")}
+            for (name, _), state in zip(site.each_motor(), states, strict=False)
+        ]
+    return figures
 
 
 def _state(appliance: dict[str, Any]) -> str:
