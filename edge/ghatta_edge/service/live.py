@@ -4,11 +4,10 @@ import time
 from collections import deque
 from typing import Any, NamedTuple
 
-from ghatta_sim.description import DirectPlant
-
 from ..messaging.signs import PULSE, WARM_K
 from ..site import Site
 from ..storage.database import SAMPLE, Row, body_of
+from .bus import Bus, is_dark
 
 STALE_S = 5.0
 HISTORY_S = 3600
@@ -19,6 +18,8 @@ VERDICTS = {
     "stopped": ("The plant is stopped after an overspeed", "bad"),
     "down": ("The grid is down", "bad"),
     "brownout": ("Brownout", "bad"),
+    "overloaded": ("The village takes more than the plant gives", "bad"),
+    "limits": ("The voltage or the frequency is outside its limits", "bad"),
     "unmetered": ("Blackout, or the meter is silent", "bad"),
     "dark": ("The grid is up, but the whole village is off", "bad"),
     "vaccines": ("Vaccines are out of range", "bad"),
@@ -27,7 +28,6 @@ VERDICTS = {
     "alarms": ("The grid is up, with alarms", "mixed"),
     "well": ("The grid is healthy", "good"),
 }
-_SAG = 0.8
 
 
 class Snapshot(NamedTuple):
@@ -40,11 +40,10 @@ class Live:
     """The collector replaces each attribute whole, so other threads read without a lock."""
 
     def __init__(self, site: Site) -> None:
-        self.site = site
+        self.site, self.bus = site, Bus(site)
         self.snapshot: Snapshot | None = None
         self.alarms: list[dict[str, Any]] = []
         self.learnt: list[dict[str, Any]] = []
-        self.advice: dict[str, Any] | None = None  # the controller's latest
         self.uplink = "off"
         self.backlog = 0
         self.events: deque[dict[str, Any]] = deque(maxlen=60)
@@ -64,8 +63,6 @@ class Live:
     def note_event(self, event: dict[str, Any], time_ms: int) -> None:
         if event["event"] not in (*ROUTINE_EVENTS, PULSE):
             self.events.append(event | {"time_ms": time_ms})
-        if event["event"] == "advice":
-            self.advice = event | {"time_ms": time_ms}
 
     def recall(self, rows: list[Row], now_ms: int) -> None:
         """Fill the history from the database, at the start."""
@@ -79,6 +76,7 @@ class Live:
 
     def _remember(self, at_s: float, sample: dict[str, Any]) -> None:
         values = sample | {"volts": self.bus_volts(sample) or 0.0}
+        values["load_w"] = sample.get("load_w", sample.get("meter_w", 0.0))
         if not self.sees_the_bus():
             values["volts"] = sample.get("generator_v", 0.0)
         self._history.append((at_s, *(values.get(key, 0.0) for key in HISTORY_KEYS)))
@@ -90,11 +88,10 @@ class Live:
         return [(round(now_s - at_s, 1), *rest) for at_s, *rest in rows if now_s - at_s < HISTORY_S]
 
     def sees_the_bus(self) -> bool:
-        """Behind a converter only a meter does."""
-        return isinstance(self.site.plant, DirectPlant) or self.site.board.meter is not None
+        return self.bus.is_seen
 
     def bus_volts(self, sample: dict[str, Any]) -> float | None:
-        return sample.get("generator_v" if isinstance(self.site.plant, DirectPlant) else "meter_v")
+        return self.bus.volts(sample)
 
     def verdict(self) -> tuple[str, str]:
         """A sentence, and its tone: good, mixed or bad."""
@@ -102,16 +99,20 @@ class Live:
 
     def states(self) -> list[str]:
         """The keys of `VERDICTS` that hold, the gravest first."""
-        sample = self.fresh_sample()
+        sample, bus = self.fresh_sample(), self.bus
         if sample is None:
             return ["silent"]
-        volts = self.bus_volts(sample)
+        now = bus.supply(sample)
+        # A start slows the plant too, but for less time than the alarm takes, and within limits.
+        overloaded = bus.is_slow(sample) and (sample.get("overloaded") or not now.within_limits)
         supply = {
             "stopped": sample["brake"],
-            "down": sample["blackout"],
-            "brownout": volts is not None and volts < _SAG * self.site.grid.voltage_v,
-            "unmetered": volts is None and self.sees_the_bus(),
-            "dark": sample["feeders_off"] and sample.get("feeders_on") == 0,
+            "down": not now.running or (sample["blackout"] and (is_dark(sample) or not overloaded)),
+            "unmetered": bus.is_seen and bus.volts(sample) is None and not bus.hertz(sample),
+            "dark": is_dark(sample),
+            "overloaded": overloaded,
+            "brownout": not now.up,
+            "limits": not now.within_limits,
         }
         found = [state for state, holds in supply.items() if holds][:1]
         others = {

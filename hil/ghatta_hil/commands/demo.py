@@ -1,6 +1,7 @@
 """`ghatta demo`."""
 
 import socket
+import sys
 import tempfile
 import threading
 import webbrowser
@@ -77,7 +78,8 @@ def demo(
 
 def _free_port(usual: int) -> int:
     with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        # On Windows this option would let it share a port that is in use.
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, sys.platform != "win32")
         try:
             probe.bind(("127.0.0.1", usual))
         except OSError:

@@ -42,26 +42,31 @@ _SCALED = (
 
 def hastened(site: Site) -> Site:
     """With probes, and a meter where nothing else sees the bus."""
-    appliances = {
+    appliances = site.appliances | {
         name: make.model_copy(update={key: getattr(make, key) / HASTE for key in _SCALED})
         for name, make in site.makes.items()
     }
     board = site.board.model_copy(update={"kind": "pico"})
     if isinstance(site.plant, RiverPlant) and board.meter is None and board.relays.kind != "modbus":
         board = board.model_copy(update={"meter": Meter(kind="pzem-004t", address=200)})
-    sensors = site.sensors.model_copy(update={"probes": True})
+    sensors = site.sensors.model_copy(update={"probes": bool(site.each_switched())})
     return site.model_copy(update={"appliances": appliances, "board": board, "sensors": sensors})
 
 
 class Village:
     """A context manager with a thread of its own. `lock` keeps its ticks out."""
 
-    def __init__(self, site: Site, speed: float = 1.0, seed: int = 0) -> None:
+    def __init__(
+        self, site: Site, speed: float = 1.0, seed: int = 0, as_built: str | None = None
+    ) -> None:
         self.lock = threading.RLock()
-        self.plant = WiredPlant(Scenario(site=site.name, duration="1s", seed=seed), site)  # type: ignore[arg-type]
+        table = {"site": site.name, "duration": "1s", "seed": seed, "as_built": as_built}
+        self.plant = WiredPlant(Scenario.model_validate(table), site)
         self._site, self._speed = site, speed
         self._boots = itertools.count(round(time.time()) % 1_000_000_000)
-        self._fed = itertools.cycle(reversed(range(len(self.plant.twin.appliances))))
+        self._fridges = [name for name, _ in site.each_switched() or site.each_appliance()]
+        self._motors = [name for name, _ in site.each_motor()]
+        self._fed = len(self._fridges) - 1
         self._aim_percent = self._percent = 100.0
         self._sequencer = True
         self._results = self.plant.twin.results()
@@ -94,6 +99,8 @@ class Village:
             "sequencer": self._sequencer,
             "flow_percent": self._aim_percent,
             "flow": flow,
+            "next_fed": self._fridges[self._fed] if self._fridges else "",
+            "motors": self._motors,
         }
 
     def apply(self, change: dict[str, Any]) -> None:
@@ -107,10 +114,13 @@ class Village:
                         self._sequencer = on
                         self.reboot()
                 case {"warm_food": True} if self._site.each_appliance():
-                    self.plant.twin.add_warm_food(next(self._fed), _WARM_FOOD_KG / HASTE)
+                    self.plant.twin.add_warm_food(self._fed, _WARM_FOOD_KG / HASTE)
+                    self._fed = (self._fed - 1) % len(self._fridges)
+                case {"motor": str() as name} if name in self._motors:
+                    self.plant.twin.press_button(self._motors.index(name))
                 case _:
                     raise ValueError(
-                        f"expected flow_percent ({low} to {high}), sequencer or warm_food"
+                        f"expected flow_percent ({low} to {high}), sequencer, warm_food or motor"
                     )
 
     def _run(self) -> None:

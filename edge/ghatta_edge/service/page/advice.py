@@ -2,13 +2,14 @@
 
 from ghatta_fw import reasons
 
-from .. import alarms
+from .. import alarms, brownouts
 
 OTHER = "other"
 _REASONS = {
     "no_power": (reasons.VILLAGE_DARK,),
     "breaker": (reasons.VILLAGE_SILENT,),
-    "overload": (reasons.OVERLOADED,),
+    "overload": (reasons.OVERLOADED, brownouts.OVERLOAD),
+    "low_water": (brownouts.LOW_WATER,),
     "limits": (reasons.OUTSIDE_LIMITS,),
     "restarting": (reasons.RESTARTING,),
     "planner": (reasons.PLANNER_FAILED,),
@@ -48,7 +49,8 @@ _REASONS = {
     "unheard": tuple(each for each in alarms.OF_UPLINK if each != alarms.UNREACHABLE),
     "more_water": (reasons.WATER_SHORT,),
     "less_water": (reasons.WATER_PLENTY,),
-    "motor": (reasons.MOTOR_TOO_HEAVY, reasons.MOTOR_NO_POWER),
+    "motor": (reasons.MOTOR_NO_POWER,),
+    "motor_heavy": (reasons.MOTOR_TOO_HEAVY,),
 }  # fmt: skip
 BY_REASON = {reason: advice for advice, found in _REASONS.items() for reason in found}
 BY_STATE = {
@@ -56,10 +58,20 @@ BY_STATE = {
     "stopped": "overspeed",
     "down": "no_power",
     "unmetered": "no_power",
-    "brownout": "overload",
-    "dark": "overload",
+    "brownout": "limits",
+    "limits": "limits",
+    "overloaded": "overload",
+    "dark": "lines_off",
     "shed": "overload",
     "warm": "food",
+}
+BY_LAMP = {"short": "more_water", "plenty": "less_water"}
+# These are worked out from a sound bus, and a collapse can make any of them look true.
+INFERRED = ("intake", "gauge", "sensor", "voltage", "no_start", "too_weak", "runs_long", "stray")
+WAITS = {
+    reasons.RESERVE_SHORT: "no_reserve",
+    reasons.NO_HEADROOM: "no_power",
+    reasons.NO_ESTIMATE: "no_estimate",
 }
 
 

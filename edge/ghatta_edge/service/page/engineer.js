@@ -1,27 +1,25 @@
 // The engineer's part of the page: figures, charts and the controller's own words, in English.
 
-import { SVG, byId, make, number, when } from "./parts.js";
+import { SVG, byId, estimate, flowText, make, number, showPairs, when } from "./parts.js";
 
 const MOST_EVENTS = 12;
 
 export function showFigures(state) {
   const sample = state.sample;
+  const kilo = (value, digits, unit) => (value === undefined ? "" : estimate(value / 1000, digits, unit));
   byId("reserve").textContent =
-    `The reserve is ${number((sample.reserve_j || 0) / 1000, 1, "kJ")}, and the largest start takes ` +
-    `${number(state.start_j / 1000, 1, "kJ")}. A start that it does not cover waits, which is no fault.`;
-  const figures = [
-    ["Load", number(sample.load_w / 1000, 2, "kW")],
-    ["Water gives", number(sample.firm_w / 1000, 2, "kW")],
-    ["Dumped", number(sample.dump_w / 1000, 2, "kW")],
-    ["Flow", number(sample.flow, 2, state.flow_unit)],
+    state.start_j && sample.reserve_j !== undefined
+      ? `The reserve is ${kilo(sample.reserve_j, 1, "kJ")}, and the largest start takes ` +
+        `${kilo(state.start_j, 1, "kJ")}. A start that it does not cover waits, which is no fault.`
+      : "";
+  showPairs("figures", [
+    ["Water gives", sample.valid && kilo(sample.firm_w, 2, "kW")],
+    ["Dumped", kilo(sample.dump_w, 2, "kW")],
+    ["Gauge", sample.gauge_flow !== undefined && flowText(sample.gauge_flow, state.flow_unit)],
     ["Shaft", number(sample.speed_rpm, sample.speed_rpm < 50 ? 1 : 0, "rpm")],
-    sample.meter_v === undefined
-      ? ["Generator", number(sample.generator_v, 0, "V")]
-      : ["Bus", number(sample.meter_v, 0, "V")],
-  ];
-  byId("figures").replaceChildren(
-    ...figures.map(([name, value]) => make("div", "", make("dt", "", name), make("dd", "", value))),
-  );
+    ["Generator", number(sample.generator_v, 0, "V")],
+    ["Meter", number(sample.meter_v, 0, "V")],
+  ]);
   const waiting = sample.appliances.filter((each) => each.reason);
   byId("waiting").replaceChildren(...waiting.map((each) => make("li", "note", `${each.name} waits: ${each.reason}`)));
 }
@@ -69,8 +67,12 @@ export function showHistory(latest, { rows }) {
   const spanS = 60 * Math.max(Math.ceil(rows[0][0] / 60), 1);
   byId("charts").replaceChildren(
     chart(latest.volts_label, rows, spanS, "V", (row) => row[1]),
-    chart("Reserve, and the largest start", rows, spanS, "kJ", (row) => row[2] / 1000, () => latest.start_j / 1000),
-    chart("Load, and what the water gives", rows, spanS, "kW", (row) => row[3] / 1000, (row) => row[4] / 1000),
+    ...(latest.monitors
+      ? [chart("Load", rows, spanS, "kW", (row) => row[3] / 1000)]
+      : [
+          chart("≈ Reserve, and the largest start", rows, spanS, "kJ", (row) => row[2] / 1000, () => latest.start_j / 1000),
+          chart("≈ Load, and what the water gives", rows, spanS, "kW", (row) => row[3] / 1000, (row) => row[4] / 1000),
+        ]),
     make("div", "row note", make("span", "", `${spanS / 60} min ago`), make("span", "", "now")),
   );
 }

@@ -1,13 +1,13 @@
 // Asks the site every second, in the reader's language, and turns the demo's knobs.
 
 import { showFigures, showHistory, showRecords } from "./engineer.js";
-import { showEvents, showLabels, showLoads, showState } from "./operator.js";
-import { byId, number } from "./parts.js";
+import { showEvents, showLabels, showLoads, showNow, showState } from "./operator.js";
+import { byId, flowText, make } from "./parts.js";
 
 const LANGUAGES = [...byId("language").options].map((option) => option.value);
 const catalogues = {};
 let latest = null;
-let chosen = new URLSearchParams(location.search).get("lang") || remembered();
+let chosen = remembered() || new URLSearchParams(location.search).get("lang");
 
 // A browser may forbid all storage.
 function remembered(language) {
@@ -48,6 +48,7 @@ function show(state) {
   const words = catalogues[code];
   for (const section of document.querySelectorAll(".needs-sample")) section.hidden = !(state && state.sample);
   if (!state) {
+    byId("uplink").textContent = "";
     if (words) showState(words, "offline", "bad", [{ advice: "phone" }]);
     return;
   }
@@ -55,6 +56,7 @@ function show(state) {
   byId("site").textContent = state.site;
   showState(words, state.state, state.tone, state.to_do);
   if (state.sample) {
+    showNow(words, state);
     showLoads(words, state);
     showFigures(state);
   }
@@ -64,10 +66,19 @@ function show(state) {
   if (state.demo) showDemo(state.demo, state.flow_unit);
 }
 
+function motorButton(name) {
+  const button = Object.assign(make("button", "", `Ask to start ${name}`), { type: "button" });
+  button.addEventListener("click", () => change({ motor: name }));
+  return button;
+}
+
 function showDemo(demo, unit) {
   byId("truth").textContent =
     `Brownouts: ${demo.brownouts}. Starts: ${demo.starts}. Failed starts: ${demo.failed_starts}.`;
-  byId("flow-shown").textContent = number(demo.flow, 2, unit);
+  byId("flow-shown").textContent = flowText(demo.flow, unit);
+  byId("warm-food").hidden = !demo.next_fed;
+  byId("warm-food").textContent = `Put warm food in ${demo.next_fed}`;
+  if (!byId("buttons").children.length) byId("buttons").append(...demo.motors.map(motorButton));
   byId("sequencer").checked = demo.sequencer;
   if (document.activeElement !== byId("flow")) byId("flow").value = demo.flow_percent;
 }

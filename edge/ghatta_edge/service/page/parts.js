@@ -14,6 +14,21 @@ export function number(value, digits, unit) {
   return value === undefined ? "–" : `${value.toFixed(digits)} ${unit}`;
 }
 
+export function estimate(value, digits, unit) {
+  return value === undefined ? "–" : `≈${number(value, digits, unit)}`;
+}
+
+// In cubic metres, a small turbine's flow would read 0.00.
+export function flowText(flow, unit) {
+  return unit === "m³/s" && flow < 1 ? number(1000 * flow, flow < 0.1 ? 1 : 0, "l/s") : number(flow, 2, unit);
+}
+
+// Each row is a name and what to show. One that shows nothing is left out.
+export function showPairs(id, rows) {
+  const shown = rows.filter(([, value]) => value && value !== "–");
+  byId(id).replaceChildren(...shown.map(([name, ...value]) => make("div", "", make("dt", "", name), make("dd", "", ...value))));
+}
+
 // One of the symbols in index.html. The words beside it say the same.
 export function icon(name) {
   const picture = document.createElementNS(SVG, "svg");

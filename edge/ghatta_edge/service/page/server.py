@@ -3,6 +3,7 @@
 import json
 import socket
 import socketserver
+import sys
 import threading
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
@@ -96,7 +97,8 @@ class _Handler(BaseHTTPRequestHandler):
 class PageServer(socketserver.ThreadingTCPServer):
     """A context manager with a thread of its own."""
 
-    allow_reuse_address = daemon_threads = True
+    daemon_threads = True
+    allow_reuse_address = sys.platform != "win32"  # where it would share a port that is in use
 
     def __init__(self, live: Live, controls: Controls | None) -> None:
         self.live, self.controls = live, controls
