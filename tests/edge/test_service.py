@@ -1,5 +1,6 @@
 """`ghatta run` and `ghatta bridge` as processes, with a real broker and a real database."""
 
+import json
 import os
 import resource
 import signal
@@ -10,6 +11,7 @@ from contextlib import closing
 import pytest
 from jinja2 import Template
 
+from ghatta_edge.messaging.topics import home_assistant_device
 from ghatta_edge.service.live import Live
 from ghatta_edge.service.orders import Orders
 from ghatta_edge.service.store import Store
@@ -107,6 +109,8 @@ def test_topics_commands_and_home_assistant_with_an_awkward_name(keep, run, mosq
         {"command": "hold_off", "target": "fridge-1", "duration_s": 9},
     )
     listener.send(base + "command", order | {"id": "kept", "time": time.time()}, retain=True)
+    gone = f"homeassistant/sensor/{home_assistant_device(name)}/food_gone/config"
+    listener.send(gone, {}, retain=True)
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(f"\0ghatta-{os.getpid()}")
         systemd.settimeout(60)
@@ -122,7 +126,8 @@ def test_topics_commands_and_home_assistant_with_an_awkward_name(keep, run, mosq
         lambda: [e for e in listener.json(base + "event") if e["event"] == "command"]
     )
     assert [(each["command_id"], each["accepted"]) for each in answers] == [("now", True)]
-    configs = listener.json("/config")
+    wait_for(lambda: listener.on(gone) == [b"{}", b""], "the old entity's end")
+    configs = [json.loads(each) for each in listener.on("/config") if len(each) > 2]
     assert {(each["device"]["name"], each["state_topic"]) for each in configs} == {
         (name, base + "state")
     }

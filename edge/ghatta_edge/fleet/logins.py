@@ -71,7 +71,7 @@ class Logins:
 def _site_rights(site: str) -> str:
     """What the patterns do not give it."""
     lines = [f"user {login_of(site)}"]
-    lines += [f"topic write homeassistant/+/{topics.home_assistant_device(site)}/#"]
+    lines += [f"topic readwrite homeassistant/+/{topics.home_assistant_device(site)}/#"]
     if login_of(site) != topics.level(site):
         lines += [f"topic write {topics.topic(site, kind)}" for kind in _WRITTEN]
         lines += [f"topic read {topics.topic(site, k)}" for k in (topics.RECEIPT, topics.COMMAND)]

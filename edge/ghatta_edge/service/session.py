@@ -12,7 +12,7 @@ from paho.mqtt.enums import MQTTProtocolVersion
 from ..messaging import topics
 from ..messaging.mqtt import Connection
 from ..site import Site
-from .discovery import discovery_messages
+from .discovery import config_topics, discovery_messages
 from .hearing import Hearing
 from .orders import Orders
 from .store import Store
@@ -126,6 +126,8 @@ class Session:
         client.subscribe(topics.topic(site.name, topics.RECEIPT), qos=1)
         if site.mqtt.commands:
             client.subscribe(topics.topic(site.name, topics.COMMAND), qos=1)
+        if self._discovery:
+            client.subscribe(config_topics(site))
         self._say_online()
         self._connected_s = self._announce_s = self._asked_s
 
@@ -137,9 +139,17 @@ class Session:
     def _published(self, _: Any, __: Any, mid: int, reason: Any, ___: Any) -> None:
         self.acks.put((mid, str(reason) in _DENIALS))
 
+    def _clear_if_gone(self, config: MQTTMessage) -> None:
+        """An entity stays in Home Assistant until its retained message is emptied."""
+        if config.retain and config.payload and config.topic not in dict(self._discovery):
+            self.client.publish(config.topic, b"", retain=True)
+
     def _received(self, _: Any, __: Any, message: MQTTMessage) -> None:
         if message.topic.endswith(f"/{topics.COMMAND}"):
             self._orders.receive(bytes(message.payload), bool(message.retain))
+            return
+        if message.topic.endswith("/config"):
+            self._clear_if_gone(message)
             return
         try:
             receipt, now_s = json.loads(message.payload[:_MOST_RECEIPT_BYTES]), time.monotonic()

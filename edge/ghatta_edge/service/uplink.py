@@ -1,6 +1,5 @@
 """Publishes what is stored. The client is handed only a small window, so its queue cannot grow."""
 
-import json
 import logging
 import queue
 import threading
@@ -16,6 +15,7 @@ from ..messaging.ranges import Ranges
 from ..site import Site
 from ..storage.database import SAMPLE, Row, iso_time, unpack
 from . import alarms
+from .discovery import state_payload
 from .hearing import Hearing
 from .live import Live
 from .orders import Orders
@@ -124,7 +124,7 @@ class Uplink:
         sample = self._live.fresh_sample()
         if self._site.mqtt.home_assistant and sample and now_s >= self._state_due_s:
             self._state_due_s = now_s + state_interval_s(self._site)
-            self._client.publish(self._topics[topics.STATE], json.dumps(sample))
+            self._client.publish(self._topics[topics.STATE], state_payload(sample))
         most = min(MOST_IN_FLIGHT, self._session.most_in_flight)
         window = min(self._window, max(0.8 * most, 1))
         room = int(window) - flying
