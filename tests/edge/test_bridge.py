@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ghatta_edge.bridge.influx import Unavailable, Version1
+from ghatta_edge.bridge.influx import Rejected, Unavailable, Version1
 from ghatta_edge.bridge.points import BadMessage, to_lines
 from ghatta_edge.messaging import topics
 from ghatta_edge.storage.database import iso_time
@@ -130,3 +130,10 @@ def test_any_message_gives_whole_lines_or_is_named_bad(site, kind, changes):
     assert len("\n".join(lines).encode().splitlines()) == len(lines)
     assert all(line.rsplit(" ", 1)[1].isdigit() and "=nan" not in line for line in lines)
     assert topics.split(topics.topic(site, kind)) == (site, kind)
+
+
+def test_refusal_is_judged_by_a_sound_line_and_not_by_its_words(influx):
+    with pytest.raises(Rejected, match="Aalborg "):
+        Version1(influx.url, "ghatta", None, None, None).write(b"t,site=Aalborg a=1 1" + b"0" * 30)
+    with pytest.raises(Unavailable, match="database is required"):
+        Version1(influx.url, "", None, None, None).write(b"t a=1")

@@ -183,10 +183,14 @@ class Bridge:
 
     def _read(self, connection: int, message: MQTTMessage) -> _Taken:
         try:
-            read = read_message(message.topic, bytes(message.payload))
-        except BadMessage as error:
-            self._reject(message, str(error))
-            return _Taken(connection, message, [], error.origin)
+            return self._understand(connection, message)
+        except Exception as error:  # it would come again at each restart, and all sites would wait
+            known = isinstance(error, BadMessage)
+            self._reject(message, str(error) if known else repr(error)[:200])
+            return _Taken(connection, message, [], getattr(error, "origin", None))
+
+    def _understand(self, connection: int, message: MQTTMessage) -> _Taken:
+        read = read_message(message.topic, bytes(message.payload))
         if read.time_ns is None and read.body["online"]:  # which is how a site asks for the time
             self._answer(read.site, {"store": "", "ids": [], "time": round(time.time(), 3)})
         correction_s = read.body.get("clock_s", 0)

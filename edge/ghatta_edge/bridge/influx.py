@@ -12,7 +12,9 @@ from influxdb_client.rest import ApiException
 from ghatta_sim.errors import InputError
 
 _TIMEOUT_S = 20
-_BAD_DATA = (400, 413, 422)
+_STORED, _BAD_DATA = 204, (400, 413, 422)
+_SOUND_LINE = b"bridge,job=probe sound=1"
+_MOST_FAILURES = 8
 
 
 class Rejected(Exception):
@@ -40,24 +42,37 @@ def check_url(url: str) -> str:
     raise InputError("--influx: is not of the form http://HOST:PORT or https://HOST")
 
 
-def _failure(status: int, body: object, secret: str | None) -> Exception:
-    text = body.decode(errors="replace") if isinstance(body, bytes) else str(body)
-    text = " ".join((text.replace(secret, "…") if secret else text).split())[:200]
-    # A 400 about the request itself would otherwise throw every message away.
-    about_data = status in _BAD_DATA and not any(
-        word in text.lower() for word in ("organization", "org ", "bucket name", "database is")
-    )
-    return (Rejected if about_data else Unavailable)(f"HTTP {status}: {text}")
+class _Server:
+    """An answer's words cannot tell whose fault a refusal is, so a sound line is tried after it."""
+
+    _secret: str | None = None
+    _failures = 0  # in a row, while a sound line was taken
+
+    def write(self, lines: bytes) -> None:
+        status, body = self._post(lines)
+        if status == _STORED:
+            self._failures = 0
+            return
+        text = body.decode(errors="replace") if isinstance(body, bytes) else str(body)
+        text = " ".join((text.replace(self._secret, "…") if self._secret else text).split())[:200]
+        server_works = self._post(_SOUND_LINE)[0] == _STORED
+        self._failures = self._failures + 1 if server_works else 0
+        about_data = server_works and (status in _BAD_DATA or self._failures >= _MOST_FAILURES)
+        raise (Rejected if about_data else Unavailable)(f"HTTP {status}: {text}")
+
+    def _post(self, lines: bytes) -> tuple[int, object]:
+        """The status and the body of the answer."""
+        raise NotImplementedError
 
 
-class Version1:
+class Version1(_Server):
     """The `/write` endpoint."""
 
     def __init__(
         self, url: str, database: str, user: str | None, password: str | None, ca_file: str | None
     ) -> None:
         self._url = f"{url}/write?{urlencode({'db': database})}"
-        self._password = password
+        self._secret = password
         login = f"{user}:{password or ''}" if user else None
         headers = (
             {"Authorization": f"Basic {base64.b64encode(login.encode()).decode()}"} if login else {}
@@ -66,34 +81,34 @@ class Version1:
             headers=headers, timeout=_TIMEOUT_S, retries=False, ca_certs=ca_file
         )
 
-    def write(self, lines: bytes) -> None:
+    def _post(self, lines: bytes) -> tuple[int, object]:
         try:
             answer = self._pool.request("POST", self._url, body=lines)
         except urllib3.exceptions.HTTPError as error:
             raise Unavailable(_cause(error)) from None
-        if answer.status != 204:
-            raise _failure(answer.status, answer.data, self._password)
+        return answer.status, answer.data
 
 
-class Version2:
+class Version2(_Server):
     """The write API of InfluxDB 2, which InfluxDB 3 and VictoriaMetrics also take."""
 
     def __init__(
         self, url: str, bucket: str, org: str, token: str | None, ca_file: str | None
     ) -> None:
-        self._bucket, self._token = bucket, token
+        self._bucket, self._secret = bucket, token
         client = InfluxDBClient(
             url, token or "", org=org, timeout=1000 * _TIMEOUT_S, ssl_ca_cert=ca_file
         )
         self._api = client.write_api(write_options=SYNCHRONOUS)
 
-    def write(self, lines: bytes) -> None:
+    def _post(self, lines: bytes) -> tuple[int, object]:
         try:
             self._api.write(self._bucket, record=lines)
         except ApiException as error:
-            raise _failure(error.status or 0, error.body, self._token) from None
+            return error.status or 0, error.body
         except urllib3.exceptions.HTTPError as error:
             raise Unavailable(_cause(error)) from None
+        return _STORED, b""
 
 
 def _cause(error: Exception) -> str:
