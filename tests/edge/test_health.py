@@ -22,10 +22,11 @@ BAD = {
     "village_dark": {"feeders_off": 4, "feeders_on": 0},
     "food_warm": {"warmest_k": 3.5},
     "vaccines_out": {"vaccines_out": 1},
+    "overloaded": {"overloaded": True},
     "alarm_standing": {"alarms": 2},
     "clock_wrong": {"clock_s": 7200},
 }
-MENDED = {"vaccines_out": 0, "clock_s": 0}
+MENDED = {"vaccines_out": 0, "clock_s": 0, "overloaded": False}
 
 
 class Fleet:

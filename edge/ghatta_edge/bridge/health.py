@@ -8,15 +8,27 @@ from ..messaging.signs import BOARD_SILENT, CLOCK_WRONG_S, PULSE, UPLINK, WARM_K
 from .points import Message
 from .skew import Skew
 
+# The gravest first.
 STATES = {
-    "grid_down": "The grid is down",
     "village_dark": "The village is dark",
-    "food_warm": "Food is too warm",
+    "grid_down": "The grid is down",
     "vaccines_out": "Vaccines are out of range",
+    "food_warm": "Food is too warm",
+    "overloaded": "The plant is overloaded",
     "alarm_standing": "An alarm stands",
     "controller_silent": "The controller is silent",
     "site_silent": "The site is silent",
     "clock_wrong": "The site's clock is wrong",
+}
+# How long a state must stand before anybody is told. Any other is told at once.
+ALERT_AFTER_S = {
+    "village_dark": 120,
+    "grid_down": 120,
+    "food_warm": 900,
+    "overloaded": 300,
+    "alarm_standing": 600,
+    "controller_silent": 120,
+    "clock_wrong": 600,
 }
 SILENT_S = 600
 _RELAPSE_S = 3600  # a site that falls silent again so soon has a link that comes and goes
@@ -152,6 +164,7 @@ class Health:
             "village_dark": down or all_shed,
             "food_warm": None if warmest_k is None else warmest_k > limit_k,
             "vaccines_out": None if vaccines is None else vaccines > 0,
+            "overloaded": bool(body["overloaded"]) if "overloaded" in body else None,
             "alarm_standing": figures["alarms"] > 0 if "alarms" in figures else None,
             "controller_silent": False,
         }

@@ -2,13 +2,13 @@
 
 import json
 import logging
-import secrets
 import sqlite3
 from collections.abc import Iterable
 from pathlib import Path
 
 from ghatta_sim.errors import InputError
 
+from ..storage.database import set_aside
 from .health import Health
 from .skew import Skew
 
@@ -39,7 +39,7 @@ class Memory:
             except (sqlite3.DatabaseError, ValueError, TypeError, KeyError) as error:
                 assert path
                 self._connection.close()
-                aside = path.rename(path.with_suffix(f".damaged-{secrets.token_hex(4)}"))
+                aside = set_aside(path)
                 _log.error("%s: %s; it is kept as %s, and a new one begun", path, error, aside)
                 self.sites = self._open()
         except (OSError, sqlite3.Error) as error:

@@ -8,6 +8,7 @@ from pathlib import Path
 from ghatta_sim.errors import InputError
 from ghatta_sim.text_files import read_text
 
+from .alerts import Alerts
 from .health import STATES, Health
 from .memory import Memory
 from .points import Message, point, site_tag
@@ -26,9 +27,13 @@ class Watch:
     """
 
     def __init__(
-        self, memory: Memory, roster: Path | None = None, clock: Callable[[], float] = time.time
+        self,
+        memory: Memory,
+        roster: Path | None = None,
+        clock: Callable[[], float] = time.time,
+        alerts: Alerts | None = None,
     ) -> None:
-        self.clock = clock
+        self.clock, self._alerts = clock, alerts
         self._memory, self._sites, self._roster = memory, memory.sites, roster
         self._expected = self._read_roster()
         self._started_s, self._round_s = clock(), float("-inf")
@@ -61,6 +66,9 @@ class Watch:
             lines.append(point("bridge", "job=health", state, round(now_s * 1e9)))
         if names:
             self._memory.save(names)
+        if self._alerts:
+            self._alerts.note(names)
+            self._alerts.review(self._sites, now_s, connected, caught_up)
         for name in names & self._sites.keys():
             self._sites[name].changed = False
             lines.append(_line(name, self._sites[name], now_s))

@@ -146,8 +146,8 @@ def bridge(
 ) -> None:
     """Carry a fleet's telemetry from MQTT to InfluxDB, and keep each site's health.
 
-    Secrets come from GHATTA_MQTT_PASSWORD, GHATTA_INFLUX_PASSWORD and GHATTA_INFLUX_TOKEN, or
-    from the files that those with _FILE name.
+    Alerts go to the addresses in GHATTA_NOTIFY. It, GHATTA_MQTT_PASSWORD, GHATTA_INFLUX_PASSWORD
+    and GHATTA_INFLUX_TOKEN are secrets: set them, or name a file in the same with _FILE.
     """
     require_server_libraries("influxdb_client", "urllib3")
     if (database is None) == (bucket is None) or not (database or bucket):
@@ -182,22 +182,32 @@ def bridge(
         if group:
             _log.info("a group keeps no health; one more bridge does, with --health-only")
         else:
-            watch = stack.enter_context(closing(_watch(state, roster, session)))
+            watch = _watch(state, roster, session, stack)
         running = Bridge(login, writer, session, group, not mqtt_3, rejects, watch, not health_only)
         gc.set_threshold(_YOUNG_OBJECTS)
         running.run(stop_on_signals())
     _log.info("stored %(stored)d messages, and rejected %(rejected)d", running.counts)
 
 
-def _watch(state: Path | None, roster: Path | None, session: str) -> "Watch":
+def _watch(state: Path | None, roster: Path | None, session: str, stack: ExitStack) -> "Watch":
+    from ..bridge import notify
+    from ..bridge.alerts import Alerts
     from ..bridge.memory import Memory
     from ..bridge.watch import Watch
 
+    addresses = notify.read_addresses(read_secret(notify.VARIABLE))
+    path: Path | None = state or state_folder() / f"{level(session)}.health"
     try:
-        memory = Memory(state or state_folder() / f"{level(session)}.health")
+        memory = Memory(path)
     except InputError as error:
         if state:
             raise
         _log.warning("%s; a restart will forget it, unless you give --state", error)
-        memory = Memory(None)
-    return Watch(memory, roster)
+        path, memory = None, Memory(None)
+    alerts = None
+    if addresses:
+        outbox = path and path.with_name(f"{path.name}.alerts")
+        alerts = stack.enter_context(closing(Alerts(addresses, outbox)))
+    else:
+        _log.info("%s is not set, so the bridge sends no alerts", notify.VARIABLE)
+    return stack.enter_context(closing(Watch(memory, roster, alerts=alerts)))

@@ -14,14 +14,6 @@ _ROWS_A_BATCH = 4000
 UNREADABLE = (OSError, sqlite3.Error, InputError)
 
 
-def set_aside(path: Path) -> Path:
-    aside = path.with_suffix(f".damaged-{secrets.token_hex(4)}")
-    for suffix in ("", "-wal", "-shm"):
-        with suppress(FileNotFoundError):
-            Path(f"{path}{suffix}").rename(f"{aside}{suffix}")
-    return aside
-
-
 def last_state(path: Path) -> dict[str, Any]:
     """As much as can be read of it. Without it, the numbers go on from the newest rows."""
     state = {"name": secrets.token_hex(4), "next_id": 1, "next_seq": [1, 1]}

@@ -26,6 +26,7 @@ from ..storage.database import (
     is_damage,
     pack,
     read_state,
+    set_aside,
 )
 from . import rescue
 from .dating import Dating
@@ -180,7 +181,7 @@ class Store:
     def _begin_again(self, error: Exception) -> None:
         with self._reading:
             self._disconnect()
-            aside = rescue.set_aside(self.path)
+            aside = set_aside(self.path)
             self._rescues = [[aside.name, self._state["next_id"]], *self._rescues]
         self.damages += 1
         _log.error("%s: %s; it is kept as %s, and a new one begun", self.path, error, aside)
@@ -191,7 +192,7 @@ class Store:
                 "INSERT INTO messages VALUES (?, ?, ?, ?, ?)", self._unwritten.values()
             )
             connection.executemany("INSERT INTO recordings VALUES (NULL, ?, ?)", self._recordings)
-            state = self._state | {
+            state: dict[str, Any] = self._state | {
                 "next_id": self._next_id,
                 "next_seq": list(self._next_seq.values()),
                 "notes": self.notes,

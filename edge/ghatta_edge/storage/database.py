@@ -2,12 +2,16 @@
 
 import json
 import os
+import secrets
 import sqlite3
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from pydantic_core import from_json
 
 from ghatta_sim.errors import InputError
 
@@ -71,9 +75,10 @@ def unpack(packed: bytes) -> bytes:
 def body_of(row: Row) -> dict[str, Any] | None:
     """None if it is damaged."""
     try:
-        return dict(json.loads(unpack(row.body)))
+        body = from_json(unpack(row.body))  # much quicker than the standard library's
     except (zlib.error, ValueError, TypeError):
         return None
+    return body if isinstance(body, dict) else None
 
 
 def iso_time(time_ms: int) -> str:
@@ -103,6 +108,15 @@ def is_damage(error: Exception) -> bool:
     return isinstance(error, sqlite3.DatabaseError) and not isinstance(
         error, sqlite3.OperationalError
     )
+
+
+def set_aside(path: Path) -> Path:
+    """Renames a damaged database, with its log."""
+    aside = path.with_suffix(f".damaged-{secrets.token_hex(4)}")
+    for suffix in ("", "-wal", "-shm"):
+        with suppress(FileNotFoundError):
+            Path(f"{path}{suffix}").rename(f"{aside}{suffix}")
+    return aside
 
 
 class Reader:
