@@ -2,19 +2,19 @@
 
 from typing import Any
 
-from ghatta_edge.bridge.health import STATES
+from ghatta_edge.bridge.health import ALERT_AFTER_S, STATES
 from panels import SOURCE, InfluxQl
 
-# By state: the rule's id, and how long the state must stand.
-_RULES = {
-    "grid_down": ("blackout", "2m"),
-    "village_dark": ("dark", "2m"),
-    "food_warm": ("warm", "15m"),
-    "vaccines_out": ("vaccines", "0s"),
-    "alarm_standing": ("alarm", "10m"),
-    "controller_silent": ("controller", "2m"),
-    "site_silent": ("silent", "0s"),
-    "clock_wrong": ("clock", "10m"),
+_IDS = {
+    "grid_down": "blackout",
+    "village_dark": "dark",
+    "food_warm": "warm",
+    "vaccines_out": "vaccines",
+    "overloaded": "overloaded",
+    "alarm_standing": "alarm",
+    "controller_silent": "controller",
+    "site_silent": "silent",
+    "clock_wrong": "clock",
 }
 # Grafana resolves an alert whose series has gone, so the last word counts for a long time.
 _LAST_WORD_S = 30 * 86400
@@ -51,7 +51,7 @@ def _rule(
 def alerts() -> dict[str, Any]:
     rules = []
     for state, title in STATES.items():
-        uid, lasting = _RULES[state]
+        uid, lasting = _IDS[state], f"{ALERT_AFTER_S.get(state, 0) // 60}m"
         query = f'SELECT last("{state}") FROM "health" WHERE time > now() - {_LAST_WORD_S}s'
         query += ' GROUP BY "site"'
         rules.append(_rule(uid, title, query, _LAST_WORD_S, "$B > 0", lasting, "KeepLast"))

@@ -38,6 +38,7 @@ _HEALTH = {
     "controller_silent": ("Controller", "answers", "SILENT"),
     "grid_down": ("Grid", "up", "DOWN"),
     "village_dark": ("Village", "lit", "DARK"),
+    "overloaded": ("Load", "carried", "TOO HIGH"),
     "food_warm": ("Food", "cold", "WARM"),
     "vaccines_out": ("Vaccines", "in range", "OUT OF RANGE"),
     "alarm_standing": ("Alarm", "none", "STANDS"),
@@ -104,17 +105,32 @@ def _site_health() -> list[Any]:
     ]
 
 
+def _energy() -> Any:
+    """The samples carry running sums, so what a range gains is their spread."""
+    kinds = {"made (estimated)": "made", "delivered": "delivered", "dumped (estimated)": "dumped"}
+    kinds["doubt of the delivered"] = "delivered_doubt"
+    fields = {label: f'spread("{kind}_kwh")' for label, kind in kinds.items()}
+    fields |= {"hours running": 'spread("running_h")', "within limits": 'spread("within_limits_h")'}
+    fields["delivered is metered"] = 'min("energy_measured")'
+    query = f'SELECT {select(fields)} FROM "telemetry" WHERE {ONE_SITE}'
+    return latest("Energy in this range, in kWh", query).decimals(1).height(4)
+
+
 def site() -> Any:
     states = select({words[0]: f'max("{state}")' for state, words in _HEALTH.items()})
-    power = {"load": "load_w", "dump load": "dump_w", "the water sustains": "firm_w"}
+    power = {"load (estimated)": "load_w", "load (meter)": "meter_w", "dump load": "dump_w"}
+    power["the water sustains"] = "firm_w"
     volts = {"generator": 'mean("generator_v")', "least": 'min("generator_v")'}
     flows = {"estimated": 'mean("flow")', "gauge": 'mean("gauge_flow")'}
+    energies = ("made", "delivered", "dumped")
     panels = [
         *_site_health(),
         timeline(
             "Health", over_time(states, "health", ONE_SITE), _good_or_bad("good", "bad"), SAMPLES
         ),
         lines("Power", "watt", {label: f'mean("{key}")' for label, key in power.items()}),
+        _energy(),
+        lines("Energy so far", "kwatth", {key: f'last("{key}_kwh")' for key in energies}),
         lines("Reserve", "joule", {"mean": 'mean("reserve_j")', "least": 'min("reserve_j")'}),
         lines("Voltage", "volt", volts | {"meter": 'mean("meter_v")'}),
         lines("Generator frequency", "hertz", {"mean": 'mean("generator_hz")'}),

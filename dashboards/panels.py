@@ -90,7 +90,7 @@ def now(title: str, query: str, counts: bool = False) -> Any:
     steps = [models.Threshold(None, "gray")]
     steps += [models.Threshold(0, "green"), models.Threshold(1, "red")] if counts else []
     limits = dashboard.ThresholdsConfig().mode(models.ThresholdsMode.ABSOLUTE).steps(steps)
-    made = panel(stat, title, InfluxQl(query), 3, 4).no_value("unknown").thresholds(limits)
+    made = panel(stat, title, InfluxQl(query), 8, 3).no_value("unknown").thresholds(limits)
     made = made.graph_mode(styles.BigValueGraphMode.NONE)
     return made.color_mode(styles.BigValueColorMode.BACKGROUND)
 

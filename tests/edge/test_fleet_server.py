@@ -171,7 +171,7 @@ def test_compose_accepts_the_folder_and_every_image_is_pinned(need, server):
     assert (done.returncode, done.stderr) == (0, "")
     for service in services.values():
         for key, value in service.get("environment", {}).items():
-            assert "PASSWORD" not in key or re.fullmatch(r"\$\{\w+:\?.*\}", value)
+            assert "PASSWORD" not in key or re.fullmatch(r"\$\{\w+:(\?.*|-)\}", value)
         for source in (volume.split(":")[0] for volume in service["volumes"]):
             assert "/" not in source or (server / source).is_dir()
 

@@ -20,9 +20,11 @@ _PASSWORDS = (
 )  # fmt: skip
 _BRIDGE_PACKAGES = ("ghatta_edge", "ghatta_fw", "ghatta_sim")
 _BRIDGE_NEEDS = (
-    "influxdb-client", "mpy-cross", "paho-mqtt", "pydantic", "pyserial", "tomlkit", "typer",
-    "urllib3",
+    "apprise", "filelock", "influxdb-client", "mpy-cross", "paho-mqtt", "pydantic", "pyserial",
+    "tomlkit", "typer", "urllib3",
 )  # fmt: skip
+_OFFERED = ("GHATTA_NOTIFY", "ALERT_EMAIL", "SMTP_HOST", "SMTP_FROM", "SMTP_USER", "SMTP_PASSWORD")
+_ROUTE = "grafana/provisioning/alerting/route.yaml"
 _HOST_NAME = re.compile(r"(?=.{1,253}$)((?!-)[a-z0-9-]{1,63}(?<!-)(\.(?!$)|$))+")
 
 
@@ -41,13 +43,16 @@ def init_server(path: Path, host: str | None) -> str:
         settings.set(OWNER, "{}:{}".format(*folder.owner))
         for key in (*_PASSWORDS, *(key for login, key in SERVICES.items() if login not in logins)):
             settings.set(key, settings.get(key) or new_password())
+        for key in _OFFERED:
+            settings.offer(key)
         settings.save()  # before anything depends on a new password
         for name in ("secrets", "data/mosquitto", "data/bridge"):
             folder.make_private(name, served=True)
         provide_certificate(folder, host, new_host=host != known)
         settings.set(HOST, host)
         settings.save()
-        _write_shipped(folder)
+        # A provisioned route replaces one that the keeper of an older folder has made in Grafana.
+        _write_shipped(folder, not ours or folder.has(_ROUTE) or bool(settings.get("ALERT_EMAIL")))
         for login, key in SERVICES.items():
             if login == "bridge" or login not in logins:  # the bridge's must be that of .env
                 logins.add(login, settings.get(key))
@@ -66,11 +71,12 @@ def _checked_host(host: str) -> str:
     return host.lower()
 
 
-def _write_shipped(folder: Folder) -> None:
+def _write_shipped(folder: Folder, with_route: bool) -> None:
     """The bridge's image is built from this very release, which needs no clone on the server."""
     shipped = Path(str(resources.files(__package__))) / "server"
     for file in shipped.rglob("*"):
-        if file.is_file() and file.name != "acl":
+        left_out = file.name == "acl" or (file == shipped / _ROUTE and not with_route)
+        if file.is_file() and not left_out:
             folder.write(str(file.relative_to(shipped)), file.read_bytes(), PUBLIC)
     needs = "".join(f"{name}=={metadata.version(name)}\n" for name in _BRIDGE_NEEDS)
     folder.write("bridge/requirements.txt", needs, PUBLIC)

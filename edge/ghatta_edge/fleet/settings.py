@@ -36,5 +36,10 @@ class Settings:
             self._lines = [line for line in self._lines if not line.startswith(f"{key}=")]
             self._lines.append(f"{key}={value}")
 
+    def offer(self, key: str) -> None:
+        """An empty line, for the keeper to fill in."""
+        if not any(each[1] == key for line in self._lines if (each := _LINE.fullmatch(line))):
+            self._lines.append(f"{key}=")
+
     def save(self) -> None:
         self._folder.write(".env", "\n".join(self._lines) + "\n", PRIVATE)
