@@ -10,8 +10,9 @@ import tty
 import pytest
 
 from ghatta_edge.boards.image import settings_file
+from ghatta_edge.boards.wiring_settings import WiringPlan
 from ghatta_edge.commands.connect import connect
-from ghatta_edge.pi.hardware import PiHardware
+from ghatta_edge.pi.hardware import PiHardware, header_port
 from ghatta_edge.pi.probes import KernelProbes
 from ghatta_edge.site.file import load_site
 from ghatta_fw import reasons
@@ -19,6 +20,7 @@ from ghatta_fw.controller import Controller
 from ghatta_fw.station.station import Station
 from ghatta_fw.station.store import unwrap
 from ghatta_fw.station.wired import WiredBoard
+from ghatta_sim.errors import InputError
 from mock_pi import PI, mock_pi
 from servers import wait_for
 
@@ -121,3 +123,19 @@ def test_refused_bulk_conversion_is_reported_once(tmp_path, caplog):
     wait_for(lambda: probes.rounds >= 2)
     probes.close()
     assert ["therm_bulk_read" in message for message in caplog.messages] == [True]
+
+
+def test_pi_5_uses_the_port_on_its_header_and_not_its_debug_connector(tmp_path):
+    for target, used in (("ttyS0", "serial0"), ("ttyAMA10", "ttyAMA0")):
+        (tmp_path / "serial0").unlink(missing_ok=True)
+        (tmp_path / "serial0").symlink_to(target)
+        assert header_port(str(tmp_path / "serial0")) == str(tmp_path / used)
+
+
+@pytest.mark.parametrize(
+    ("entry", "cause"),
+    [("light_pin=7", "GPIO 7, which the ADC's SPI has"), ("dump_pwm_hz=16000", "at most 10000")],
+)
+def test_what_a_pi_cannot_do_is_refused_with_its_own_cause(entry, cause):
+    with pytest.raises(InputError, match=cause):
+        WiringPlan(load_site("sabah", ["board.kind=pi", f"board.{entry}"]))

@@ -10,7 +10,7 @@ PICO_UARTS = (
 PICO_FIRST_ADC = 26
 _PICO_LED = 25
 PI_I2C = (2, 3)
-PI_SPI = (8, 9, 10, 11)
+PI_SPI = (7, 8, 9, 10, 11)
 PI_UART = (14, 15)
 
 

@@ -22,6 +22,8 @@ _MOST_PULSES_PER_S = 1000
 _BOUNCE_SHARE = 0.15  # of the usual time between edges; no runaway is six times as fast
 _PICO_PWM_CHANNELS = 16
 _PI_DEVICES = ("/dev/serial0", "/dev/ttyUSB0")
+_PI_HEADER_DEVICES = ("/dev/serial0", "/dev/ttyAMA0")
+_PI_MOST_PWM_HZ = 10_000  # lgpio refuses more
 _OUTPUT_KEYS = (
     "relays",
     "dump_pin",
@@ -72,10 +74,15 @@ class WiringPlan:
         if board.kind == "pi":
             for pin in PI_SPI:
                 claim(pin, "the ADC's SPI")
+            if (hertz := dump_pwm_hz(site)) > _PI_MOST_PWM_HZ:
+                raise KeyProblem(
+                    "dump_pwm_hz",
+                    f"is {hertz}; a Pi gives at most {_PI_MOST_PWM_HZ}, so use a Pico",
+                )
         else:
             claim(board.bench_pin, "bench_pin")
         pulses_per_s = site.sensors.tachometer_pulses_per_rev * usual_rev_s(site)
-        if pulses_per_s > _MOST_PULSES_PER_S:
+        if pulses_per_s > _MOST_PULSES_PER_S and not site.only_monitors:
             raise KeyProblem(
                 "tachometer_pin",
                 f"would get {pulses_per_s:.0f} pulses a second; the limit is {_MOST_PULSES_PER_S}, "
@@ -140,7 +147,7 @@ class WiringPlan:
 
     def _vanes(self) -> Settings:
         board = self._board
-        if self._site.valve != "vanes":
+        if self._site.valve != "vanes" or self._site.only_monitors:
             return {}
         if board.kind == "pico" and abs(board.vanes_pin - board.dump_pin) == _PICO_PWM_CHANNELS:
             raise KeyProblem("vanes_pin", f"is {board.vanes_pin}, which shares dump_pin's PWM")
@@ -161,7 +168,7 @@ class WiringPlan:
         }
         for key, fitted in (
             ("current_channel", site.sensors.current_full_scale_a),
-            ("ballast_channel", site.reads_ballast),
+            ("ballast_channel", site.reads_ballast and site.sensors.ballast),
         ):
             panel[key] = self._adc(getattr(board, key), key) if fitted else None
         return {"panel": panel}
@@ -250,7 +257,7 @@ class WiringPlan:
         settings: Settings = {"baud": line.baud, "parity": line.parity}
         if self._board.kind == "pi":
             device = line.device or _PI_DEVICES[number]
-            for pin in PI_UART if device == _PI_DEVICES[0] else ():
+            for pin in PI_UART if device in _PI_HEADER_DEVICES else ():
                 self.pins.claim(pin, key)
             return settings | {"device": device}
         for name, choices in PICO_UARTS[number].items():

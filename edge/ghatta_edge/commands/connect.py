@@ -1,5 +1,6 @@
 """Reach a site's controller, wherever it runs."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -17,6 +18,8 @@ def connect(site: Site, port: str | None) -> Iterator[Client]:
         with Client(PortFinder(port or site.board.port).open, patience_s=4.0) as client:
             yield client
         return
+    if sys.platform != "linux":
+        raise InputError("board.kind is 'pi', so this must run on the Pi itself")
     try:
         import gpiozero
 
@@ -29,6 +32,9 @@ def connect(site: Site, port: str | None) -> Iterator[Client]:
     try:
         hardware = PiHardware()
     except gpiozero.BadPinFactory:
-        raise InputError("board.kind is 'pi', but gpiozero finds no pins here") from None
+        raise InputError(
+            "board.kind is 'pi', but gpiozero finds no pins here. On a Pi, install python3-lgpio "
+            "with apt, and make the venv with --system-site-packages"
+        ) from None
     with PiRunner(site, hardware) as runner, Client(runner.open) as client:
         yield client

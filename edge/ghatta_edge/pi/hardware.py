@@ -56,6 +56,13 @@ class _PinEcho(Echo):
             self.count += 1
 
 
+def header_port(device: str) -> str:
+    """On a Pi 5, `serial0` leads to the debug connector, and not to GPIO 14 and 15."""
+    path = Path(device)
+    is_debug = path.name == "serial0" and path.resolve().name == "ttyAMA10"
+    return str(path.with_name("ttyAMA0")) if is_debug else device
+
+
 class _SerialLine(Line):
     """An adapter that is pulled out leaves the line silent, and is tried again every second."""
 
@@ -66,7 +73,7 @@ class _SerialLine(Line):
             timeout=0,
             write_timeout=0,
         )
-        self._port.port = figures["device"]
+        self._port.port = header_port(figures["device"])
         self._next_try = 0.0
         self._problem = ""
 
