@@ -18,9 +18,10 @@ from .commands.learnt import learnt
 from .commands.options import AsJson, print_json
 from .commands.plug import plug
 from .commands.questions import ask_for_site
+from .commands.report import report
 from .commands.service import bridge, export, run
 from .link.errors import LinkError
-from .site.file import example_names, example_text
+from .site.file import example_names, example_text, monitor_text
 
 BAD_INPUT = 2
 
@@ -37,16 +38,21 @@ def init(
     ask: Annotated[
         bool, typer.Option("--ask", help="Ask for a turbine's name plates; give only the path.")
     ] = False,
+    monitor: Annotated[
+        bool, typer.Option("--monitor", help="A file for monitoring alone; give only the path.")
+    ] = False,
 ) -> None:
     """Write a site file, from an example or from your answers."""
-    if ask and path:
-        raise InputError("--ask takes no example; give only the path")
-    if ask:
+    if ask and monitor:
+        raise InputError("give --ask or --monitor, and not both")
+    if (ask or monitor) and path:
+        raise InputError(f"--{'ask' if ask else 'monitor'} takes no example; give only the path")
+    if ask or monitor:
         path = Path(example or "site.toml")
         path = path / "site.toml" if path.is_dir() else path
         if path.exists() and not force:  # before anybody has answered twenty questions
             raise InputError(f"{path}: exists; give another path, or --force")
-        text = ask_for_site()
+        text = ask_for_site() if ask else monitor_text()
     elif example is None:
         raise InputError(f"give --ask, or one of the examples: {', '.join(example_names())}")
     else:
@@ -84,7 +90,7 @@ def _root(
 def build_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
-    for command in (init, flash, commission, plug, status, learnt, run, export, bridge):
+    for command in (init, flash, commission, plug, status, learnt, run, export, report, bridge):
         app.command()(command)
     app.add_typer(fleet_app(), name="fleet")
     entry_points = metadata.entry_points(group="ghatta.commands")

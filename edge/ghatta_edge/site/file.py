@@ -30,6 +30,11 @@ def example_text(name: str) -> str:
     return (_EXAMPLES / f"{name}.toml").read_text(encoding="utf-8")
 
 
+def monitor_text() -> str:
+    """The commented site file for monitoring alone."""
+    return (resources.files(__package__) / "monitor.toml").read_text(encoding="utf-8")
+
+
 def load_site(site: str | Path, overrides: Iterable[str] = ()) -> Site:
     """The site in a TOML file or packaged example, after `dotted.key=value` overrides."""
     table = parse_toml(site, site_text(site))

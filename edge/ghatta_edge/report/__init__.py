@@ -1,0 +1,1 @@
+"""`ghatta report`: what a site did in a month, from its stored samples."""
