@@ -15,7 +15,7 @@ from ghatta_hil.micropython.virtual_time import SimulatedPico
 def quick_site(name, *overrides):
     times = [
         f"appliances.{make}.{entry}"
-        for make in load_site(name).appliances
+        for make in load_site(name).makes
         for entry in ("min_off_s=10", "equalise_s=5")
     ]
     return load_site(name, [*times, *overrides])

@@ -18,6 +18,7 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 PATIENCE_S = 60
+BROWSER_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 # Lets a test set the time of day, by writing an offset in seconds to a file.
 _WITH_CLOCK = """
 import os, time

@@ -12,11 +12,10 @@ from playwright.sync_api import expect, sync_playwright
 import generate
 from ghatta_edge.link.learnt import KEYS
 from ghatta_edge.messaging.topics import topic
-from servers import Ghatta, Listener, find, http, wait_for
+from servers import BROWSER_FLAGS, Ghatta, Listener, find, http, wait_for
 
 NAME = "<script>alert(1)</script> 'गाउँ' a/b"
 PARTS = ("verdict", "to-do", "appliances", "feeders", "events", "charts")
-BROWSER_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 def start_demo(keep, folder, *flags):
@@ -89,6 +88,8 @@ def test_page_on_a_phone_shows_the_grid_and_its_knobs_work(need, keep, tmp_path)
         assert wait_for(lambda: listener.json("/telemetry"))[-1]["seq"] > 1
         assert demo.stop() == 0
         expect(page.locator("h1")).to_have_text("This phone cannot reach the plant")
+        expect(page.locator("#charts")).to_be_hidden()
+        expect(page.locator("#uplink")).to_be_empty()
     assert (troubles, [each for each in asked if not each.startswith(url)]) == ([], [])
     assert "Traceback" not in demo.log()
 
@@ -130,7 +131,7 @@ def test_every_panel_and_alert_gets_data_from_a_real_run(keep, mosquitto, influx
         "$__interval": "10s",
     }
     found = list(queries(files))
-    assert len(found) == sum(len(each.get("panels", ())) for each in files) + 2 + 9
+    assert len(found) == sum(len(each.get("panels", ())) for each in files) + 2 + 10
     for query in found:
         for variable, value in variables.items():
             query = query.replace(variable, value)
