@@ -11,12 +11,12 @@ from ghatta_edge.site import Site
 from ghatta_sim.description import Appliance, RiverPlant
 from ghatta_sim.twin.scoring import BROWNOUT_VOLTAGE, FREQUENCY_BAND, IN_BAND_K
 
-from ..report.drawing import BLUE, GREEN, GREY, ORANGE, RED, render
+from ..report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Plot, render
 from .digest import Digest
 
 
 class Plots:
-    """Each method returns a data URL. The plots share their margins, so they line up."""
+    """The plots share their margins, so they line up."""
 
     def __init__(self, site: Site, digest: Digest) -> None:
         self._site = site
@@ -29,7 +29,7 @@ class Plots:
         )
         self._times = digest.times_s() / self._unit_s
 
-    def voltage(self) -> str:
+    def voltage(self) -> Plot:
         def draw(axes: Axes) -> None:
             nominal_v = self._site.grid.voltage_v
             lowest_v = self._digest.band("voltage_min_v")[0]
@@ -48,7 +48,7 @@ class Plots:
 
         return self._render(draw, "V")
 
-    def frequency(self) -> str:
+    def frequency(self) -> Plot:
         def draw(axes: Axes) -> None:
             nominal_hz = self._site.grid.frequency_hz
             self._band(axes, "frequency_hz", BLUE, "frequency")
@@ -57,7 +57,7 @@ class Plots:
 
         return self._render(draw, "Hz")
 
-    def speed(self) -> str:
+    def speed(self) -> Plot:
         def draw(axes: Axes) -> None:
             plant = self._site.plant
             self._band(axes, "speed_rpm", BLUE, "shaft")
@@ -68,7 +68,7 @@ class Plots:
 
         return self._render(draw, "rpm")
 
-    def head(self) -> str:
+    def head(self) -> Plot:
         def draw(axes: Axes) -> None:
             highest_m = self._digest.band("head_max_m")[2]
             axes.plot(self._times, highest_m, color=BLUE, label="highest head")
@@ -77,14 +77,14 @@ class Plots:
 
         return self._render(draw, "m")
 
-    def vanes(self) -> str:
+    def vanes(self) -> Plot:
         def draw(axes: Axes) -> None:
             self._band(axes, "vanes", BLUE, "opening", 100)
             axes.set_ylim(-3, 103)
 
         return self._render(draw, "%", height_in=1.0)
 
-    def reserve(self, needed_j: float) -> str:
+    def reserve(self, needed_j: float) -> Plot:
         def draw(axes: Axes) -> None:
             self._band(axes, "reserve_j", BLUE, "the controller's reserve", 0.001)
             if needed_j:
@@ -93,7 +93,7 @@ class Plots:
 
         return self._render(draw, "kJ")
 
-    def flow(self) -> str:
+    def flow(self) -> Plot:
         def draw(axes: Axes) -> None:
             self._band(axes, "flow", BLUE, "true")
             estimate = self._digest.band("flow_estimate")[1]
@@ -101,7 +101,7 @@ class Plots:
 
         return self._render(draw, self._flow_unit)
 
-    def flow_close_up(self) -> str:
+    def flow_close_up(self) -> Plot:
         def draw(axes: Axes) -> None:
             samples = self._digest.last_samples
             times_s = [sample.time_s - self._digest.duration_s for sample in samples]
@@ -112,7 +112,7 @@ class Plots:
 
         return self._render(draw, self._flow_unit, height_in=1.1, legend=False)
 
-    def power(self) -> str:
+    def power(self) -> Plot:
         def draw(axes: Axes) -> None:
             for column, color, label in (
                 ("dump_w", GREY, "dump load"),
@@ -127,7 +127,7 @@ class Plots:
 
         return self._render(draw, "kW")
 
-    def appliance(self, index: int, name: str, make: Appliance, last: bool) -> str:
+    def appliance(self, index: int, name: str, make: Appliance, last: bool) -> Plot:
         def draw(axes: Axes) -> None:
             food_c = self._digest.band(index)[2]
             limit_c = make.set_point_c + IN_BAND_K
@@ -167,7 +167,7 @@ class Plots:
         height_in: float = 1.5,
         legend: bool = True,
         time_label: bool = True,
-    ) -> str:
+    ) -> Plot:
         label = f"{self._unit} from the start" if time_label else ""
         span = (0, self._digest.duration_s / self._unit_s)
         return render(draw, span, label, unit, height_in, legend)

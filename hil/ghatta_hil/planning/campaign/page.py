@@ -12,7 +12,7 @@ from ghatta_edge.storage.staging import staged
 from ghatta_sim.records import Record
 from ghatta_sim.records.times import format_duration
 
-from ...report.drawing import BLUE, GREY, ORANGE, RED, render, templates
+from ...report.drawing import BLUE, GREY, ORANGE, RED, Plot, render, templates
 from ..sheets import write_csv
 from .campaign import Campaign
 from .job import BLAMED_WITHIN_S
@@ -20,13 +20,15 @@ from .low_river import daily_means
 from .words import (
     campaign_troubles,
     campaign_verdict,
+    is_too_short,
     plug_table,
     policy_table,
     river_verdict,
 )
 
-_STYLES = {"reserve": (BLUE, "o"), "timer": (ORANGE, "^"), "none": (GREY, "x")}
-_STYLES |= {"guards": (RED, "+")}
+# Hollow, and each of its own size, so that equal figures do not hide each other.
+_STYLES = {"reserve": (BLUE, "o", 4), "timer": (ORANGE, "s", 8), "none": (GREY, "x", 11)}
+_STYLES |= {"guards": (RED, "+", 13)}
 _MOST_SPELLS = 200
 
 
@@ -42,7 +44,11 @@ def write_campaign(out: Path, campaign: Campaign, summary: dict[str, Any]) -> No
             name=summary["site"],
             summary=summary,
             verdict=campaign_verdict(summary),
-            tone="bad" if summary["brownouts"] or grave else "mixed" if troubles else "good",
+            tone="bad"
+            if summary["brownouts"] or grave
+            else "mixed"
+            if troubles or is_too_short(summary)
+            else "good",
             troubles=troubles,
             hidden=" ".join(campaign.truth.flags()),
             score_from=campaign.score_from_s and format_duration(campaign.score_from_s),
@@ -71,7 +77,7 @@ def write_campaign(out: Path, campaign: Campaign, summary: dict[str, Any]) -> No
         (folder / "report.html").write_text(page, "utf-8")
 
 
-def _river_plot(record: Record, least: float | None, unit: str) -> str:
+def _river_plot(record: Record, least: float | None, unit: str) -> Plot:
     days, means = daily_means(record)
     gaps = np.flatnonzero(np.diff(days) > 1) + 1
     days, means = np.insert(days, gaps, days[gaps] - 1), np.insert(means, gaps, np.nan)
@@ -89,16 +95,18 @@ def _river_plot(record: Record, least: float | None, unit: str) -> str:
     return render(draw, (days[0], max(days[-1], days[0] + 1)), label, unit, 1.8)
 
 
-def _run_plot(rows: list[dict[str, Any]], key: str, label: str, unit: str) -> str:
+def _run_plot(rows: list[dict[str, Any]], key: str, label: str, unit: str) -> Plot:
     """Against the river or, where that is always the same, the seed."""
     varies = len({row["flow"] for row in rows}) > 1
     along, name = ("flow", f"the run's mean flow, {unit}") if varies else ("seed", "seed")
     low, high = min(row[along] for row in rows), max(row[along] for row in rows)
 
     def draw(axes: Axes) -> None:
-        for policy, (color, marker) in reversed(_STYLES.items()):
+        for policy, (color, marker, size) in reversed(_STYLES.items()):
             if own := [(row[along], row[key]) for row in rows if row["policy"] == policy]:
-                axes.plot(*zip(*own, strict=True), marker, color=color, label=policy, ms=5)
+                look: Any = {"color": color, "ms": size, "mfc": "none", "label": policy}
+                axes.plot(*zip(*own, strict=True), marker, **look)
+        axes.margins(y=0.15)
         axes.xaxis.set_major_locator(MaxNLocator(integer=not varies))
 
     margin = 0.03 * (high - low) or 1

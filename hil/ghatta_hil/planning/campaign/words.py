@@ -32,6 +32,12 @@ _ROWS = {
 }
 
 
+def is_too_short(summary: dict[str, Any]) -> bool:
+    """Whether it cannot even rule out a brownout a day."""
+    own = summary["policies"][summary["policy"]]
+    return bool((own["with_enough_water"] or own)["brownouts_per_year_upper"] > 365)
+
+
 def campaign_verdict(summary: dict[str, Any]) -> str:
     """Runs in a river that is too low are told apart: no controller can help some of them."""
     own = summary["policies"][summary["policy"]]
@@ -41,6 +47,8 @@ def campaign_verdict(summary: dict[str, Any]) -> str:
     span += " with enough water" if rates is not own and low_runs else ""
     bound = f"fewer than {rates['brownouts_per_year_upper']:.0f} with {CONFIDENCE:.0%} confidence"
     verdict = f"No brownout in {span}: a year of that has {bound}."
+    if is_too_short(summary):
+        verdict = f"No brownout in {span}, which is too short to tell: a year of that has {bound}."
     if rates["brownouts"]:
         yearly = f"{rates['brownouts_per_year']:.0f} a year"
         verdict = f"Brownouts in {span}: {rates['brownouts']}. That is {yearly}, and {bound}."

@@ -10,7 +10,7 @@ from ghatta_sim.records import Floats
 from ghatta_sim.waterway.case import Case
 from ghatta_sim.waterway.study import Study
 
-from ...report.drawing import BLUE, GREEN, GREY, ORANGE, RED, data_url, render, templates
+from ...report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Plot, data_url, render, templates
 from ...run.verdict import Figure
 from .sweep import sweep_verdict, top_speed_rpm
 from .wave import cavity_plot, envelope_plot
@@ -35,8 +35,8 @@ def transient_verdict(summary: dict[str, Any]) -> str:
 def render_transient(name: str, case: Case, study: Study, animation: bytes | None) -> str:
     summary, swept = study.summary, study.summary.get("sweep")
     tiles = {
-        "Highest head": f"{summary['outlet_head_max_m']:.2f} m",
-        "Lowest head": f"{summary['outlet_head_min_m']:.2f} m",
+        f"Highest head at {summary['outlet']}": f"{summary['outlet_head_max_m']:.2f} m",
+        f"Lowest head at {summary['outlet']}": f"{summary['outlet_head_min_m']:.2f} m",
         "Top speed": (speed_rpm := top_speed_rpm(summary)) and f"{speed_rpm:.0f} rpm",
         "Time step": f"{summary['time_step_s']:g} s",
         "Nodes": summary["nodes"],
@@ -65,7 +65,7 @@ def render_transient(name: str, case: Case, study: Study, animation: bytes | Non
     )
 
 
-def _plots_of(element: str, series: dict[str, Floats]) -> list[str]:
+def _plots_of(element: str, series: dict[str, Floats]) -> list[Plot]:
     times_s, plots = series["time [s]"], []
     for unit, labels in _PLOTS.items():
         lines = {
@@ -97,7 +97,7 @@ def _extreme_rows(values: Floats) -> Any:
     return np.unique([firsts + bins.argmin(axis=1), firsts + bins.argmax(axis=1)])
 
 
-def _sweep_plot(swept: dict[str, Any]) -> str:
+def _sweep_plot(swept: dict[str, Any]) -> Plot:
     values = [point["value"] for point in swept["points"]]
 
     def draw(axes: Axes) -> None:

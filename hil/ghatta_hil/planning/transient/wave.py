@@ -13,7 +13,7 @@ from ghatta_sim.records import Floats
 from ghatta_sim.waterway.separation import vapour_heads_m
 from ghatta_sim.waterway.study import Study, thinned
 
-from ...report.drawing import BLUE, GREY, ORANGE, RED, STYLE, draw_figure, render
+from ...report.drawing import BLUE, GREY, ORANGE, RED, STYLE, Plot, draw_figure, render
 
 FRAMES = 200
 _FRAME_MS = 80
@@ -41,7 +41,7 @@ def _draw_extremes(study: Study, axes: Axes) -> None:
     axes.plot(distances_m, _along(study, "lowest_m"), color=ORANGE, label="lowest head")
 
 
-def envelope_plot(study: Study) -> str:
+def envelope_plot(study: Study) -> Plot:
     def draw(axes: Axes) -> None:
         distances_m = _along(study, "distance_m")
         _draw_extremes(study, axes)
@@ -57,7 +57,7 @@ def envelope_plot(study: Study) -> str:
     return render(draw, _span(study), _ALONG, _HEAD, _HEIGHT_IN)
 
 
-def cavity_plot(study: Study) -> str:
+def cavity_plot(study: Study) -> Plot:
     def draw(axes: Axes) -> None:
         opened_s = _along(study, "opened_s")
         opened_s[opened_s == 0] = np.nan
