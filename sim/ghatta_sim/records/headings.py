@@ -22,8 +22,8 @@ _WEATHER = _words(
     r"air ?_?(?:p|t)|te?mp(?!o|s)|wtemp|lufttemp|bat|volt|signal|rssi|snr|turbid|conduct"
 )
 _BOOKKEEPING = _words(
-    r"qualit|grade|flag|sym|qa|qc|status|approval|consist|uncertain|accura|std|"
-    rf"(?:id|code|cd|param|parameter|rn){_END}"
+    r"qualit|grade|flag|sym|qa|qc|status|approval|consist|uncertain|accura|std|interpolation|"
+    rf"(?:id|code|cd|param|parameter|rn|qual?){_END}"
 )
 _ROW_NUMBER = re.compile(
     r"#|no\.?|nr\.?|row|index|record.*|site_no|station|.*codigo", re.IGNORECASE
@@ -40,6 +40,12 @@ def _spaced(heading: str) -> str:
 def named_quantity(heading: str) -> str | None:
     heading = _spaced(heading)
     return next((name for name, words in _QUANTITIES.items() if words.search(heading)), None)
+
+
+def contradicts(heading: str, quantity: str) -> bool:
+    """Whether it names only other quantities. `Flow depth` names two, and may be either."""
+    named = [name for name, words in _QUANTITIES.items() if words.search(_spaced(heading))]
+    return bool(named) and quantity not in named
 
 
 def is_bystander(heading: str) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from .columns import choose_column, measures, unit_of
 from .grids import read_series_table
-from .headings import TIME_WORD, is_bystander
+from .headings import TIME_WORD, contradicts, is_bystander, named_quantity
 from .numbers import shown_decimal_mark
 from .record import Record
 from .series import Floats
@@ -144,7 +144,16 @@ def _unit(
             f"{label} has no unit; add one to its heading in [brackets] "
             f"or give {flag}-unit ({_names(quantities)})"
         )
-    held = measures(unit_in_heading(table.headings[column]) or used)
+    heading = table.headings[column]
+    own = unit_in_heading(heading)
+    at_odds = own is not None and contradicts(heading, measures(own))
+    # A current meter's `flow` is a velocity, and a level may well be a pressure or a share.
+    if at_odds and not given and used.quantity in ("stage", "discharge", "power", "energy"):
+        raise table.fail_heading(
+            f"{label} names a {named_quantity(heading)}, but {used.name} is a unit of "
+            f"{measures(used)}; say which is meant with {flag}-unit"
+        )
+    held = measures(own if own and not at_odds else used)
     if held not in quantities or held != measures(used):
         expected = measures(used) if given else " or ".join(quantities)
         wanted = "flow" if "discharge" in quantities and not given else expected
@@ -153,9 +162,8 @@ def _unit(
             "and no flag turns the one into the other"
         )
     notes = [f"is read in {used.name}, as {flag}-unit says"] * bool(found and found != used)
-    notes += ["is taken, though its heading names something else"] * is_bystander(
-        table.headings[column]
-    )
+    if is_bystander(heading) or contradicts(heading, held):
+        notes.append(f"is taken for a {held}, though its heading names something else")
     return used, tuple(f"{table.path}: {label} {note}" for note in notes)
 
 

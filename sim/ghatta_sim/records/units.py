@@ -124,8 +124,9 @@ def _plain_unit(heading: str) -> Unit | None:
     code = re.search(r"(?<!\d)(\d{5})(?:[:_]\d{5})?$", heading)
     if code and code[1] in _USGS_PARAMETERS:
         return parse_unit(_USGS_PARAMETERS[code[1]])
-    for bracketed in re.findall(r"[\[(]([^\])]*)[\])]", heading):
-        if unit := parse_unit(bracketed):
+    # A bracket may close too soon, as in `(m)3/s`.
+    for bracketed, rest in re.findall(r"[\[(]([^\])]*)[\])]((?: ?[/^]|[\d²³])[^\s,;]*)?", heading):
+        if unit := parse_unit(bracketed + rest):
             return unit
     rest = re.sub(r"[\[(][^\])]*[\])]", "", heading).strip()
     # The longest ending wins, so that `m_s` is not read as seconds, nor `kW/m` as metres.
