@@ -44,11 +44,14 @@ def choose_column(
     offered = [n for n in columns if table.has_numbers(n) and not is_bystander(headings[n])]
     if wanted is not None:
         wanted = wanted.strip().casefold()
-        fitting = [n for n in columns if wanted in (headings[n].casefold(), str(n + 1))]
+        fitting = [n for n in columns if wanted == headings[n].casefold()]
+        fitting = fitting or [n for n in columns if wanted == str(n + 1)]
         fitting = fitting or [n for n in columns if wanted in headings[n].casefold()]
         # A parameter's code also stands in the heading of its quality flags.
         fitting = [n for n in fitting if unit_in_heading(headings[n])] or fitting
     else:
+        if len(offered) > 1 and _counts_the_rows(table, offered[0]):
+            offered = offered[1:]
         fitting = _likeliest(table, offered, quantities)
         fitting = [n for n in fitting if not is_beside_the_main(headings[n])] or fitting
     if len(fitting) == 1:
@@ -62,6 +65,13 @@ def choose_column(
         )
     problem = "more than one column fits" if fitting else "no column fits"
     raise table.fail_heading(f"{problem}; choose with {flag}-column from: {listed:.400}")
+
+
+def _counts_the_rows(table: Table, column: int) -> bool:
+    heading, cells = table.headings[column], table.cells(column)
+    if unit_in_heading(heading) or named_quantity(heading) or not cells[0].isdecimal():
+        return False
+    return all(cell == str(number) for number, cell in enumerate(cells, int(cells[0][:18])))
 
 
 def _likeliest(table: Table, offered: list[int], quantities: tuple[str, ...]) -> list[int]:

@@ -35,6 +35,8 @@ _DAY = (
 )
 _DAY_ALONE = re.compile(_DAY)
 _DATE = re.compile(rf"{_DAY}(?:(?:T|,?\s+){CLOCK.pattern})?", re.IGNORECASE)
+PACKED_DAY = r"((?:18|19|20)\d\d)([01]\d)([0-3]\d)"
+PACKED_WITH_CLOCK = re.compile(rf"{PACKED_DAY}[/_T -]([0-2]\d):?([0-5]\d):?([0-6]\d)?Z?", re.ASCII)
 
 
 class Dates(NamedTuple):

@@ -8,10 +8,11 @@ from .headings import is_bystander, named_quantity
 from .units import Unit, parse_unit, unit_in_heading
 
 UNIT_LABEL = (
-    r"units?(?:[ _]of[ _]measure(?:ment)?)?|(?:ma[sß]+)?einheit|unit[ée]s?|unidade?s?|satuan"
+    r"units?(?:[ _]of[ _]measure(?:ment)?|[ _]?(?:symbol|name|code))?|(?:ma[sß]+)?einheit|"
+    r"unit[ée]s?|unidade?s?|satuan"
 )
 _AFTER = r"\s*[:=;,\t|]+[\s;,|]*(.+?)[\s;,|]*"
-_UNIT = re.compile(rf"[\W_]*(?:\w+ )?(?:{UNIT_LABEL}){_AFTER}", re.IGNORECASE)
+_UNIT = re.compile(rf"[\W_]*(?:[^\W_]+[ _])?(?:{UNIT_LABEL}){_AFTER}", re.IGNORECASE)
 _FACTOR = re.compile(
     rf"[\W_]*(?:scal(?:e|ing)[ _])?(?:fa[ck]tor|facteur|multiplier){_AFTER}", re.IGNORECASE
 )

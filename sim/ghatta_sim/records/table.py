@@ -12,7 +12,9 @@ from pathlib import Path
 
 from ..errors import InputError
 from .blocks import table_rows
-from .dates import looks_like_date
+from .dates import PACKED_WITH_CLOCK, looks_like_date
+from .fixed_width import cells_at, column_spans, headings_at
+from .headings import TIME_WORD
 from .numbers import SPREADSHEET_ERRORS, is_missing, looks_like_number, parse_numbers
 from .series import Floats
 from .sources import JSON, text_of
@@ -25,8 +27,10 @@ MAX_COLUMNS = 500
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _MODELICA_TABLE = re.compile(r"(?:double|float) +(\w+) *\(\d+, *2\).*")
 _SAMPLE_ROWS, _LONG_SAMPLE_ROWS = 300, 20_000
+_FEW_ROWS = 10  # as many as a preamble may have that look like data
 _RDB_FORMAT = re.compile(r"\d+[sdn]")
 _NO_UNIT = re.compile(r"-?|[\[(].*[\])]|°.|deg ?.|v|volts?", re.IGNORECASE)  # of ours
+_UNIT_SIGN = re.compile(r"[/%$€°^²³]")
 _MOST_REMARKS = 1000  # lines above and below a table that are searched for statements
 DATE, CLOCK, NUMBER, TEXT = "date", "clock", "number", "text"
 _Row = tuple[int, list[str]]
@@ -111,6 +115,15 @@ def table_in(path: Path, text: str, layout: str) -> Table:
     ]
     lines, body = lines[own.start : own.stop], body[own.start : own.stop]
     heading_line, headings = _headings(path, above, lines[0], anchor)
+    if not headings and not alone:
+        heading_line, headings = _commented_headings(text_lines, lines[0], delimiter, kinds)
+    if (
+        delimiter == " "
+        and len({len(row) - (not row[-1]) for row in [*body, headings or body[0]]}) > 1
+    ):
+        heading = text_lines[heading_line - 1].replace("#", " ", 1) if headings else ""
+        body, kinds, placed = _by_position(path, text_lines, lines, body, kinds, heading)
+        headings = placed or headings
     if alone and above:
         heading_line, headings = above[-1][0], [", ".join(above[-1][1])[:200]]
     width = max(len(headings), len(kinds))
@@ -142,6 +155,47 @@ def table_in(path: Path, text: str, layout: str) -> Table:
         read_statements(remarks),
         tuple(notes),
     )
+
+
+def _by_position(
+    path: Path,
+    text_lines: list[str],
+    lines: list[int],
+    body: list[list[str]],
+    kinds: list[str],
+    heading: str,
+) -> tuple[list[list[str]], list[str], list[str]]:
+    """Rows, kinds and headings, where spaces part the cells and not every row has as many."""
+    texts = [text_lines[line - 1] for line in lines]
+    spans = None if '"' in heading + texts[0] else column_spans(texts)
+    if spans:
+        rows = [cells_at(text, spans) for text in texts]
+        if len(spans) != len(kinds):
+            kinds = [_kind(cell) for cell in next(row for row in rows if all(row))]
+        return rows, kinds, headings_at(heading, spans) if heading else []
+    first = kinds.index(NUMBER, kinds[0] == NUMBER and kinds.count(NUMBER) > 1)
+    needed = len(kinds) - kinds[::-1].index(NUMBER)
+    for line, row in zip(lines[:-1], body, strict=False):  # the last may just be cut short
+        if first < (count := len(row) - (not row[-1])) < needed:
+            raise InputError(
+                f"{path}: line {line}: has {count} of {len(kinds)} cells, and nothing shows which "
+                "is empty; put a - in its place, or line the columns up"
+            )
+    return body, kinds, []
+
+
+def _commented_headings(
+    text_lines: list[str], first_line: int, delimiter: str, kinds: list[str]
+) -> tuple[int, list[str]]:
+    """From a comment just above the rows, if it has a name for each column and one for the time."""
+    text = text_lines[first_line - 2].strip() if first_line > 1 else ""
+    cells = text.lstrip("# ").split(delimiter.strip(" ") or None)
+    names = [cell.strip(' "')[:200] for cell in cells]
+    fits = len(names) >= len(kinds) > 1 and not any(map(looks_like_number, names))
+    fits = fits and (len(names) == len(kinds) or delimiter != " ")
+    if text.startswith("#") and fits and any(map(TIME_WORD.search, names)):
+        return first_line - 1, names
+    return first_line, []
 
 
 def _word(layout: str) -> str:
@@ -207,7 +261,7 @@ def _is_comment(line: str, delimiter: str) -> bool:
 
 
 def _kind(cell: str) -> str:
-    if looks_like_date(cell):
+    if looks_like_date(cell) or PACKED_WITH_CLOCK.fullmatch(cell):
         return DATE
     if looks_like_number(cell):
         return NUMBER
@@ -218,7 +272,7 @@ def _layout(path: Path, text_lines: list[str], rows: int = _SAMPLE_ROWS) -> tupl
     """The delimiter that gives most rows of data, and what each column then holds."""
     best: tuple[int, str, list[str]] = (0, "", [])
     for delimiter in _DELIMITERS:
-        if delimiter == " " and best[0]:
+        if delimiter == " " and best[0] > _FEW_ROWS:
             break
         sample = islice(_rows(path, text_lines, delimiter), rows)
         shapes = Counter(tuple(_kind(cell[:64]) for cell in cells) for _, cells in sample)
@@ -269,13 +323,21 @@ def _headings(path: Path, above: list[_Row], first_line: int, anchor: int) -> tu
         if len(above[-2][1]) >= len(headings):
             raise InputError(f"{path}: line {line}: {headings[0]!r:.40} is not a time or a number")
         return first_line, []
-    only_units = len(headings) > 1 and all(
-        parse_unit(cell) or _NO_UNIT.fullmatch(cell) for cell in headings[1:]
-    )
-    if only_units and len(above) > 1 and len(above[-2][1]) >= len(headings):
+    if _are_units(headings) and len(above) > 1 and len(above[-2][1]) >= len(headings):
         line, names = above[-2]
         headings = _with_units(names, headings)
     return line, [heading[:200] for heading in headings]
+
+
+def _are_units(cells: list[str]) -> bool:
+    """Beside units that are known, others pass by their signs, or by the dates' having none."""
+    others = [cell for cell in cells[1:] if not (parse_unit(cell) or _NO_UNIT.fullmatch(cell))]
+    if not others:
+        return len(cells) > 1
+    like_units = all(
+        len(cell) <= 12 and (not cells[0] or _UNIT_SIGN.search(cell)) for cell in others
+    )
+    return like_units and any(map(parse_unit, cells))
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:
