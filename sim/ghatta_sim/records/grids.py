@@ -17,11 +17,14 @@ from .statements import read_statements
 from .table import DATE, NUMBER, Table, table_in
 from .units import parse_unit
 
-_SEARCHED_LINES = 200
+_SEARCHED_LINES, _MOST_NOTES = 200, 10
 _YEAR = r"(?<![\d.])(1[89]\d\d|20\d\d)(?![\d.]\d|\d)"
 _YEAR_WORD = r"year|yr|jahr|a[nñ]o|ann[ée]e|tahun"
 _ESTIMATED = re.compile(r"[a-zA-Z*]?([-\d.,]+) ?[a-zA-Z*]?")
 _NUMBERED = re.compile(r"(\D*?)[ _]?([0-3]?\d)")
+_HOUR = re.compile(
+    r"(?:h|hr|he|hour|hora|heure|stunde|jam)?[ _]?(\d\d?)(?::(\d\d))?(?::00)?\D*", re.I
+)
 _CONSISTENCY = re.compile("consisten", re.IGNORECASE)
 _BRAZILIAN_UNITS = {"vazao": "m3/s", "cota": "cm"}  # Hidroweb's files state none
 _Date = tuple[int, int, int]
@@ -40,7 +43,7 @@ def read_series_table(path: Path) -> Table:
     if any(map(_month_heading, top)):
         return _by_months(path, text.split("\n"), layout)
     table = table_in(path, text, layout)
-    return _by_days(table) or table
+    return _by_days(table) or _by_hours(table) or table
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -162,6 +165,7 @@ def _by_days(table: Table) -> Table | None:
         return None
     ranks = [0.0] * len(months) if level is None else table.numbers(level).tolist()
     cells: dict[_Date, _Cell] = {}
+    repeats: dict[int, str] = {}
     for day, column in numbered[name].items():
         for row, (month, text) in enumerate(zip(months, table.cells(column), strict=True)):
             cell = _Cell(table.lines[row], text, ranks[row])
@@ -170,13 +174,44 @@ def _by_days(table: Table) -> Table | None:
                 and (old := cells.setdefault(date, cell)).text != text
             ):
                 if cell.rank == old.rank and text and old.text:
-                    raise table.fail(row, "gives its month again; keep one row of each in the file")
+                    cause = f"gives {month[0]}-{month[1]:02} again, and is taken for {table.word}"
+                    repeats[row] = f"{table.fail(row, cause)} {old.line}'s correction"
                 cells[date] = max(cell, old, key=lambda each: (each.rank, bool(each.text)))
+    table = replace(table, notes=(*table.notes, *list(repeats.values())[:_MOST_NOTES]))
     if level is not None:
         unit = table.stated.unit or parse_unit(_BRAZILIAN_UNITS.get(name.lower(), ""))
         note = f"{table.path}: of a month that comes twice, the higher consistency level is taken"
         table = replace(table, stated=table.stated._replace(unit=unit), notes=(*table.notes, note))
     return _unfolded(table, name or "value", cells, "a grid with a column for each day")
+
+
+def _by_hours(table: Table) -> Table | None:
+    """A row for each day, with a column for each hour or each part of one."""
+    matches = {
+        n: found for n, each in enumerate(table.headings) if (found := _HOUR.fullmatch(each))
+    }
+    minutes = {n: 60 * int(found[1]) + int(found[2] or 0) for n, found in matches.items()}
+    if len(minutes) < 24 or DATE not in table.kinds:
+        return None
+    step, days = 1440 // len(minutes), table.cells(table.kinds.index(DATE))
+    whole_days = (list(range(first, first + 1440, step)) for first in (0, step))
+    if list(minutes.values()) not in whole_days or ":" in days[0]:
+        return None
+    clocks = [f"{minute // 60:02}:{minute % 60:02}" for minute in minutes.values()]
+    rows = zip(days, table.lines, zip(*map(table.cells, minutes), strict=True), strict=True)
+    flat = [
+        (line, [f"{day} {clock}", _bare(text)])
+        for day, line, texts in rows
+        for clock, text in zip(clocks, texts, strict=True)
+    ]
+    return replace(
+        table,
+        headings=["date", "value"],
+        kinds=[DATE, NUMBER],
+        lines=[line for line, _ in flat],
+        rows=[row for _, row in flat],
+        layout="a grid with a column for each time of day",
+    )
 
 
 def _months_of_rows(table: Table) -> list[tuple[int, int]] | None:

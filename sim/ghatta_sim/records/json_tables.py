@@ -8,8 +8,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..workbooks import Rows
+from .dates import looks_like_date
 
 _DEEPEST, _SAMPLED = 5, 50
+_PLAIN = (str, int, float)
 
 
 def rows_of_json(path: Path, text: str) -> Rows:
@@ -47,9 +49,7 @@ def _is_usgs(content: Any) -> bool:
 
 def _tables(node: Any, around: dict[str, Any], depth: int) -> Iterator[Rows]:
     """`around` holds what the enclosing objects say, such as a unit. It follows the headings."""
-    remarks = [
-        f"{key}: {value}" for key, value in around.items() if type(value) in (str, int, float)
-    ]
+    remarks = [f"{key}: {value}" for key, value in _flat(around).items() if type(value) in _PLAIN]
     if isinstance(node, list) and node and isinstance(node[0], dict):
         flat = [_flat(each) for each in node]
         keys = list(dict.fromkeys(key for each in flat[:_SAMPLED] for key in each))
@@ -59,6 +59,12 @@ def _tables(node: Any, around: dict[str, Any], depth: int) -> Iterator[Rows]:
                 yield from _tables(each, around, depth - 1)
     elif isinstance(node, list) and node and all(isinstance(each, list) for each in node):
         yield node
+    elif isinstance(node, list) and (width := _period(node)):
+        names = ["time", *(f"value {n}" if n > 1 else "value" for n in range(1, width))]
+        yield [
+            names + remarks[:_SAMPLED],
+            *(node[n : n + width] for n in range(0, len(node), width)),
+        ]
     elif isinstance(node, dict) and depth:
         lists = {
             k: v for k, v in node.items() if isinstance(v, list) and v and type(v[0]) is not dict
@@ -69,6 +75,14 @@ def _tables(node: Any, around: dict[str, Any], depth: int) -> Iterator[Rows]:
             yield [names, *map(list, zip(*lists.values(), strict=True))]
         for child in node.values():
             yield from _tables(child, around | node, depth - 1)
+
+
+def _period(values: list[Any]) -> int:
+    """Of a flat list in which dates and values take turns; 0 of any other."""
+    dated = [
+        n for n, v in enumerate(values[:_SAMPLED]) if isinstance(v, str) and looks_like_date(v)
+    ]
+    return dated[1] if len(dated) > 1 and dated[0] == 0 and dated[1] > 1 else 0
 
 
 def _flat(entry: dict[str, Any]) -> dict[str, Any]:

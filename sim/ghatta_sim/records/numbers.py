@@ -13,7 +13,8 @@ from .series import Floats
 SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
 _MISSING_WORDS = {
     "", "-", "--", "---", "***", "*", "?", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none",
-    "missing", "nd", "n/d", "s/d", "lücke", "luecke",
+    "missing", "nd", "n/d", "s/d", "lücke", "luecke", "unknown", "unavailable", "undefined",
+    "no data", "nodata", "offline", "error", "err",
     "ice", "eqp", "ssn", "dis", "rat", "mnt", "bkw", "fld", "dry", "pr", "tst",  # the USGS's
     *map(str.lower, SPREADSHEET_ERRORS), "#nv", "#wert!", "#¡div/0!", "#n/d",
 }  # fmt: skip

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from .dates import looks_like_date, offset_s, parse_dates, parse_zone
+from .dates import PACKED_DAY, PACKED_WITH_CLOCK, looks_like_date, offset_s, parse_dates, parse_zone
 from .headings import TIME_WORD
 from .series import Floats
 from .table import CLOCK, DATE, NUMBER, Table
@@ -19,7 +19,8 @@ _NEPALI = re.compile(r"\bB\.? ?S\b|_bs$|[bv]ikram|sambat|nepali|मिति|व
 _NEPALI_YEAR = re.compile(r"(?<!\d)(?:206[2-9]|20[7-9]\d)(?!\d)")  # 2005 on, and far ahead for us
 _ZONE_HEADING = re.compile(r"tz(_cd)?|(time ?_?)?zone", re.IGNORECASE)
 _ZONE_IN_HEADING = re.compile(r"(?:UTC|GMT)(?: ?[+-][0-9:]+)?")
-_PACKED = re.compile(r"((?:18|19|20)\d\d)([01]\d)([0-3]\d)(?:(\d\d)(\d\d)?(\d\d)?)?", re.ASCII)
+_PACKED = re.compile(rf"{PACKED_DAY}(?:(\d\d)(\d\d)?(\d\d)?)?", re.ASCII)
+_CLOCK_WORD = re.compile(r"time|hhmm(ss)?|hour|(uhr)?zeit|hora|heure|jam", re.IGNORECASE)
 _PARTS = (
     "year yr yyyy jahr año ano année annee tahun",
     "month mo mon mnth monat mes mês mois bulan",
@@ -62,11 +63,37 @@ def find_timing(
     if CLOCK in table.kinds and ":" not in cells[0]:
         columns.add(clock := table.kinds.index(CLOCK))
         cells = _joined(cells, table.cells(clock))
+    elif ":" not in cells[0] and (packed := _packed_clocks(table, max(columns) + 1, cells)):
+        columns.add(max(columns) + 1)
+        cells = _joined(cells, packed)
     for column, heading in enumerate(table.headings):
         if _ZONE_HEADING.fullmatch(heading) and ":" in cells[0]:
             columns.add(column)
             cells = _joined(cells, table.cells(column))
     return Timing(columns, *parse_dates(cells, date_order, zone, table.fail))
+
+
+def _packed_clocks(table: Table, column: int, days: list[str]) -> list[str] | None:
+    """Times of day such as 041200, 412 or 4, beside their dates."""
+    if column >= len(table.kinds) - 1:
+        return None
+    heading, cells = table.headings[column], table.cells(column)
+    widths = set(map(len, cells))
+    unheaded = not heading and widths in ({4}, {6}) and len(set(days)) < len(days)
+    if not (unheaded or _CLOCK_WORD.fullmatch(heading)):
+        return None
+    if not all(cell.isdecimal() for cell in cells) or max(widths) > 6:
+        return None
+    width = max(widths) + max(widths) % 2
+    digits = (cell.zfill(width).ljust(6, "0") for cell in cells)
+    return [f"{each[:2]}:{each[2:4]}:{each[4:]}" for each in digits]
+
+
+def _unpacked(cells: list[str], pattern: re.Pattern[str]) -> list[str]:
+    if not pattern.fullmatch(cells[0]):
+        return cells
+    pairs = zip(map(pattern.fullmatch, cells), cells, strict=True)
+    return [_spelled(*match.groups()) if match else cell for match, cell in pairs]
 
 
 def _joined(first: list[str], second: list[str]) -> list[str]:
@@ -78,26 +105,28 @@ def _date_cells(table: Table) -> tuple[set[int], list[str]]:
     if DATE in table.kinds:
         dated = [column for column, kind in enumerate(table.kinds) if kind == DATE]
         column = next((n for n in dated if not _NEPALI.search(table.headings[n])), dated[0])
-        return {column}, table.cells(column)
+        return {column}, _unpacked(table.cells(column), PACKED_WITH_CLOCK)
     if columns := _named_parts(table) or _headless_parts(table):
-        rows = zip(*(table.cells(column) for column in columns), strict=True)
+        rows = zip(*(_whole(table, column) for column in columns), strict=True)
         return set(columns), [_spelled(*parts) for parts in rows]
     names = [heading.lower() for heading in table.headings]
     if "year" in names and (ordinal := next((n for n in _DAY_OF_YEAR if n in names), None)):
         columns = [names.index("year"), names.index(ordinal)]
-        return set(columns), list(map(_of_day_number, *map(table.cells, columns)))
+        return set(columns), list(map(_of_day_number, *(_whole(table, n) for n in columns)))
     for column, heading in enumerate(table.headings):
-        if TIME_WORD.search(heading) and not unit_in_heading(heading):
-            cells = table.cells(column)
-            if (first := _PACKED.fullmatch(cells[0])) and looks_like_date(
-                _spelled(*first.groups())
-            ):
-                matches = map(_PACKED.fullmatch, cells)
-                return {column}, [
-                    _spelled(*match.groups()) if match else cell
-                    for match, cell in zip(matches, cells, strict=True)
-                ]
+        named = TIME_WORD.search(heading) and not unit_in_heading(heading)
+        if named or not (heading or column):
+            cells = _unpacked(table.cells(column), _PACKED)
+            # Seconds since 1970 may begin as a date does.
+            if looks_like_date(cells[0]) and (named or all(map(looks_like_date, set(cells)))):
+                return {column}, cells
     return set(), []
+
+
+def _whole(table: Table, column: int) -> list[str]:
+    """A program that knows only floats writes a year as 1999.0."""
+    cells = table.cells(column)
+    return [re.sub(r"[.,]0*$", "", cell) for cell in cells] if not cells[0].isdecimal() else cells
 
 
 def _named_parts(table: Table) -> list[int]:
@@ -114,7 +143,7 @@ def _headless_parts(table: Table) -> list[int]:
     """Year, month and day side by side, and as much of a time as it takes to tell rows apart."""
 
     def within(column: int, low: int, high: int) -> bool:
-        cells = set(table.cells(column))
+        cells = set(_whole(table, column))
         return all(c.isdecimal() and len(c) <= 4 and low <= int(c) <= high for c in cells)
 
     for first in range(0 if any(table.headings) else len(table.kinds) - 3):
