@@ -70,6 +70,7 @@ def calibrate(
         keys, found = ("plant", "wheel"), _wheel(site, overrides, table, not as_json)
     target = None if dry_run else out or (Path(site) if Path(site).is_file() else None)
     edit_site(site, keys, found.changes, target)
+    notes += found.notes
     for note in notes:
         typer.echo(f"Note: {note}", err=True)
     figures = found.figures | {"leave_one_out_error": found.leave_one_out_error}

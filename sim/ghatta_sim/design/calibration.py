@@ -33,6 +33,7 @@ class Calibration:
     leave_one_out_error: float
     figures: dict[str, float | None]
     predicted: list[float] = field(default_factory=list)  # by the fit that did not see that row
+    notes: list[str] = field(default_factory=list)
 
 
 def calibrate(figures: Wheel, measured: Measurements) -> Calibration:

@@ -4,11 +4,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..records import Floats
-from ..records.tow_tank import TowRuns
+from ..records.tow_tank import SAME_SPEED, TowRuns
 from .calibration import Calibration
 
 _BINS = (0.25, 0.2, 0.1, 0.05)  # of the tip-speed ratio
-_SAME_SPEED = 0.03
 _LEAST_POINTS, _MOST_POINTS = 4, 64
 
 
@@ -18,7 +17,7 @@ def calibrate_rotor(source: object, runs: TowRuns, speed_m_s: float) -> Calibrat
     Errors are shares of the peak. The curve's two ends cannot be predicted, and are left out.
     """
     nearest = runs.speed[np.abs(runs.speed - speed_m_s).argmin()]
-    used = np.abs(runs.speed - nearest) <= _SAME_SPEED * abs(nearest)
+    used = np.abs(runs.speed - nearest) <= SAME_SPEED * abs(nearest)
     ratio, coefficient = runs.ratio[used], runs.coefficient[used]
     inner = np.flatnonzero((ratio > ratio.min()) & (ratio < ratio.max()))
     curves = {width: _curve(ratio, coefficient, width) for width in _BINS}
@@ -45,6 +44,7 @@ def calibrate_rotor(source: object, runs: TowRuns, speed_m_s: float) -> Calibrat
     width = min(misses, key=misses.__getitem__)
     curve = curves[width]
     best_ratio, peak = curve[curve[:, 1].argmax()].tolist()
+    curve, notes = _ending_in_a_fall(source, curve)
     return Calibration(
         changes={"cp_curve": [[round(x, 2), round(y, 4)] for x, y in curve.tolist()]},
         leave_one_out_error=misses[width] / peak,
@@ -55,7 +55,24 @@ def calibrate_rotor(source: object, runs: TowRuns, speed_m_s: float) -> Calibrat
             "best_tip_speed_ratio": best_ratio,
             "peak_power_coefficient": peak,
         },
+        notes=notes,
     )
+
+
+def _ending_in_a_fall(source: object, curve: Floats) -> tuple[Floats, list[str]]:
+    """Beyond its last point a curve goes on as it ends, and a rotor must run away somewhere."""
+    falls = np.flatnonzero(np.diff(curve[:, 1].round(4)) < 0)
+    if not len(falls) or falls[-1] < curve[:, 1].argmax():
+        raise InputError(
+            f"{source}: the power is highest at the last tip-speed ratio, {curve[-1, 0]:g}; "
+            "a curve needs runs beyond its peak"
+        )
+    end = falls[-1] + 2
+    note = (
+        f"{source}: the curve's end does not fall, so it is cut at a tip-speed ratio of "
+        f"{curve[end - 1, 0]:g}; the speed without load is a guess until faster runs are added"
+    )
+    return curve[:end], [note] * bool(end < len(curve))
 
 
 def _curve(ratio: Floats, coefficient: Floats, width: float) -> Floats:

@@ -13,6 +13,7 @@ _RATIO = ("meantsr", "tsr", "tipspeedratio", "lambda", "λ", "tsrnom")
 _COEFFICIENT = ("meancp", "cp", "powercoefficient")
 _SPEED = ("towspeednom", "meantowspeed", "towspeed", "velocity")
 MAX_RUNS = 5000
+SAME_SPEED = 0.03
 
 
 class TowRuns(NamedTuple):
@@ -41,6 +42,9 @@ def read_tow_runs(table: Table) -> TowRuns:
         raise table.fail(MAX_RUNS, f"the limit is {MAX_RUNS} runs")
     ratio, coefficient = table.numbers(ratio_at), table.numbers(coefficient_at)
     speed = np.zeros(len(ratio)) if speed_at is None else table.numbers(speed_at)
+    known = speed[~np.isnan(speed)]
+    if not len(known) or np.ptp(known) <= SAME_SPEED * np.abs(known).max():  # so all had that speed
+        speed = np.where(np.isnan(speed), np.median(known) if len(known) else 0.0, speed)
     wrong = (ratio < 0) | (ratio > 20) | (np.abs(coefficient) > 1)
     if wrong.any():
         cause = "expected a tip-speed ratio of 0 to 20 and a c_p of -1 to 1 (not per cent)"
