@@ -10,7 +10,7 @@ from ..compiled import Record, Records, lean
 from ..records import Floats
 from .friction import friction_times_flow
 from .pockets import set_head
-from .state import NONE, TANK, TURBINE, VALVE
+from .state import NEARLY_SHUT, NONE, TANK, TURBINE, VALVE
 from .tanks import foot_head_m
 from .turbines import turbine_terms
 
@@ -70,7 +70,7 @@ def _fill(run: Record, junctions: Records, links: Records, tables: Floats, syste
         across_m = up.head_m - (0.0 if link.kind == TANK else down.head_m)
         by_first, by_second, by_head, misfit = 1.0, 0.0, 1.0, 0.0
         if link.kind == TURBINE:
-            if link.opening <= 0 and across_m < _LEAST_SHUT_HEAD_M:
+            if link.opening <= NEARLY_SHUT and across_m < _LEAST_SHUT_HEAD_M:
                 across_m, by_head = _LEAST_SHUT_HEAD_M, 0.0
             by_first, by_second, shaft, by_place, by_root = turbine_terms(link, tables, run.step_s)
             link.shaft_misfit = shaft

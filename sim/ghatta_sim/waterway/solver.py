@@ -311,6 +311,27 @@ class Waterway:
         highest_m[[0, -1]], lowest_m[[0, -1]] = ends.highest_m, ends.lowest_m
         return np.maximum(highest_m, now_m), np.minimum(lowest_m, now_m)
 
+    def lost_head(self) -> str:
+        """Why it cannot go on, if that is a turbine's head running out, and no fault of the case.
+
+        As the head falls, n11 grows without bound, so a turbine that pumps back leaves any chart.
+        """
+        run, link = self.run, self.links[self.run.culprit]
+        if run.steady or run.status == state.FINE or link.kind != state.TURBINE:
+            return ""
+        name, when = self.link_names[run.culprit], f"at {run.time_s:.4g} s"
+        if run.status == state.NO_HEAD:
+            return f"{name}: the net head reaches zero {when}"
+        if run.status in (state.OFF_CHART, state.NO_SOLUTION) and link.flow_before_m3_s < 0:
+            return f"{name}: the net head falls towards zero, and it pumps off its chart {when}"
+        return ""
+
+    def until_the_last_step(self) -> "Waterway":
+        """A fresh one, which ends before the step that this one failed in."""
+        step_s = float(self.run.step_s)
+        shorter = {"duration_s": (int(self.run.step) - 1) * step_s, "time_step_s": step_s}
+        return Waterway(self.case.model_copy(update=shorter), self._charts)
+
     def raise_on_failure(self) -> None:
         run = self.run
         if run["status"] == state.FINE:

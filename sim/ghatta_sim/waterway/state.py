@@ -5,6 +5,7 @@ from ..records import Floats
 
 NONE = -1  # for a table that is not there, and an unknown that is not one
 PIPE, TUNNEL, VALVE, TURBINE, TANK, OUTFLOW, AIR_VALVE = range(7)
+NEARLY_SHUT = 0.03  # of the opening: so little passes that the chart may be carried beyond its end
 FINE, NO_SOLUTION, OFF_CHART, NO_HEAD, RUNAWAY_NUMBERS, AT_VAPOUR = range(6)
 MOST_CHAMBERS = 2
 # The rows of the array that has a column for each node. Heads are doubled there.

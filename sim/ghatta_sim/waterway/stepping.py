@@ -11,6 +11,7 @@ from .search import solve_with_turbines
 from .state import (
     AT_VAPOUR,
     FINE,
+    NEARLY_SHUT,
     NO_HEAD,
     NO_SOLUTION,
     NONE,
@@ -72,7 +73,7 @@ def judge(run: Record, junctions: Records, links: Records, misfit: int) -> None:
     """Sets the run's status, and the link that is to blame."""
     for index in range(len(links)):
         link = links[index]
-        if link.kind == TURBINE and link.opening > 0 and run.status == FINE:
+        if link.kind == TURBINE and link.opening > NEARLY_SHUT and run.status == FINE:
             if misfit != NONE and not junctions[link.up].head_m > junctions[link.down].head_m:
                 run.status, run.culprit = NO_HEAD, index
             elif link.place < -_OFF_BY or link.place > link.places - 1 + _OFF_BY:

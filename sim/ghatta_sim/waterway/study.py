@@ -105,14 +105,26 @@ def run_study(
     while True:
         study = _solve(way, frames, on_progress or (lambda share: None))
         if not way.has_reached_vapour():
+            if not study.series:
+                return _until_the_head_is_lost(way, frames, on_progress)
             study.summary["solve_s"] += wasted_s
             return study
         wasted_s = study.summary["solve_s"]
         way.start_again()
 
 
+def _until_the_head_is_lost(
+    way: Waterway, frames: int, on_progress: Callable[[float], None] | None
+) -> Study:
+    """The step that failed has spoilt the extremes, so all before it is solved again."""
+    study = run_study(way.until_the_last_step(), frames, on_progress)
+    study.summary["ended_at_s"] = float(study.series["time [s]"][-1])
+    study.summary["warnings"].append(f"{way.lost_head()}; the figures hold only until then")
+    return study
+
+
 def _solve(way: Waterway, frames: int, on_progress: Callable[[float], None]) -> Study:
-    """If it reaches vapour pressure without gas, it stops there, with nothing but its time."""
+    """At vapour pressure without gas, or with the head lost, it gives nothing but its time."""
     columns = _columns(way)
     steps, every = _plan(way, len(columns))
     places, factors = (np.array(each) for each in zip(*columns.values(), strict=True))
@@ -128,7 +140,8 @@ def _solve(way: Waterway, frames: int, on_progress: Callable[[float], None]) -> 
         began_s = time.perf_counter()
         run_steps(way.arrays, int(until), every, way.numbers, places, record)
         solve_s += time.perf_counter() - began_s
-        if way.run["status"] != FINE and way.has_reached_vapour():
+        lost = way.run["step"] > 2 and way.lost_head()
+        if way.run["status"] != FINE and (way.has_reached_vapour() or lost):
             return Study({"solve_s": solve_s}, {}, [])
         way.raise_on_failure()
         if frames and number % (pauses // frames) == 0:

@@ -28,6 +28,11 @@ _PLOTS = {
 
 def transient_verdict(summary: dict[str, Any]) -> str:
     heads = f"{summary['outlet_head_min_m']:.2f} and {summary['outlet_head_max_m']:.2f} m"
+    if "ended_at_s" in summary:
+        return (
+            f"The run ends early, at {summary['ended_at_s']:.4g} s, as the net head is lost. "
+            f"Until then the head at {summary['outlet']} stays between {heads}."
+        )
     opening = "The waterway is not safe. " if summary["warnings"] else ""
     return f"{opening}The head at {summary['outlet']} stays between {heads}."
 
