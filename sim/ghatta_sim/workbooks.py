@@ -12,7 +12,7 @@ from .errors import InputError
 
 Rows = list[list[Any]]  # from row 1 and column A; an empty cell is ""
 MAX_UNPACKED_BYTES = 400_000_000
-MAX_CELLS = 10_000_000  # of a sheet, in the rectangle that holds its values
+MAX_CELLS = 10_000_000  # of all sheets, each in the rectangle that holds its values
 _COLUMN = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{2,}|[G-Z])\d+"[^>/]*>')
 _FAR_COLUMN = re.compile(rb'r="(?:[G-Z]|[A-Z][A-Z])')
 _NEAR_COLUMNS = 6
@@ -59,6 +59,7 @@ def _check_extent(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"{path}: unpacks to more than {MAX_UNPACKED_BYTES / 1e6:g} MB")
+        cells = 0
         for name in archive.namelist():
             if not name.startswith("xl/worksheets/"):
                 continue
@@ -67,10 +68,11 @@ def _check_extent(path: Path) -> None:
             last_value = max(sheet.rfind(b"v>"), sheet.rfind(b"is>"), 0)
             row = _ROW.match(sheet, max(sheet.rfind(b' r="', 0, last_value) + 1, 0))
             columns = max(map(_column_number, letters), default=_NEAR_COLUMNS)
-            if row and int(row[1]) * columns > MAX_CELLS:
+            cells += int(row[1]) * columns if row else 0
+            if row and cells > MAX_CELLS:
                 raise InputError(
                     f"{path}: a sheet reaches to row {int(row[1])} and column {columns}; "
-                    f"the limit is {MAX_CELLS} cells"
+                    f"the limit is {MAX_CELLS} cells in all sheets together"
                 )
 
 

@@ -14,6 +14,9 @@ from ghatta_sim.errors import InputError
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _MAX_PROBLEMS_SHOWN = 10
+MAX_DEPTH = 32
+_KEY_PART = r"""[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'"""
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+(?:{_KEY_PART})[ \t]*+){{{MAX_DEPTH}}}")
 _EXPECTED = {
     "float_type": "a number",
     "finite_number": "a finite number",
@@ -27,12 +30,26 @@ _EXPECTED = {
 
 
 def parse_toml(source: object, text: str) -> dict[str, Any]:
+    too_deep = f"has keys or brackets nested too deeply; the limit is {MAX_DEPTH} levels"
+    if long_key := _LONG_KEY.search(text):  # the parser's memory grows with its square
+        line = text.count("\n", 0, long_key.start()) + 1
+        raise InputError(f"{source}: line {line}: {too_deep}")
     try:
-        return tomllib.loads(text)
+        table = tomllib.loads(text)
     except ValueError as error:
         raise InputError(f"{source}: is not valid TOML: {error}{_odd(text, error)}") from None
     except RecursionError:
-        raise InputError(f"{source}: has brackets nested too deeply") from None
+        raise InputError(f"{source}: {too_deep}") from None
+    if _is_deeper(table, MAX_DEPTH):
+        raise InputError(f"{source}: {too_deep}")
+    return table
+
+
+def _is_deeper(node: Any, levels: int) -> bool:
+    if not isinstance(node, dict | list):
+        return False
+    children = node.values() if isinstance(node, dict) else node
+    return not levels or any(_is_deeper(child, levels - 1) for child in children)
 
 
 def _odd(text: str, error: Exception) -> str:

@@ -8,7 +8,7 @@ from ..text_files import read_text
 from ..workbooks import Rows, as_text, is_workbook, read_sheets, split_sheet
 from .json_tables import rows_of_json
 
-MAX_RECORD_BYTES = 50_000_000
+MAX_RECORD_BYTES, MAX_ROWS = 50_000_000, 4_000_000
 JSON = "JSON"
 _SAMPLE_ROWS = 300
 
@@ -23,9 +23,11 @@ def text_of(path: Path) -> tuple[str, str]:
         text = read_text(path, MAX_RECORD_BYTES, legacy_encoding="cp1252")
         if "mü/s" in text[:10_000]:  # which is m³/s under DOS
             text = read_text(path, MAX_RECORD_BYTES, legacy_encoding="cp850")
-        if re.match(r"\s*(\{|\[\s*[\[\]{])", text):
-            return as_text(rows_of_json(path, text)), JSON
-        return text, ""
+        is_json = re.match(r"\s*(\{|\[\s*([\[\]{]|\"[^\"]*\"\s*,))", text)
+        rows = text.count("[") + text.count("{") if is_json else text.count("\n")
+        if rows > MAX_ROWS:
+            raise InputError(f"{path}: has {rows} rows; the limit is {MAX_ROWS}")
+        return (as_text(rows_of_json(path, text)), JSON) if is_json else (text, "")
     sheets = read_sheets(file, MAX_RECORD_BYTES)
     fitting = [sheet] if sheet else [name for name, rows in sheets.items() if _has_numbers(rows)]
     fitting = fitting or list(sheets)
