@@ -39,7 +39,8 @@ def report(
         return
     typer.echo(f"{checked.name}, {read.first:%B %Y}")
     for kind in ("made", "delivered", "dumped"):
-        typer.echo("{:<11}{} ({})".format(kind.title(), *energy_words(summary, kind)))
+        value, trust = energy_words(summary, kind)
+        typer.echo(f"{kind.title():<11}{value.lstrip('≈')} ({trust.replace('±', 'give or take')})")
     typer.echo(f"Uptime     {summary['uptime'] or 0:.1%} of the {summary['recorded']:.1%} recorded")
     typer.echo(f"Brownouts  {summary['brownouts']}\nWrote {out / PAGE}.")
 

@@ -1,6 +1,7 @@
 """Settings on flash. A file is only ever replaced by a rename, and carries its own checksum."""
 
 import os
+import sys
 from binascii import crc32
 
 MAX_BYTES = 24_000
@@ -30,7 +31,7 @@ def read(path: str) -> "bytes | None":
 
 def _replace(source: str, target: str) -> None:
     """MicroPython has only `rename`, which on Windows refuses a target that exists."""
-    if hasattr(os, "replace"):
+    if sys.platform == "win32":
         os.replace(source, target)
     else:
         os.rename(source, target)
