@@ -1,5 +1,6 @@
 """Alerts, sent through Apprise to a web hook and a mail server of the test's own."""
 
+import itertools
 import json
 import shutil
 import time
@@ -60,7 +61,7 @@ def test_each_change_is_told_once_through_restarts_and_a_short_one_never(keep, h
         keeper.kill()
         keeper.start()
     keeper.set("puwa", village_dark=False, grid_down=False)
-    keeper.wait(10)
+    keeper.wait(80)
     wait_for(lambda: len(hook.taken) > 1)
     keeper.kill()
     assert hook.titles() == ["puwa: The village is dark", "puwa: Over: The village is dark"]
@@ -81,6 +82,18 @@ def test_failed_address_is_tried_again_after_a_restart_and_the_others_are_not(ke
     keeper.kill()
     title = "<b>गाउँ</b>: Vaccines are out of range"
     assert (hook.titles(), [each["Subject"] for each in mail.taken]) == ([title], [title])
+
+
+def test_trials_of_the_feeders_neither_delay_the_alert_nor_end_it(keep, hook):
+    keeper = keep(Keeper(hook.url))
+    for _ in range(8):
+        keeper.set("puwa", village_dark=True)
+        keeper.wait(50)
+        keeper.set("puwa", village_dark=False)
+        keeper.wait(10)
+    wait_for(lambda: hook.taken)
+    keeper.kill()
+    assert hook.titles() == ["puwa: The village is dark"]
 
 
 def test_many_sites_at_once_make_one_message(keep, hook):
@@ -140,7 +153,8 @@ def test_dark_village_is_told_exactly_once_through_a_killed_bridge(
     bridge.start()
     report(3, True, 200)
     report(4, False, 260)
-    bridge.says("alert sent", 2)
+    later = itertools.count(5)
+    wait_for(lambda: report(seq := next(later), False, 60 * seq) or len(hook.taken) > 1)
     assert hook.titles() == ["puwa: The village is dark", "puwa: Over: The village is dark"]
 
 

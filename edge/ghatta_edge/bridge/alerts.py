@@ -6,13 +6,14 @@ import time
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from .health import ALERT_AFTER_S, STATES, Health
 from .notify import Address
 from .outbox import Alert, Outbox
 
 _SETTLES_S = 10  # after connecting, for what has waited at the broker
-_BLIND_S = 300
+_OVER_AFTER_S, _BLIND_S = 60, 300
 _MOST_APART, _MOST_LISTED = 10, 50  # sites; more changes at once go in one message
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 2.0, 300.0
 _BRIDGE, _BLIND = "", "blind"  # no site has that name
@@ -25,6 +26,13 @@ _SEES_AGAIN = Alert("Ghatta: the sites' health is known again", "The bridge work
 _log = logging.getLogger(__name__)
 
 
+class _Spell(NamedTuple):
+    """When a state first stood, and when it last did."""
+
+    began_s: float
+    last_s: float
+
+
 class Alerts:
     """Each address has a thread, so that a slow one delays neither the others nor the bridge."""
 
@@ -33,6 +41,7 @@ class Alerts:
         self._told = self._outbox.told()
         self._lock, self._stopped = threading.Lock(), threading.Event()
         self._unsettled: set[str] = set(self._told) - {_BRIDGE}
+        self._spells: dict[str, dict[str, _Spell]] = {}  # of the sites that are unsettled
         self._reviewed_s = time.monotonic()
         self._connected_s: float | None = None
         self._threads = [threading.Thread(target=self._send, args=(each,)) for each in addresses]
@@ -67,18 +76,33 @@ class Alerts:
         told, alerts = {}, []
         for name in sorted(self._unsettled):
             health, before = sites.get(name), self._told.get(name, set())
-            standing = (
-                {state: at_s for state, at_s in health.since.items() if at_s} if health else {}
-            )
-            due = {s for s, at_s in standing.items() if now_s - at_s >= ALERT_AFTER_S.get(s, 0)}
-            due |= before & standing.keys()
-            if due == standing.keys():
-                self._unsettled.discard(name)
+            due = self._due(name, health.since if health else {}, before, now_s)
             if due != before:
                 told[name] = due
                 alerts += [_alert(name, health, due - before, before - due)] if health else []
         if told:
             self._post(told, alerts if len(alerts) <= _MOST_APART else [_digest(alerts)])
+
+    def _due(self, name: str, since: dict[str, float], told: set[str], now_s: float) -> set[str]:
+        """The states that people should know to stand. A feeder's trial does not end a darkness."""
+        spells = self._spells.pop(name, None) or dict.fromkeys(told, _Spell(now_s, now_s))
+        for state, at_s in since.items():
+            if at_s:
+                spells[state] = _Spell(spells[state].began_s if state in spells else at_s, now_s)
+        spells = {
+            state: spell
+            for state, spell in spells.items()
+            if since.get(state) or 0 <= now_s - spell.last_s < _OVER_AFTER_S
+        }
+        due = told & spells.keys()
+        for state, spell in spells.items():
+            if since.get(state) and now_s - spell.began_s >= ALERT_AFTER_S.get(state, 0):
+                due.add(state)
+        if all(since.get(state) and state in due for state in spells):
+            self._unsettled.discard(name)
+        else:
+            self._spells[name] = spells
+        return due
 
     def _tell_of_bridge(self, blind: bool) -> None:
         with self._lock:
