@@ -1,10 +1,14 @@
 """The OPC UA server, with a real client."""
 
 import asyncio
+import subprocess
 import time
+from pathlib import Path
 
 import pytest
 from asyncua import Client, ua
+from asyncua.crypto.validator import CertificateValidator, CertificateValidatorOptions
+from cryptography import x509
 
 from ghatta_edge.service import opcua
 from ghatta_edge.service.live import Live
@@ -120,3 +124,16 @@ def test_clients_that_vanish_leave_no_subscription_and_keep_no_place(monkeypatch
     monkeypatch.setattr(opcua, "_UPDATE_S", 0.05)
     with OpcUaServer(live_site()) as server:
         assert asyncio.run(asyncio.wait_for(all_vanish(server.url), PATIENCE_S)) == 92
+
+
+def test_certificate_of_the_manual_passes_the_librarys_own_check(need, tmp_path):
+    need(find("openssl"), "openssl")
+    manual = (Path(__file__).parents[2] / "docs/telemetry.md").read_text("utf-8")
+    command = manual[manual.index("openssl req") :].partition("```")[0]
+    subprocess.run(["sh", "-c", command], cwd=tmp_path, check=True, capture_output=True)
+    made = x509.load_pem_x509_certificate((tmp_path / "cert.pem").read_bytes())
+    options = CertificateValidatorOptions.EXT_VALIDATION | CertificateValidatorOptions.PEER_SERVER
+    server = ua.ApplicationDescription(ApplicationUri="urn:ghatta:site")
+    server.ApplicationType = ua.ApplicationType.Server
+    asyncio.run(CertificateValidator(options).validate(made, server))
+    assert not made.extensions.get_extension_for_class(x509.BasicConstraints).value.ca
