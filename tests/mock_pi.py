@@ -8,7 +8,7 @@ from gpiozero.pins.mock import MockFactory, MockPWMPin, MockSPIDevice
 PI = (
     "board.kind=pi",
     "board.relays.kind=gpio",
-    "board.relays.pins=[27,20,4,5,7,21,22,23,24,25,26]",
+    "board.relays.pins=[27,20,4,5,14,21,22,23,24,25,26]",
 )
 
 

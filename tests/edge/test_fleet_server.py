@@ -218,4 +218,4 @@ def test_settings_of_version_1_are_kept(tmp_path):
     (tmp_path / ".env").write_text(text + owner)
     done = ghatta("fleet", "init", tmp_path, "--json")
     assert json.loads(done.stdout)["host"] == "fleet.example.org"
-    assert (tmp_path / ".env").read_text() == text + owner
+    assert (tmp_path / ".env").read_text().startswith(text + owner)

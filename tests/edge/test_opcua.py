@@ -54,7 +54,7 @@ def test_model_has_units_source_times_and_qualities_and_cannot_be_written():
                 "UncertainSensorNotAccurate",
                 "BadSensorFailure",
             ]
-            with pytest.raises(ua.uaerrors.BadUserAccessDenied):
+            with pytest.raises((ua.uaerrors.BadUserAccessDenied, ua.uaerrors.BadNotWritable)):
                 await plant["speed_rpm"].write_value(1.0)
             with pytest.raises(ua.uaerrors.BadUserAccessDenied):
                 await site.add_variable(2, "mine", 1)

@@ -125,5 +125,5 @@ def test_slow_reader_of_the_journal_gets_the_newest_entries():
     journal = Journal()
     journal.count = read = (1 << 20) - 100
     for number in range(200):
-        journal.add("event", number, "why")
-    assert [subject for _, subject, _ in journal.since(read)] == list(range(72, 200))
+        journal.add("event", 0, str(number))
+    assert [int(reason) for _, _, reason in journal.since(read)] == list(range(72, 200))

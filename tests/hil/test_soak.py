@@ -13,7 +13,7 @@ from ghatta_hil.soak.files import write_failure
 from ghatta_hil.soak.play import cut, play
 from ghatta_hil.soak.shrink import shrink
 from ghatta_hil.soak.soak import Result, Tally, read_source
-from ghatta_sim.twin.faults import ALL_FAULTS
+from ghatta_sim.twin.faults import ALL_FAULTS, BOARD_FAULTS
 from helpers import ghatta, result
 
 SOME_FINDING = Finding(3, 12, "the bus was high")
@@ -23,7 +23,8 @@ def test_draw_has_every_site_and_every_kind_of_trouble():
     runs = [draw_run(seed) for seed in range(1500)]
     events = [event for run in runs for event in run.table["event"]]
     assert {run.source.name for run in runs if not run.source.drawn} == set(example_names())
-    assert {event["fault"] for event in events if "fault" in event} == set(ALL_FAULTS)
+    drawn = {event["fault"] for event in events if "fault" in event}
+    assert drawn == set(ALL_FAULTS) - set(BOARD_FAULTS)  # a dead board can keep no promise
     deeds = Counter((event.get("do"), "until" in event) for event in events)
     assert all(deeds[deed] for deed in [("reboot", False), ("planner-fails", True)])
     assert all(any(key in event for event in events) for key in ("flow", "base_load_w"))
