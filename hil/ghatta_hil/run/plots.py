@@ -86,7 +86,7 @@ class Plots:
 
     def reserve(self, needed_j: float) -> Plot:
         def draw(axes: Axes) -> None:
-            self._band(axes, "reserve_j", BLUE, "the controller's reserve", 0.001)
+            self._band(axes, "reserve_j", BLUE, "reserve", 0.001)
             if needed_j:
                 self._limit(axes, needed_j / 1000, "the largest start, with its margin", RED)
             axes.set_ylim(bottom=0)
