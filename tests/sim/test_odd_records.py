@@ -135,3 +135,9 @@ def test_too_many_rows_or_cells_are_refused(tmp_path):
     book.save(tmp_path / "sparse.xlsx")
     with pytest.raises(InputError, match="cells in all sheets together"):
         inspect_file(tmp_path / "sparse.xlsx")
+
+
+def test_spare_column_of_times_does_not_stand_in_for_values_that_are_all_missing(tmp_path):
+    rows = "36524,1999,12,30,\n36525,1999,12,31,\n"
+    with pytest.raises(InputError, match="no column fits"):
+        inspect_file(written(tmp_path, f"Time,Year,Month,Day,Flow (m3/s)\n{rows}"))

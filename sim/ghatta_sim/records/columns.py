@@ -2,7 +2,7 @@
 
 import re
 
-from .headings import is_beside_the_main, is_bystander, named_quantity
+from .headings import TIME_WORD, is_beside_the_main, is_bystander, named_quantity
 from .numbers import is_missing
 from .statements import UNIT_LABEL, read_statements
 from .table import NUMBER, Table
@@ -50,6 +50,7 @@ def choose_column(
         # A parameter's code also stands in the heading of its quality flags.
         fitting = [n for n in fitting if unit_in_heading(headings[n])] or fitting
     else:
+        offered = [n for n in offered if not _is_a_time(headings[n])]
         if len(offered) > 1 and _counts_the_rows(table, offered[0]):
             offered = offered[1:]
         fitting = _likeliest(table, offered, quantities)
@@ -65,6 +66,11 @@ def choose_column(
         )
     problem = "more than one column fits" if fitting else "no column fits"
     raise table.fail_heading(f"{problem}; choose with {flag}-column from: {listed:.400}")
+
+
+def _is_a_time(heading: str) -> bool:
+    named = named_quantity(heading) or unit_in_heading(heading)
+    return bool(TIME_WORD.match(heading)) and not named
 
 
 def _counts_the_rows(table: Table, column: int) -> bool:
