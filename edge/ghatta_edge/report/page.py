@@ -85,8 +85,9 @@ frequency within 10 % for {summary["within_limits_h"]:.1f}. It had {summary["bro
 brownout{"s" * (summary["brownouts"] != 1)}.</p>
 <main>{"".join(_plots(month, days))}{"".join(_tables(month))}</main>
 <footer>Days are those of UTC. Uptime is the time with the bus above 80 % of its voltage, within
-15 % of its frequency, and some feeder on. In a long gap only a meter counts the energy. A dip that falls
-between two samples is missed.{damaged} {TABLE} has each day's figures.</footer></body></html>
+15 % of its frequency, and some feeder on. In a long gap only a meter counts the energy.
+A dip between two samples is missed.{damaged} {TABLE} has each day's figures.</footer>
+</body></html>
 """
 
 
