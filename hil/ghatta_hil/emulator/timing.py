@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ghatta_fw.board import TICK_US
+from ghatta_fw.board import TICK_US, TICKS_PER_S
 
 MOST_LATE_US = 1000
 _FIELDS = 4
@@ -65,13 +65,21 @@ def _of_beats(boots: list[Rows]) -> dict[str, float]:
     }
 
 
+def _until_on_time(began_us: Rows) -> tuple[int, int]:
+    """Ticks and time up to the least late of the last second, since a late tick is not lost."""
+    first = max(len(began_us) - TICKS_PER_S, 9 * len(began_us) // 10)
+    last = first + int((began_us - TICK_US * np.arange(len(began_us)))[first:].argmin())
+    return last, int(began_us[last] - began_us[0])
+
+
 def _of_ticks(boots: list[Rows]) -> dict[str, float]:
     """The time from one boot's last tick to the next one's first is left out."""
     _, took_us, _, free_bytes = np.concatenate(boots).T
     span_us, _, idle_us, _ = np.sum([ticks[-1] - ticks[0] for ticks in boots], axis=0)
     collected = free_bytes[1:][np.diff(free_bytes) > 0]  # in the tick after each collection
+    rounds, rounds_us = np.sum([_until_on_time(ticks[:, 0]) for ticks in boots], axis=0)
     return {
-        "ticks_per_s": 1e6 * (len(took_us) - len(boots)) / max(int(span_us), 1),
+        "ticks_per_s": 1e6 * int(rounds) / max(int(rounds_us), 1),
         "tick_mean_ms": float(took_us.mean() / 1000),
         "tick_max_ms": float(took_us.max() / 1000),
         "idle_share": float(idle_us / max(span_us, 1)),
