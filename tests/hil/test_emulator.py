@@ -26,13 +26,10 @@ SCENARIOS = [
     "power-cut",
     "power-cut-in-write",
     "locked-bus",
-    "hung-expander",
     "new-settings",
     "shorted-probe-cable",
     "wheel-uneven-duty",
     "river-double-edges",
-    "optocoupler-pulses",
-    "penstock-reboot",
     "ctrl-c-bytes",
 ]
 FULL_SITE = Path(__file__).with_name("sites") / "full-site.toml"

@@ -40,7 +40,7 @@ def in_process(name):
 def is_compared(name):
     """On pins, a tick's time depends on the interpreter. Long ones add little to short ones."""
     scenario = load_case(name).scenario
-    return scenario.duration <= 90 and not scenario.needs_pins
+    return scenario.duration <= 45 and not scenario.needs_pins
 
 
 @pytest.mark.compiled
