@@ -4,11 +4,14 @@ import os
 import time
 from contextlib import ExitStack
 
-from service import Bench
+from ghatta_edge.site.file import load_site
+from ghatta_hil.demo.village import Village
+from service import Bench, servers
 
 # isort: split
 from receivers import WebHook
 
+_ALL_SHEDDABLE = "village.feeders.clinic.sheddable=true"
 _KILLED_AFTER_S, _WATCHED_S = (60, 200), 300
 
 
@@ -18,10 +21,12 @@ def main() -> None:
         stack.callback(hook.kill)
         os.environ["GHATTA_NOTIFY"] = hook.url
         bench = Bench(stack)
-        bench.service("village")
-        village = bench.board.village
+        village, port = Village(load_site("sabah", [_ALL_SHEDDABLE])), bench.folder / "port"
+        port.mkdir()
+        bench.board = bench.keep(servers.BoardOnPort(village, port))
+        bench.service("village", _ALL_SHEDDABLE)
         village.apply({"flow_percent": 40})
-        while village.plant.devices.bus[0] > 100 or not village.plant.twin.results()["brownouts"]:
+        while any(village.plant.feeders):
             time.sleep(0.1)
         dark_s, told_s = time.monotonic(), float("nan")
         for second in range(_WATCHED_S):

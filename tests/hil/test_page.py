@@ -95,6 +95,16 @@ def test_collapse_shows_no_power_and_blames_no_part(visit):
     expect(page.locator("#events")).to_contain_text("Power fell")
 
 
+def test_open_main_breaker_is_a_dark_village(visit):
+    station, page = visit("himalaya")
+    station.run(120)
+    station.twin.inject("load-rejection")
+    run_until(station, lambda: station.live.fresh_sample()["breaker_open"])
+    expect(page.locator("h1")).to_have_text("The whole village has no power")
+    expect(page.locator("#to-do li")).to_contain_text(["Check the main breaker"])
+    expect(page.locator("#feeders .lit")).to_have_count(0)
+
+
 def test_warm_food_shows_the_probe_and_names_its_fridge(visit):
     station, page = visit("sabah", "sensors.probes=true")
     station.twin.inject("lost-refrigerant", 6)

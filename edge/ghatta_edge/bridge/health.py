@@ -161,7 +161,7 @@ class Health:
         limit_k = _COOL_AGAIN_K if self.since.get("food_warm") else WARM_K
         return {
             "grid_down": down,
-            "village_dark": down or all_shed,
+            "village_dark": down or bool(body.get("breaker_open")) or all_shed,
             "food_warm": None if warmest_k is None else warmest_k > limit_k,
             "vaccines_out": None if vaccines is None else vaccines > 0,
             "overloaded": bool(body["overloaded"]) if "overloaded" in body else None,

@@ -65,5 +65,6 @@ class Bus:
 
 
 def is_dark(sample: Sample) -> bool:
-    """Whether every feeder is off."""
-    return bool(sample.get("feeders_off") and sample.get("feeders_on") == 0)
+    """Whether every feeder is off, or the main breaker seems open."""
+    all_off = sample.get("feeders_off") and sample.get("feeders_on") == 0
+    return bool(all_off or sample.get("breaker_open"))

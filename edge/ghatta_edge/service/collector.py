@@ -167,6 +167,7 @@ class Collector:
         sample["backlog"] = self._live.backlog
         standing = {alarm.reason for alarm in self._board_alarms}
         sample["overloaded"] = reasons.OVERLOADED in standing
+        sample["breaker_open"] = reasons.VILLAGE_SILENT in standing
         for reason in standing & _MODELLED.keys():
             sample.pop(_MODELLED[reason], None)
         if self._needs_details:

@@ -23,7 +23,15 @@ from ..storage.staging import staged
 from .samples import COUNTS, FLAGS, QUANTITIES
 from .totals import KEYS as TOTAL_KEYS
 
-_LATER = ("feeders_on", "vaccines_out", "uptime_s", "overloaded", "meter_kwh", *TOTAL_KEYS)
+_LATER = (
+    "feeders_on",
+    "vaccines_out",
+    "uptime_s",
+    "overloaded",
+    "breaker_open",
+    "meter_kwh",
+    *TOTAL_KEYS,
+)
 _OF_APPLIANCES = ("name", "state", "reason", "air_c", "food_c", "probed", "power_w", "energy_kwh")
 _COLUMNS = {
     "samples": ("seq", "time", *QUANTITIES, *FLAGS, *COUNTS, "warmest_k", "backlog", *_LATER),

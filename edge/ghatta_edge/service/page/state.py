@@ -64,7 +64,7 @@ def _supply(live: Live, sample: Sample, states: list[str]) -> dict[str, Any]:
     """Who has power. A relay that is closed onto a dead bus gives none."""
     site = live.site
     on = {each["name"]: each["on"] for each in sample.get("feeders", ())}
-    bus = _BUS.get(states[0], "sound")
+    bus = "dead" if sample.get("breaker_open") else _BUS.get(states[0], "sound")
     return {
         "bus": bus,
         "powered": [
@@ -116,4 +116,6 @@ def _unfit_advice(live: Live, sample: Sample, states: list[str]) -> dict[str, st
     if live.bus.lacks_water(sample):
         instead = ("lines_off", "no_power", "overload") if is_dark(sample) else ("no_power",)
         unfit |= dict.fromkeys(instead, "low_water")
+    if sample.get("breaker_open"):
+        unfit["lines_off"] = "breaker"
     return unfit
