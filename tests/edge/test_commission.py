@@ -184,4 +184,4 @@ def test_command_asks_on_the_terminal_and_exits_with_1(simulated, installed, mon
     said = json.loads(done.stdout[done.stdout.index("{") :])
     assert (done.exit_code, said["wrong"]) == (1, 1)
     assert said["findings"][2]["detail"] == "GPIO 19 switches the dump load instead"
-    assert "Expected one of: yes, nothing" in done.stderr
+    assert "Expected one of: yes, nothing" in done.output
